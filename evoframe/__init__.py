@@ -1,0 +1,1 @@
+"""Fast genetic algorithms around roulette-wheel selection by stochastic acceptance."""

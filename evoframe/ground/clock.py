@@ -1,0 +1,65 @@
+"""A stopwatch for the search alone: it stands still while Numba compiles or loads kernels."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+
+
+class _CompilerWatch(event.Listener):  # type: ignore[misc]
+    """Adds up the time in which any thread holds, or waits for, Numba's compiler."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._depth = 0
+        self._began = 0.0
+        self._spent = 0.0
+
+    def on_start(self, _event: object) -> None:
+        with self._lock:
+            if self._depth == 0:
+                self._began = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _event: object) -> None:
+        with self._lock:
+            self._depth = max(0, self._depth - 1)
+            if self._depth == 0 and self._began:
+                self._spent += time.perf_counter() - self._began
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._began if self._depth else time.perf_counter()) - self._spent
+
+
+_watch = _CompilerWatch()
+event.register("numba:compiler_lock", _watch)
+
+
+class Clock:
+    """Seconds of search, counted on from `already`."""
+
+    def __init__(self, already: float = 0.0) -> None:
+        self._zero = _watch.now() - already
+
+    def seconds(self) -> float:
+        return _watch.now() - self._zero
+
+
+@contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` when a kernel first has to be compiled, as opposed to loaded from the cache."""
+    waiting = [notify]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: event.Event) -> None:
+            if waiting and started.data["dispatcher"].py_func.__module__.startswith("evoframe."):
+                waiting.pop()()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

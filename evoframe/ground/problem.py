@@ -1,0 +1,58 @@
+"""What the engine needs from a problem, and how a problem is declared."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from evoframe.ground.arrays import Array, Floats, Genomes
+from evoframe.ground.declarations import Declared
+from evoframe.ground.space import Space
+from evoframe.ground.threads import Threads
+
+
+class Problem(ABC):
+    """A problem with its data loaded. It never changes, and it can be sent to another process."""
+
+    space: Space
+    maximise: tuple[bool, ...] = (False,)  # one for each objective
+    constrained = False
+    value_name = "value"  # what a summary calls the value
+    runs_user_code = False  # so that evaluating may be slow, raise, or be worth sending to workers
+    batched = True  # false when the objective takes one genome at a time, so a run can stop between two
+
+    @property
+    def objectives(self) -> int:
+        return len(self.maximise)
+
+    @property
+    def columns(self) -> int:
+        """The width of an outcome: each objective's value and then, if constrained, the total violation."""
+        return len(self.maximise) + self.constrained
+
+    @abstractmethod
+    def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
+        """Outcomes in the problem's own sign and units: `(N, columns)`, or `(N,)` for a single column."""
+
+    def repair(self, genomes: Genomes, threads: Threads) -> None:  # noqa: B027 (most problems need none)
+        """Mend new genomes in place, before they are evaluated."""
+
+    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        """Settings that suit this problem, as YAML would give them; they override those of its space.
+
+        `chosen` maps each role that the user filled to the operator's name, or to None for `none`.
+        """
+        return {}
+
+    def details(self, genome: Array, value: float) -> dict[str, Any]:
+        """Further figures about the best genome, for the summary and the JSON."""
+        return {}
+
+
+class ProblemSettings(Declared):
+    """The `problem:` key: cheap to make and to check. Files are read by `build`."""
+
+    role: ClassVar[str] = "problem"
+
+    @abstractmethod
+    def build(self) -> Problem:
+        """Load or generate the data."""

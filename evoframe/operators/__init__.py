@@ -1,0 +1,1 @@
+"""Operators that work on any problem. Importing a module registers those in it."""
