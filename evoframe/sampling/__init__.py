@@ -1,0 +1,8 @@
+"""Weighted random sampling by stochastic acceptance (Lipowski and Lipowska, Physica A 391, 2012).
+
+Weights go in and indices come out; nothing here knows of a genetic algorithm.
+"""
+
+from evoframe.sampling.methods import roulette
+
+__all__ = ["roulette"]

@@ -1,0 +1,81 @@
+"""`roulette`, and the choice among its methods."""
+
+import functools
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evoframe.ground.arrays import Floats, Indices
+from evoframe.ground.errors import InputError, shown, suggest
+from evoframe.sampling.acceptance import accept, hybrid
+from evoframe.sampling.arguments import Randomness, checked_weights, positive_number, seed_from, whole_number
+from evoframe.sampling.distinct import draw_distinct
+from evoframe.sampling.search import binary, linear
+
+Method: TypeAlias = Literal["auto", "acceptance", "hybrid", "binary", "linear"]
+
+# The attempts a draw may average before the hybrid takes over.
+_PATIENCE = {"auto": 8.0, "acceptance": 256.0}
+_FILLERS = {"hybrid": hybrid, "binary": binary, "linear": linear}
+_METHODS = (*_PATIENCE, *_FILLERS)
+
+
+def roulette(
+    weights: ArrayLike,
+    k: int,
+    rng: Randomness = None,
+    method: Method = "auto",
+    replace: bool = True,
+    bound: float | None = None,
+    cutoff: float | None = None,
+) -> Indices:
+    """Draw `k` indices, each with a probability in proportion to its weight.
+
+    Args:
+        weights: Finite numbers, none negative and not all zero. They are never changed.
+        k: How many indices to draw.
+        rng: A seed or a numpy Generator; fresh entropy if None.
+        method: All give the same distribution. `acceptance` picks an index uniformly and keeps it with
+            probability w/w_max. `hybrid` draws dominant weights by search and the rest by acceptance. `auto`
+            starts with the first and turns to the second if that is faster; `acceptance` does so only where
+            it would crawl. `binary` and `linear` are the classic searches.
+        replace: If false, no index comes twice, and the result is in draw order.
+        bound: A known upper bound on the weights, to accept against in place of w_max.
+        cutoff: Weights act as min(w, cutoff).
+    """
+    array, top = checked_weights(weights)
+    count = whole_number("k", k)
+    if method not in _METHODS:
+        raise InputError(f"method cannot be {shown(method)}; {suggest(method, _METHODS)}")
+    if replace not in (True, False):
+        raise InputError(f"replace must be True or False, got {shown(replace)}")
+    if top == 0:
+        found = f"all {len(array)} are zero" if len(array) else "there are none"
+        raise InputError(f"weights must include a positive one, but {found}")
+    if bound is not None and top > (bound := positive_number("bound", bound)):
+        index = int(np.argmax(array > bound))
+        raise InputError(f"weights[{index}] must be at most the bound of {bound}, got {array[index]}")
+    if cutoff is not None and top > (cutoff := positive_number("cutoff", cutoff)):
+        top, bound = cutoff, None
+        array = array if replace else np.minimum(array, cutoff)
+    if replace:
+        return spin(array, top, count, seed_from(rng), method, bound)
+    if count > (positive := np.count_nonzero(array > 0)):
+        raise InputError(f"k must be at most the {positive} positive weights if replace=False, got {count}")
+    return draw_distinct(array, count, seed_from(rng), functools.partial(spin, method=method, bound=bound))
+
+
+def spin(
+    weights: Floats, top: float, count: int, seed: np.uint64, method: str = "auto", bound: float | None = None
+) -> Indices:
+    """`roulette` with replacement, unchecked. `top` is positive: the largest weight, or a cut-off below it."""
+    try:
+        picks = np.empty(count, np.int64)
+    except (MemoryError, ValueError) as error:
+        raise InputError(f"k is too large for this machine's memory, got {count}") from error
+    if method in _FILLERS:
+        _FILLERS[method](weights, top, seed, picks)
+    elif (filled := accept(weights, bound or top, _PATIENCE[method], seed, picks)) < count:
+        hybrid(weights, top, ~seed, picks[filled:])
+    return picks
