@@ -1,1 +1,60 @@
-"""Fast genetic algorithms around roulette-wheel selection by stochastic acceptance."""
+"""Fast genetic algorithms around roulette-wheel selection by stochastic acceptance.
+
+The public surface is `__all__` here and in `evoframe.sampling`, `.networks`, `.deap` and `.dimod`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from evoframe.api.running import maximize, minimize, run
+    from evoframe.api.stepping import GA
+    from evoframe.engine.result import Result
+    from evoframe.genomes import Binary, Integer, Mixed, Permutation, Real, Spin
+    from evoframe.ground.errors import EvoframeError
+    from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
+
+__version__ = "0.1.0"
+__all__ = [
+    "GA",
+    "Binary",
+    "EvoframeError",
+    "Integer",
+    "Ising",
+    "MaxCut",
+    "Mixed",
+    "Permutation",
+    "Qubo",
+    "Real",
+    "Result",
+    "Spin",
+    "maximize",
+    "minimize",
+    "run",
+]
+
+# Loaded on first use, so that `evoframe --help` and `import evoframe.sampling` stay quick.
+_HOMES = {
+    "api.running": ("maximize", "minimize", "run"),
+    "api.stepping": ("GA",),
+    "engine.result": ("Result",),
+    "genomes": ("Binary", "Integer", "Mixed", "Permutation", "Real", "Spin"),
+    "ground.errors": ("EvoframeError",),
+    "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
+}
+_PUBLIC_MODULES = ("deap", "dimod", "networks", "sampling")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PUBLIC_MODULES, "__version__"]
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name in _PUBLIC_MODULES:
+            return importlib.import_module(f"evoframe.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"evoframe.{home}"), name)
+        raise AttributeError(f"module 'evoframe' has no attribute {name!r}")

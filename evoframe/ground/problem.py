@@ -33,6 +33,10 @@ class Problem(ABC):
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         """Outcomes in the problem's own sign and units: `(N, columns)`, or `(N,)` for a single column."""
 
+    def violations(self, genomes: Genomes, threads: Threads) -> Floats:
+        """The total violations alone, for when the values come from elsewhere."""
+        return self.evaluate(genomes, threads)[:, -1]
+
     def repair(self, genomes: Genomes, threads: Threads) -> None:  # noqa: B027 (most problems need none)
         """Mend new genomes in place, before they are evaluated."""
 

@@ -1,0 +1,90 @@
+"""A run whose loop belongs to the caller."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from evoframe.config.loading import load_config
+from evoframe.engine.loop import Engine
+from evoframe.engine.result import Result, summarise
+from evoframe.engine.search import new_state
+from evoframe.engine.stopping import stop_reason
+from evoframe.ground.arrays import Floats, Genomes, Indices
+from evoframe.ground.clock import Clock
+from evoframe.ground.errors import InputError, shown
+from evoframe.ground.problem import ProblemSettings
+from evoframe.ground.space import Space
+from evoframe.ground.threads import Threads
+
+
+class GA:
+    """Ask for genomes, evaluate them in any way, and tell their values.
+
+        ga = GA(Real(-5, 5, size=10), seed=1)
+        while not ga.done:
+            ga.tell([f(x) for x in ga.ask()])
+
+    `problem` is what the `problem:` key takes, or a genome, with `sense` as "min" (the default), "max" or a
+    list of them. The other keywords are the keys of a config. The run is the one that `run` would make.
+    """
+
+    def __init__(
+        self,
+        problem: Space | ProblemSettings | Mapping[str, Any] | str,
+        *,
+        sense: str | list[str] | None = None,
+        **settings: Any,
+    ) -> None:
+        if isinstance(problem, Space):
+            problem = {"name": "custom", "genome": problem, "sense": sense or "min"}
+        elif sense is not None:
+            raise InputError(f"sense goes with a genome, and a problem has its own; got {shown(sense)}")
+        self._plan = load_config({"problem": problem}, settings).plan
+        self._engine = Engine(self._plan, Threads(self._plan.threads))
+        self._state = new_state(self._plan)
+        self._clock: Clock | None = None
+        self._asked: tuple[Indices, Genomes] | None = None
+
+    @property
+    def done(self) -> bool:
+        """Whether a stop rule is met. Asking may go on regardless, except beyond `stop.evaluations`."""
+        return stop_reason(self._plan, self._state) is not None
+
+    @property
+    def result(self) -> Result:
+        """The result so far."""
+        return summarise(self._plan, self._state, stop_reason(self._plan, self._state))
+
+    def ask(self) -> Any:
+        """The genomes of this generation that need a value; the same ones until `tell`. There may be none."""
+        self._clock = self._clock or Clock()
+        self._asked = self._engine.ask(self._state)
+        return self._plan.problem.space.decode(self._asked[1])
+
+    def tell(self, values: Any) -> None:
+        """Give a value for each genome asked for, or a row of them for several objectives."""
+        if self._asked is None or self._clock is None:
+            raise InputError("tell needs an ask before it: no genomes are waiting for values")
+        rows, genomes = self._asked
+        outcomes = self._checked(values, len(rows))
+        if self._plan.problem.constrained:
+            outcomes = np.column_stack(
+                [outcomes, self._plan.problem.violations(genomes, self._engine.threads)]
+            )
+        self._asked = None
+        self._engine.tell(self._state, rows, outcomes)
+        self._state.seconds = self._clock.seconds()
+
+    def _checked(self, values: Any, count: int) -> Floats:
+        objectives = self._plan.problem.objectives
+        shape = (count,) if objectives == 1 else (count, objectives)
+        try:
+            numbers = np.asarray(values)
+        except ValueError:
+            numbers = np.asarray(None)
+        if numbers.dtype.kind not in "iufb":
+            raise InputError(f"tell needs real numbers in the shape {shape}, got {shown(values)}")
+        if numbers.shape not in (shape, (count, objectives)) and (count or numbers.size):
+            raise InputError(f"tell needs a value for each genome, in the shape {shape}, got {numbers.shape}")
+        return numbers.astype(np.float64).reshape(count, objectives)

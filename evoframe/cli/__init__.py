@@ -1,0 +1,31 @@
+"""The command line: the only place that prints or exits."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from evoframe.cli.arguments import parser
+from evoframe.ground.errors import EvoframeError, InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """The exit status: 0 done, 2 bad input, 1 failure while running, 130 interrupted."""
+    options = parser().parse_args(arguments)
+    try:
+        from evoframe.cli.commands import COMMANDS  # slow to import, and not needed for --help
+
+        status = COMMANDS[options.command](options)
+        sys.stdout.flush()
+    except EvoframeError as error:
+        print(error, file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        print("out of memory; try a smaller population", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

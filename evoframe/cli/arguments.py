@@ -1,0 +1,45 @@
+"""The commands and their options."""
+
+import argparse
+
+from evoframe import __version__
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="evoframe",
+        description="Genetic algorithms with roulette-wheel selection by stochastic acceptance.",
+        epilog="Exit status: 0 done, 2 bad input, 1 failure while running, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"evoframe {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would break when a later option shares it.
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    run = command("run", "run a config")
+    _add_config(run)
+    _add_output(run)
+    _add_config(command("check", "validate a config, and print it with every default filled in"))
+    listing = command("list", "show the operators and problems, with their parameters")
+    listing.add_argument("name", nargs="?", metavar="NAME", help="one operator or problem")
+    command("schema", "print the JSON Schema of a config, for editors")
+    return top
+
+
+def _add_config(command: argparse.ArgumentParser) -> None:
+    command.add_argument("config", metavar="CONFIG", help="a YAML file")
+    command.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a dotted key, as in stop.seconds=5; may be repeated",
+    )
+
+
+def _add_output(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    command.add_argument("--quiet", action="store_true", help="show no progress or notices")

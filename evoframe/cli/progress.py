@@ -1,0 +1,49 @@
+"""The progress bar and the notice of compiling, both on standard error."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from evoframe.engine.plan import Plan, Stop
+from evoframe.engine.search import Observer
+from evoframe.engine.state import State
+from evoframe.ground.clock import on_first_compile
+
+_COMPILING = "compiling kernels for this machine; later runs skip this"
+
+
+@contextmanager
+def showing_progress(plan: Plan, quiet: bool) -> Iterator[list[Observer]]:
+    """The observers that draw the bar. A pipe gets no bar."""
+    if quiet:
+        yield []
+    elif not sys.stderr.isatty():
+        with on_first_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
+            yield []
+    else:
+        from tqdm import tqdm
+
+        layout = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+        with (
+            tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, dynamic_ncols=True) as bar,
+            on_first_compile(lambda: bar.write(_COMPILING, file=sys.stderr)),
+        ):
+
+            def draw(state: State) -> None:
+                best = f", {plan.problem.value_name} {state.history[-1].best:.10g}"
+                bar.set_postfix_str(f"generation {state.generations}{best}", refresh=False)
+                bar.n = _share_done(plan.stop, state)
+                bar.update(0)
+
+            yield [draw]
+
+
+def _share_done(stop: Stop, state: State) -> float:
+    """How near the nearest limit is."""
+    spent = (
+        (state.generations, stop.generations),
+        (state.evaluations, stop.evaluations),
+        (state.seconds, stop.seconds),
+    )
+    shares = [used / limit for used, limit in spent if limit]
+    return min(1.0, max(shares, default=state.unimproved / (stop.patience or 1)))

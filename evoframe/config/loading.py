@@ -1,0 +1,85 @@
+"""Gather a run's keys from a file or a mapping, and give each mistake its place."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from evoframe.config.resolving import Config, resolve
+from evoframe.config.yaml_reader import Document, parse_value, read_yaml
+from evoframe.ground.errors import InputError, KeyPath, Mistake, SettingsError, shown
+from evoframe.ground.paths import relative_to
+from evoframe.ground.problem import ProblemSettings
+from evoframe.ground.validation import means_none, spelling
+
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | ProblemSettings
+
+
+def load_config(source: Source, overrides: Mapping[str, Any] | None = None) -> Config:
+    """A checked run from a YAML file, a mapping or a problem. The keys of `overrides` may be dotted."""
+    overrides = overrides or {}
+    if isinstance(source, ProblemSettings):
+        source = {"problem": source}
+    if isinstance(source, Mapping):
+        return resolve(overridden(source, overrides))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a config must be a path, a mapping or a problem, got {shown(source)}")
+    document = read_yaml(Path(source))
+    try:
+        with relative_to(document.path.parent):
+            return resolve(overridden(document.data, _with_local_files(overrides, document.path.parent)))
+    except SettingsError as error:
+        raise InputError("\n".join(_located(error.mistakes, document, overrides))) from None
+
+
+def parse_assignments(assignments: list[str]) -> dict[str, Any]:
+    """The overrides that `--set KEY=VALUE` options give."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not all(key.strip().split(".")):
+            raise InputError(f"--set needs KEY=VALUE, such as stop.seconds=5, got {shown(assignment)}")
+        overrides[key.strip()] = parse_value(text)
+    return overrides
+
+
+def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of `keys` with each dotted key of `overrides` set."""
+    result = {str(key): value for key, value in keys.items()}
+    for dotted, value in overrides.items():
+        head, dot, rest = dotted.partition(".")
+        key = next((key for key in result if spelling(key) == spelling(head)), head)
+        result[key] = overridden(_as_mapping(result.get(key)), {rest: value}) if dot else value
+    return result
+
+
+def _as_mapping(value: Any) -> Mapping[str, Any]:
+    if isinstance(value, Mapping):
+        return value
+    if hasattr(value, "plain"):
+        return _as_mapping(value.plain())
+    return {} if means_none(value) or isinstance(value, int) else {"name": value}
+
+
+def _with_local_files(overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A file named on the command line may also be where the shell would find it."""
+    located = dict(overrides)
+    for key, value in overrides.items():
+        is_file_key = spelling(key).endswith(".file") and isinstance(value, str)
+        if is_file_key and os.path.isfile(value) and not os.path.exists(folder / value):  # noqa: PTH110, PTH113 (these never raise)
+            located[key] = str(Path(value).resolve())
+    return located
+
+
+def _located(mistakes: tuple[Mistake, ...], document: Document, overrides: Mapping[str, Any]) -> list[str]:
+    overriding = [tuple(map(spelling, key.split("."))) for key in overrides]
+
+    def line(path: KeyPath) -> int:
+        spelt = tuple(map(spelling, path))
+        is_overridden = any(spelt[: len(keys)] == keys or (*spelt, "name") == keys for keys in overriding)
+        return 0 if is_overridden else document.line(path)
+
+    return [
+        f"{document.path}:{line(mistake.path)}: {mistake}" if line(mistake.path) else f"override: {mistake}"
+        for mistake in sorted(mistakes, key=lambda mistake: line(mistake.path))
+    ]

@@ -1,0 +1,143 @@
+"""Check a run's keys against its problem, and make the engine's plan."""
+
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoframe.config.defaults import is_nameless, with_defaults
+from evoframe.config.settings import OPERATOR_ROLES, RunSettings
+from evoframe.engine.plan import Plan
+from evoframe.ground.arrays import Genomes
+from evoframe.ground.declarations import REGISTRY, choose
+from evoframe.ground.errors import InputError, Mistake, SettingsError, wrong
+from evoframe.ground.limits import require_memory
+from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.ground.validation import spelling
+from evoframe.operators.base import Operator
+
+_COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
+_BYTES_PER_MEMBER = 128  # scores, outcomes and indices
+
+
+class Config(NamedTuple):
+    """A run that is ready to start."""
+
+    settings: RunSettings  # with every default filled in, save a seed that was not given
+    plan: Plan
+
+    def plain(self) -> dict[str, Any]:
+        """Keys that give this same run whatever the defaults may become, so `none` is spelt out."""
+        keys = self.settings.plain()
+        off = {key: "none" for key in (*OPERATOR_ROLES, "restart") if key not in keys}
+        return {key: (keys | off)[key] for key in RunSettings.model_fields if key in keys or key in off}
+
+
+def resolve(given: Mapping[str, Any]) -> Config:
+    """Raises one `SettingsError` with every mistake that can be found."""
+    mistakes: list[Mistake] = []
+    keys, problem = dict(given), None
+    for key in [key for key in given if spelling(key) == "problem"][:1]:
+        with _blaming("problem", mistakes):
+            keys[key] = choose(ProblemSettings, given[key])
+            problem = keys[key].build()
+    if problem is None:
+        raise SettingsError(*mistakes, *_mistakes_without_problem(keys, skip_problem=bool(mistakes)))
+    settings = _valid_part(with_defaults(keys, problem), mistakes)
+    blamed = {spelling(mistake.path[0]) for mistake in mistakes}
+    fitted: dict[str, Any] = {}
+    initial = None
+    if "population" not in blamed:
+        assert settings.population is not None
+        for role in OPERATOR_ROLES:
+            if operator := getattr(settings, role):
+                with _blaming(role, mistakes):
+                    fitted[role] = _fitted(operator, problem, settings.population)
+        with _blaming("population", mistakes):
+            _require_room(problem, settings.population)
+        with _blaming("initial", mistakes):
+            initial = _initial(settings.initial, problem, settings.population)
+    mistakes += _conflicts(settings, problem)
+    if mistakes:
+        raise SettingsError(*mistakes)
+    settings = settings.model_copy(update=fitted)
+    seed = secrets.randbits(32) if settings.seed is None else settings.seed
+    values = dict(settings) | {"problem": problem, "initial": initial, "seed": seed}
+    return Config(settings, Plan(**{field.name: values[field.name] for field in fields(Plan)}))
+
+
+@contextmanager
+def _blaming(key: str, mistakes: list[Mistake]) -> Iterator[None]:
+    try:
+        yield
+    except SettingsError as error:
+        mistakes += error.under(key)
+    except InputError as error:
+        mistakes.append(Mistake((key,), f"cannot be used: {error}"))
+
+
+def _mistakes_without_problem(keys: dict[str, Any], skip_problem: bool) -> list[Mistake]:
+    checkable = {
+        key: value
+        for key, value in keys.items()
+        if not (spelling(key) in OPERATOR_ROLES and is_nameless(value)) and spelling(key) != "restart"
+    }
+    try:
+        RunSettings(**checkable)
+    except SettingsError as error:
+        return [mistake for mistake in error.mistakes if not (skip_problem and mistake.path[0] == "problem")]
+    return []
+
+
+def _valid_part(keys: dict[str, Any], mistakes: list[Mistake]) -> RunSettings:
+    """The settings without the keys that are wrong, so that the others can be checked further."""
+    try:
+        return RunSettings(**keys)
+    except SettingsError as error:
+        mistakes += error.mistakes
+        blamed = {spelling(mistake.path[0]) for mistake in error.mistakes}
+        if "problem" in blamed:
+            raise
+        return RunSettings(**{key: value for key, value in keys.items() if spelling(key) not in blamed})
+
+
+def _fitted(operator: Operator, problem: Problem, population: int) -> Operator:
+    if operator.fits(problem):
+        return operator.fitted(problem, population)
+    known = REGISTRY[operator.role].items()
+    fitting = sorted(name for name, other in known if issubclass(other, Operator) and other.fits(problem))
+    raise wrong(
+        "",
+        f"{operator.name!r} does not fit this problem and its {problem.space.name} genomes; "
+        f"choose from {', '.join(fitting) or 'none'}",
+    )
+
+
+def _require_room(problem: Problem, population: int) -> None:
+    genome = problem.space.genes * np.dtype(problem.space.dtype).itemsize
+    needed = population * (_COPIES_OF_A_POPULATION * genome + _BYTES_PER_MEMBER)
+    require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
+
+
+def _initial(given: Any, problem: Problem, population: int) -> Genomes | None:
+    if given is None:
+        return None
+    genomes = problem.space.encode(given)
+    if len(genomes) > population:
+        raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")
+    return genomes
+
+
+def _conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
+    if settings.cache and settings.rescore:
+        yield Mistake(("cache",), "cannot go with rescore: a noisy value must not be remembered")
+    if problem.objectives > 1:
+        complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
+        for rule in ("target", "patience"):
+            if getattr(settings.stop, rule, None) is not None:
+                yield Mistake(("stop", rule), complaint)
+        if settings.restart:
+            yield Mistake(("restart",), complaint)

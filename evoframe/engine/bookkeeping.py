@@ -1,0 +1,68 @@
+"""Follow the best genome, the counters and the history from one generation to the next."""
+
+import math
+
+import numpy as np
+
+from evoframe.engine.state import UNRANKED, Best, HistoryRow, Population, Standing, State
+from evoframe.ground.arrays import Floats, Genomes
+from evoframe.ground.problem import Problem
+
+_DIVERSITY_PAIRS = 16
+_DIVERSITY_GENES = 100_000  # in all, so that long genomes take fewer pairs
+
+
+def leader(problem: Problem, outcomes: Floats) -> tuple[int, Standing]:
+    """The best row on the first objective, feasibility first, and its standing. NaN never leads."""
+    costs = -outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0]
+    if not problem.constrained and not math.isnan(costs[row := int(costs.argmin())]):
+        return row, (0.0, float(costs[row])) if costs[row] < np.inf else UNRANKED
+    usable = np.flatnonzero(costs < np.inf)
+    if not len(usable):
+        return 0, UNRANKED
+    violations = np.zeros(len(costs))
+    if problem.constrained:
+        violations = np.where(np.isnan(outcomes[:, -1]), np.inf, outcomes[:, -1])
+    row = int(usable[np.lexsort((costs[usable], violations[usable]))[0]])
+    return row, (float(violations[row]), float(costs[row]))
+
+
+def note_best(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> None:
+    """Count a generation with these new genomes for, or against, the records."""
+    row, standing = leader(problem, outcomes)
+    state.unimproved += 1
+    state.stalled += 1
+    if standing < state.record:
+        state.record, state.unimproved = standing, 0
+        state.best = Best(genomes[row].copy(), outcomes[row].copy())
+    if standing < state.population_record:
+        state.population_record, state.stalled = standing, 0
+
+
+def present_best(problem: Problem, population: Population) -> Best | None:
+    """The best member as last scored. With noise, the record of a run is only its luckiest draw."""
+    row, standing = leader(problem, population.outcomes)
+    return (
+        Best(population.genomes[row].copy(), population.outcomes[row].copy()) if standing < UNRANKED else None
+    )
+
+
+def history_row(problem: Problem, state: State, population: Population) -> HistoryRow:
+    values = population.outcomes[:, 0]
+    values = values[np.isfinite(values)]
+    # Dividing first keeps values near the largest float from overflowing.
+    mean = float((values / len(values)).sum()) if len(values) else math.nan
+    best = float(state.best.outcome[0]) if state.best else math.nan
+    return HistoryRow(
+        len(state.history), state.evaluations, best, mean, _diversity(problem, population.genomes)
+    )
+
+
+def _diversity(problem: Problem, genomes: Genomes) -> float:
+    """The mean distance over a few pairs, half the population apart so that they are not siblings."""
+    half = len(genomes) // 2
+    if half == 0:
+        return 0.0
+    step = -(-half // min(_DIVERSITY_PAIRS, 1 + _DIVERSITY_GENES // genomes.shape[1]))
+    distances = problem.space.distances(genomes[:half:step].copy(), genomes[half : 2 * half : step].copy())
+    return float(distances.sum()) / len(distances)

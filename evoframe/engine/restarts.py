@@ -1,0 +1,44 @@
+"""Restarts of growing length, which suit any budget while keeping the clock out of the trajectory."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.ground.declarations import Settings
+from evoframe.ground.space import Space
+
+_MOST_EFFORT = 4096.0
+_MOST_POPULATION_GROWTH = 64.0
+_MOST_GROWN_BYTES = 64 << 20
+
+
+class Restart(Settings):
+    """Begin again with a new population when the present one has stalled. The best so far is kept aside."""
+
+    patience: int = Field(
+        default=50, ge=1, description="Generations in which this population's best value has not improved."
+    )
+    growth: float = Field(
+        default=2.0,
+        ge=1,
+        le=100,
+        description="Each restart multiplies the effort, such as thermal sweeps, by this; up to 4096-fold.",
+    )
+    population_growth: float = Field(
+        default=1.0,
+        ge=1,
+        le=100,
+        description="Each restart multiplies the population by this; up to 64-fold, or 64 MiB of genomes.",
+    )
+
+    def effort(self, restarts: int) -> float:
+        return _grown(self.growth, restarts, _MOST_EFFORT)
+
+    def population(self, restarts: int, first: int, space: Space) -> int:
+        wanted = round(first * _grown(self.population_growth, restarts, _MOST_POPULATION_GROWTH))
+        return max(first, min(wanted, _MOST_GROWN_BYTES // (space.genes * np.dtype(space.dtype).itemsize)))
+
+
+def _grown(factor: float, times: int, most: float) -> float:
+    return most if times * math.log(factor) >= math.log(most) else factor**times

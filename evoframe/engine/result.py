@@ -1,0 +1,131 @@
+"""What a run hands back."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from evoframe.engine.bookkeeping import leader
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import Best, State
+from evoframe.ground.arrays import Floats, Genomes
+from evoframe.ground.errors import InputError
+from evoframe.operators.ranking import pareto_front
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A run's outcome. Values are in the problem's own sign and units, genomes as the objective sees them.
+
+    With several objectives, `front` holds the values of the Pareto front and `front_genomes` its genomes,
+    and `best_value` and `best_genome` are its most balanced member. They are None if nothing was evaluated.
+    """
+
+    best_value: Any
+    best_genome: Any
+    feasible: bool
+    generations: int
+    evaluations: int
+    seconds: float
+    stop_reason: str | None
+    seed: int
+    restarts: int
+    details: dict[str, Any]
+    front: Floats | None = field(repr=False)
+    front_genomes: Any = field(repr=False)
+    _state: State = field(repr=False)
+    _generations_seen: int = field(repr=False)
+
+    @property
+    def history(self) -> list[dict[str, float]]:
+        """A row for each generation: generation, evaluations, best, mean and diversity."""
+        return [row._asdict() for row in self._state.history[: self._generations_seen]]
+
+    def to_json(self) -> str:
+        """One strict JSON object: every field but the history, with the details among them."""
+        fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        if self.front is None:
+            del fields["front"], fields["front_genomes"]
+        details = fields.pop("details")
+        return json.dumps(_strict(fields | details), allow_nan=False)
+
+
+def summarise(plan: Plan, state: State, reason: str | None) -> Result:
+    """The result of a run so far; `reason` is None while it goes on."""
+    problem, front, front_genomes = plan.problem, None, None
+    best = _best_so_far(plan, state)
+    if problem.objectives > 1 and best:
+        genomes, outcomes = _front(plan, state)
+        front, front_genomes = outcomes[:, : problem.objectives], problem.space.decode(genomes)
+        row = _most_balanced(np.where(problem.maximise, -front, front))
+        best = Best(genomes[row], outcomes[row])
+    if best is None and reason not in (None, "interrupted"):
+        raise InputError(f"the objective gave no usable value in {state.evaluations} evaluations")
+    value: Any = best and (
+        float(best.outcome[0]) if front is None else best.outcome[: problem.objectives].copy()
+    )
+    return Result(
+        best_value=value,
+        best_genome=best and problem.space.decode(best.genome[None])[0],
+        feasible=best is not None and not (problem.constrained and best.outcome[-1] != 0),
+        generations=state.generations,
+        evaluations=state.evaluations,
+        seconds=state.seconds,
+        stop_reason=reason,
+        seed=plan.seed,
+        restarts=state.restarts,
+        details=problem.details(best.genome, value) if best else {},
+        front=front,
+        front_genomes=front_genomes,
+        _state=state,
+        _generations_seen=len(state.history),
+    )
+
+
+def _unfinished(state: State) -> tuple[Genomes, Floats] | None:
+    """What has been evaluated of a generation that was cut short."""
+    if state.brood is None:
+        return None
+    done = ~state.brood.waiting
+    if len(state.brood.twins):
+        done &= state.brood.twins == np.arange(len(done))
+    return (state.brood.genomes[done], state.brood.outcomes[done]) if done.any() else None
+
+
+def _best_so_far(plan: Plan, state: State) -> Best | None:
+    if (unfinished := _unfinished(state)) and not (plan.rescore and state.best):
+        row, standing = leader(plan.problem, unfinished[1])
+        if standing < state.record:
+            return Best(unfinished[0][row], unfinished[1][row])
+    return state.best
+
+
+def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:
+    parts = [part for part in (state.population, _unfinished(state)) if part]
+    genomes, outcomes = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
+    rows = pareto_front(outcomes, plan.problem)
+    rows = rows[np.argsort(outcomes[rows, 0], kind="stable")]
+    return genomes[rows], outcomes[rows]
+
+
+def _most_balanced(costs: Floats) -> int:
+    """The member whose worst objective, on the scale of the front, is least bad."""
+    with np.errstate(all="ignore"):
+        scaled = (costs - costs.min(axis=0)) / np.ptp(costs, axis=0)
+    return int(np.nan_to_num(scaled).max(axis=1).argmin())
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity and no NaN, and knows few types."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.dtype.kind in "iub" else _strict(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,54 @@
+"""Temperature schedules, which Boltzmann selection and thermal mutation follow."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from evoframe.ground.errors import wrong
+from evoframe.operators.base import Heat, Schedule
+
+
+class _Falling(Schedule):
+    start: float = Field(ge=1e-300, description="The first temperature, in the units of the problem's value.")
+    end: float = Field(ge=1e-300, description="The last temperature.")
+    generations: int = Field(default=100, ge=1, description="The generations from `start` to `end`.")
+
+    @model_validator(mode="after")
+    def _falls(self) -> Self:
+        if self.end > self.start:
+            raise wrong("end", f"must be at most start ({self.start}), got {self.end}")
+        return self
+
+    def _progress(self, age: int) -> float:
+        return min(1.0, age / max(1, self.generations - 1))
+
+
+class Cooling(_Falling):
+    """The temperature falls geometrically and then stays at `end`. All operators run throughout."""
+
+    name = "cooling"
+
+    def heat(self, age: int) -> Heat:
+        progress = self._progress(age)
+        temperature = self.start ** (1 - progress) * self.end**progress
+        return Heat(temperature, 1 / temperature, warming_up=False)
+
+
+class Annealing(_Falling):
+    """Population annealing (Hukushima and Iba, 2003) as a warm-up, with 1/T rising in equal steps.
+
+    While it cools, a generation only selects and mutates, and the children replace the population; Boltzmann
+    selection weighs by the step in 1/T. One generation at T = 0 adds the local search. From then on the
+    population is frozen, Boltzmann selection is neutral, and all operators run.
+    """
+
+    name = "annealing"
+
+    def heat(self, age: int) -> Heat:
+        if age >= self.generations:
+            return Heat(0.0, 0.0, warming_up=age == self.generations)
+        beta = self._beta(age)
+        return Heat(1 / beta, beta - self._beta(max(0, age - 1)), warming_up=True)
+
+    def _beta(self, age: int) -> float:
+        return 1 / self.start + self._progress(age) * (1 / self.end - 1 / self.start)

@@ -1,0 +1,1 @@
+"""The built-in problems, each with its readers and its own operators."""
