@@ -1,0 +1,102 @@
+"""Genomes that put a fixed set of items in order."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from evoframe.genomes.distances import mismatches
+from evoframe.genomes.given import MOST_GENES, genome_list, is_number, label_key, listed, require_length
+from evoframe.ground.arrays import Array, Floats, Genomes
+from evoframe.ground.errors import InputError, shown, wrong
+from evoframe.ground.space import Space
+
+
+class _Labels:
+    """The labels as an array: a numeric one where that changes none of them."""
+
+    def __init__(self, labels: Sequence[Any]) -> None:
+        kinds = {type(label) for label in labels}
+        numeric = kinds == {float} or (kinds == {int} and max(map(abs, labels)) < 2**63)
+        self.array: Array = np.array(labels) if numeric else np.fromiter(labels, object, len(labels))
+
+
+class Permutation(Space):
+    """An ordering of 0 .. size-1, or of any labels. The objective gets an array of them."""
+
+    name = "permutation"
+    dtype = np.int32
+
+    size: int | None = Field(
+        None, ge=1, le=MOST_GENES, description="The number of items, if they have no labels."
+    )
+    labels: Annotated[tuple[Any, ...], BeforeValidator(listed)] | None = Field(
+        None, description="The items to put in order. A label may appear more than once."
+    )
+
+    def __init__(self, items: int | Sequence[Any] | Array | None = None, /, **given: Any) -> None:
+        if items is not None:
+            key = "size" if is_number(items) else "labels"
+            if key in given:
+                raise wrong(key, "is given twice")
+            given[key] = items
+        super().__init__(**given)
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if self.labels is None and self.size is None:
+            raise wrong("size", "is required, unless there are labels")
+        if self.labels is not None and self.size not in (None, len(self.labels)):
+            raise wrong("size", f"must be the number of labels, {len(self.labels)}, got {self.size}")
+        return self
+
+    @property
+    def genes(self) -> int:
+        return self.size or len(self.labels or ())
+
+    @cached_property
+    def _labels(self) -> _Labels:
+        return _Labels(self.labels or ())
+
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        genomes = np.tile(np.arange(self.genes, dtype=np.int32), (count, 1))
+        return rng.permuted(genomes, axis=1, out=genomes)
+
+    def decode(self, genomes: Genomes) -> Array:
+        return genomes.astype(np.int64) if self.labels is None else self._labels.array[genomes]
+
+    def encode(self, decoded: Any) -> Genomes:
+        rows = genome_list(decoded)
+        positions: dict[Hashable, list[int]] = defaultdict(list)
+        for position, label in enumerate(self.labels or range(self.genes)):
+            positions[label_key(label)].append(position)
+        genomes = np.empty((len(rows), self.genes), np.int32)
+        for row, genome in enumerate(rows):
+            require_length(genome, row, self.genes)
+            unused = {key: iter(found) for key, found in positions.items()}
+            for gene, label in enumerate(genome):
+                key = label_key(label)
+                if key not in unused:
+                    items = shown(self.labels) if self.labels else f"0 .. {self.genes - 1}"
+                    raise InputError(
+                        f"gene {gene} of genome {row} must be one of {items}, got {shown(label)}"
+                    )
+                genomes[row, gene] = position = next(unused[key], -1)
+                if position < 0:
+                    raise InputError(f"gene {gene} of genome {row} repeats {shown(label)}")
+        return genomes
+
+    def distances(self, first: Genomes, second: Genomes) -> Floats:
+        return mismatches(first, second)
+
+    def defaults(self) -> dict[str, Any]:
+        return {
+            "population": 100,
+            "selection": {"name": "tournament", "size": 2},
+            "crossover": "ox",
+            "mutation": "inversion",
+            "survival": "plus",
+        }

@@ -1,0 +1,1 @@
+"""Crossovers, a module for each family."""

@@ -1,0 +1,101 @@
+"""Crossovers that make new numbers from those of two parents."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.genomes.box import CHOICE, box_of, settle
+from evoframe.ground.arrays import Array, Floats, Genomes
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.ground.streams import next_bits, next_uniform
+from evoframe.operators.crossover.pairs import PairCrossover, begin_pair
+
+
+class Numeric(PairCrossover):
+    genomes = ("integer", "real", "mixed")
+    cost = 8.0
+
+
+class SimulatedBinary(Numeric):
+    """Simulated binary crossover (Deb and Agrawal, 1995): children lie near their parents, about their mean.
+
+    Half of the genes take part, and those go to either child. A value beyond a bound is set on the bound,
+    whole numbers are rounded, and choices are only exchanged.
+    """
+
+    name = "sbx"
+
+    eta: float = Field(15.0, ge=0, description="The larger it is, the nearer children stay to their parents.")
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
+        return _simulated_binary, *box_of(problem.space), 1 / (self.eta + 1)
+
+
+class Blend(Numeric):
+    """BLX-α (Eshelman and Schaffer, 1993): each gene is drawn from the widened range between the parents'.
+
+    A value beyond a bound is set on the bound, whole numbers are rounded, and choices are only exchanged.
+    """
+
+    name = "blend"
+
+    alpha: float = Field(
+        0.5, ge=0, le=100, description="How far the range reaches past each parent, as a share of their gap."
+    )
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
+        return _blend, *box_of(problem.space), self.alpha
+
+
+@kernel
+def _simulated_binary(
+    lows: Floats,
+    highs: Floats,
+    kinds: Array,
+    exponent: float,
+    children: Genomes,
+    rate: float,
+    seed: np.uint64,
+    start: int,
+    stop: int,
+) -> None:
+    for pair in range(start, stop):
+        state, crossed = begin_pair(seed, pair, rate)
+        for gene in range(children.shape[1] if crossed else 0):
+            one, other = children[2 * pair, gene], children[2 * pair + 1, gene]
+            state, tosses = next_bits(state)
+            if tosses & np.uint64(1) or one == other:
+                continue
+            spread = 1.0
+            if kinds[gene] != CHOICE:
+                state, uniform = next_uniform(state)
+                spread = (1.0 - uniform) ** (exponent if tosses & np.uint64(2) else -exponent)
+            shift = (other - one) * (0.5 + (0.5 if tosses & np.uint64(4) else -0.5) * spread)
+            children[2 * pair, gene] = settle(one + shift, lows[gene], highs[gene], kinds[gene])
+            children[2 * pair + 1, gene] = settle(other - shift, lows[gene], highs[gene], kinds[gene])
+
+
+@kernel
+def _blend(
+    lows: Floats,
+    highs: Floats,
+    kinds: Array,
+    alpha: float,
+    children: Genomes,
+    rate: float,
+    seed: np.uint64,
+    start: int,
+    stop: int,
+) -> None:
+    for pair in range(start, stop):
+        state, crossed = begin_pair(seed, pair, rate)
+        for gene in range(children.shape[1] if crossed else 0):
+            one, other = children[2 * pair, gene], children[2 * pair + 1, gene]
+            state, uniform = next_uniform(state)
+            share = np.rint(uniform) if kinds[gene] == CHOICE else uniform * (1 + 2 * alpha) - alpha
+            shift = (other - one) * share
+            children[2 * pair, gene] = settle(one + shift, lows[gene], highs[gene], kinds[gene])
+            children[2 * pair + 1, gene] = settle(other - shift, lows[gene], highs[gene], kinds[gene])

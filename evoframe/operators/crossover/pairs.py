@@ -1,0 +1,51 @@
+"""What all crossovers of two parents share."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.ground.arrays import Genomes, Indices
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.ground.streams import draw_seed, next_below, next_uniform, stream
+from evoframe.operators.base import Context, Crossover
+
+
+class PairCrossover(Crossover):
+    """Copies the pool, and has a kernel turn rows `2 * pair` and `2 * pair + 1` into two children."""
+
+    cost: ClassVar[float]  # roughly, in ns for each gene of a child
+
+    rate: float = Field(
+        0.9, ge=0, le=1, description="The chance that a pair is crossed; other pairs are copied."
+    )
+
+    @abstractmethod
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
+        """A kernel `(*arguments, children, rate, seed, start, stop)` over pairs, and those arguments."""
+
+    def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
+        children = genomes.take(np.append(pool, pool[0]) if len(pool) % 2 else pool, axis=0)
+        mix, *arguments = self.recipe(context.problem)
+        arguments += [children, self.rate, draw_seed(context.rng)]
+        context.threads.share(mix, len(children) // 2, *arguments, work=self.cost * children.size)
+        return children[: len(pool)]
+
+
+@kernel
+def begin_pair(seed: np.uint64, pair: int, rate: float) -> tuple[np.uint64, bool]:
+    """A pair's own stream, and whether the pair is crossed."""
+    state, uniform = next_uniform(stream(seed, pair))
+    return state, uniform < rate
+
+
+@kernel
+def next_cuts(state: np.uint64, places: int) -> tuple[np.uint64, int, int]:
+    """The next state, and two different numbers below `places` (at least 2), the smaller first."""
+    state, first = next_below(state, places)
+    state, second = next_below(state, places - 1)
+    second += second >= first
+    return state, min(first, second), max(first, second)

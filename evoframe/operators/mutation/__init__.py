@@ -1,0 +1,1 @@
+"""Mutations, a module for each family."""

@@ -1,0 +1,33 @@
+"""The mutation of bits and spins."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evoframe.genomes.bits import TwoValued
+from evoframe.ground.arrays import Genomes
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.ground.streams import next_gap, stream
+from evoframe.operators.mutation.genewise import GenewiseMutation, next_struck
+
+
+class Flip(GenewiseMutation):
+    """A bit or a spin takes its other value."""
+
+    name = "flip"
+    genomes = ("binary", "spin")
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        assert isinstance(problem.space, TwoValued)
+        return _flip, 1 + problem.space.off
+
+
+@kernel
+def _flip(both: int, genomes: Genomes, log_miss: float, seed: np.uint64, start: int, stop: int) -> None:
+    """`both` is the sum of a gene's two values."""
+    for row in range(start, stop):
+        state, gene = next_gap(stream(seed, row), log_miss)
+        while gene < genomes.shape[1]:
+            genomes[row, gene] = both - genomes[row, gene]
+            state, gene = next_struck(state, gene, log_miss)

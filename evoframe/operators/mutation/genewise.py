@@ -1,0 +1,49 @@
+"""What all mutations that strike each gene with a given chance share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.ground.arrays import Genomes
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.ground.streams import draw_seed, next_gap
+from evoframe.operators.base import Context, Mutation
+
+_NS_PER_STRIKE = 30
+
+
+class GenewiseMutation(Mutation):
+    """Has a kernel skip from one struck gene to the next, so that the genes between cost nothing."""
+
+    rate: float | None = Field(
+        None, ge=0, le=1, description="The chance for each gene. By default 1 / genes, and at most 0.5."
+    )
+
+    @abstractmethod
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
+        """A kernel `(*arguments, genomes, log_miss, seed, start, stop)` over rows, and those arguments."""
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        return self.model_copy(update={"rate": self._rate(problem.space.genes)})
+
+    def mutate(self, genomes: Genomes, context: Context) -> None:
+        rows, genes = genomes.shape
+        if rate := self._rate(genes):
+            strike, *arguments = self.recipe(context.problem)
+            arguments += [genomes, math.log1p(-rate) if rate < 1 else -math.inf, draw_seed(context.rng)]
+            context.threads.share(strike, rows, *arguments, work=_NS_PER_STRIKE * rows * (1 + rate * genes))
+
+    def _rate(self, genes: int) -> float:
+        return 1 / max(genes, 2) if self.rate is None else self.rate
+
+
+@kernel
+def next_struck(state: np.uint64, gene: int, log_miss: float) -> tuple[np.uint64, int]:
+    """The next state, and the first gene after `gene` to be struck, which may lie past the end."""
+    state, gap = next_gap(state, log_miss)
+    return state, gene + 1 + gap

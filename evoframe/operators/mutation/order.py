@@ -1,0 +1,88 @@
+"""Mutations of permutations. Each struck gene makes one move, with another position drawn at random."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evoframe.ground.arrays import Array, Genomes
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.ground.streams import next_below, next_gap, stream
+from evoframe.operators.mutation.genewise import GenewiseMutation, next_struck
+
+_SWAP, _INVERSION, _INSERTION, _SCRAMBLE = range(4)
+
+
+class Reordering(GenewiseMutation):
+    genomes = ("permutation",)
+
+
+class Swap(Reordering):
+    """An item changes places with another. It suits assignments."""
+
+    name = "swap"
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        return _reorder, _SWAP
+
+
+class Inversion(Reordering):
+    """The stretch from an item to another is reversed. It suits tours."""
+
+    name = "inversion"
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        return _reorder, _INVERSION
+
+
+class Insertion(Reordering):
+    """An item moves to another position, and those between close up. It suits schedules."""
+
+    name = "insertion"
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        return _reorder, _INSERTION
+
+
+class Scramble(Reordering):
+    """The stretch from an item to another is shuffled."""
+
+    name = "scramble"
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        return _reorder, _SCRAMBLE
+
+
+@kernel
+def _reorder(move: int, genomes: Genomes, log_miss: float, seed: np.uint64, start: int, stop: int) -> None:
+    genes = genomes.shape[1]
+    for row in range(start, stop if genes > 1 else start):
+        state, gene = next_gap(stream(seed, row), log_miss)
+        while gene < genes:
+            state, other = next_below(state, genes - 1)
+            state = _make_move(move, genomes[row], gene, other + (other >= gene), state)
+            state, gene = next_struck(state, gene, log_miss)
+
+
+@kernel
+def _make_move(move: int, genome: Array, gene: int, other: int, state: np.uint64) -> np.uint64:
+    left, right = min(gene, other), max(gene, other)
+    if move == _SWAP:
+        _swap(genome, left, right)
+    elif move == _INVERSION:
+        for inward in range((right - left + 1) // 2):
+            _swap(genome, left + inward, right - inward)
+    elif move == _INSERTION:
+        direction = 1 if other > gene else -1
+        for place in range(gene, other, direction):
+            _swap(genome, place, place + direction)
+    else:
+        for place in range(left, right):
+            state, ahead = next_below(state, right + 1 - place)
+            _swap(genome, place, place + ahead)
+    return state
+
+
+@kernel
+def _swap(genome: Array, one: int, other: int) -> None:
+    genome[one], genome[other] = genome[other], genome[one]

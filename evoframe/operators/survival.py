@@ -1,0 +1,187 @@
+"""Who makes up the next population."""
+
+import importlib
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.ground.arrays import Floats, Indices
+from evoframe.ground.errors import wrong
+from evoframe.ground.kernels import kernel
+from evoframe.ground.problem import Problem
+from evoframe.operators.base import Contest, Context, Survival
+from evoframe.operators.fingerprints import fingerprints
+
+
+def fittest(scores: Floats, count: int) -> Indices:
+    """The `count` best. Later ones win ties, so that children can drift across a plateau."""
+    if count <= 0 or count >= len(scores):
+        return np.arange(len(scores) if count > 0 else 0)
+    # Not argpartition, whose choice among ties depends on the processor.
+    bar = np.partition(scores, -count)[-count]
+    above, level = (scores > bar).nonzero()[0], (scores == bar).nonzero()[0]
+    return np.concatenate((above, level[len(above) - count :]))
+
+
+def _children_first(contest: Contest) -> Indices:
+    """The best children, and the best parents in any places that are left."""
+    size = len(contest.parents)
+    children = size + fittest(contest.scores[size:], size)
+    return np.concatenate((fittest(contest.scores[:size], size - len(children)), children))
+
+
+class Generational(Survival):
+    """The children replace the population, all but its best few members."""
+
+    name = "generational"
+
+    elites: int = Field(1, ge=0, description="How many of the best parents live on.")
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        if self.elites >= population:
+            raise wrong("elites", f"must be below the population of {population}, got {self.elites}")
+        return self
+
+    def brood_size(self, population: int) -> int:
+        return population - self.elites
+
+    def contenders(self, scores: Floats) -> Indices:
+        return fittest(scores, self.elites)
+
+    def survive(self, contest: Contest, context: Context) -> Indices:
+        return _children_first(contest)
+
+
+class SteadyState(Survival):
+    """A few children at a time replace the worst members."""
+
+    name = "steady_state"
+
+    children: int = Field(2, ge=1, description="How many children a generation makes.")
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        if self.children > population:
+            raise wrong("children", f"must be at most the population of {population}, got {self.children}")
+        return self
+
+    def brood_size(self, population: int) -> int:
+        return self.children
+
+    def contenders(self, scores: Floats) -> Indices:
+        return fittest(scores, len(scores) - self.children)
+
+    def survive(self, contest: Contest, context: Context) -> Indices:
+        return _children_first(contest)
+
+
+class Comma(Survival):
+    """(μ, λ): the best children survive, and no parent does."""
+
+    name = "comma"
+
+    children: int | None = Field(
+        None, ge=1, description="λ, the children of a generation. By default, four times the population."
+    )
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        if self.brood_size(population) < population:
+            raise wrong("children", f"must be at least the population of {population}, got {self.children}")
+        return self.model_copy(update={"children": self.brood_size(population)})
+
+    def brood_size(self, population: int) -> int:
+        return self.children or 4 * population
+
+    def contenders(self, scores: Floats) -> Indices:
+        return np.arange(0)
+
+    def survive(self, contest: Contest, context: Context) -> Indices:
+        return _children_first(contest)
+
+
+class Plus(Survival):
+    """(μ + λ): the best of parents and children together survive. A child wins a tie."""
+
+    name = "plus"
+
+    children: int | None = Field(
+        None, ge=1, description="λ, the children of a generation. By default, as many as the population."
+    )
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        return self.model_copy(update={"children": self.brood_size(population)})
+
+    def brood_size(self, population: int) -> int:
+        return self.children or population
+
+    def survive(self, contest: Contest, context: Context) -> Indices:
+        return fittest(contest.scores, len(contest.parents))
+
+
+class Nsga2(Plus):
+    """NSGA-II, for several objectives: parents and children survive front by front, the least crowded first.
+
+    Deb, Pratap, Agarwal and Meyarivan (2002). Members with equal values count as one in the crowding.
+    """
+
+    name = "nsga2"
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return problem.objectives > 1
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        importlib.import_module("moocore")  # now, so that it does not count as search time
+        return super().fitted(problem, population)
+
+
+class Crowding(Survival):
+    """Each child challenges one parent, which keeps the population diverse (Mahfoud, 1992).
+
+    A child takes its rival's place when it is no worse and no copy of another member. Of several children
+    that claim one place, the best wins.
+    """
+
+    name = "crowding"
+
+    rival: Literal["nearest", "parent"] = Field(
+        "nearest",
+        description="`nearest` matches two children with their two parents by likeness; "
+        "`parent` takes each child's first parent.",
+    )
+
+    def survive(self, contest: Contest, context: Context) -> Indices:
+        size = len(contest.parents)
+        rivals = contest.lineage if self.rival == "parent" else _nearest_parents(contest, context.problem)
+        child_scores = contest.scores[size:]
+        hopefuls = np.flatnonzero(child_scores >= contest.scores[rivals])
+        hopefuls = hopefuls[np.argsort(-child_scores[hopefuls], kind="stable")]
+        survivors = np.arange(size)
+        if len(hopefuls):
+            prints = np.concatenate((fingerprints(contest.parents), fingerprints(contest.children)))
+            genotypes = np.unique(prints, return_inverse=True)[1]
+            carriers = np.bincount(genotypes[:size], minlength=len(prints))
+            _take_places(size + hopefuls, rivals[hopefuls].astype(np.int64), genotypes, carriers, survivors)
+        return survivors
+
+
+def _nearest_parents(contest: Contest, problem: Problem) -> Indices:
+    """Each child's own parent or its sibling's, whichever makes the two matches closer in total."""
+    siblings = np.minimum(np.arange(len(contest.children)) ^ 1, len(contest.children) - 1)
+    own, other = contest.lineage, contest.lineage[siblings]
+    gains = problem.space.distances(contest.children, contest.parents[own])
+    gains -= problem.space.distances(contest.children, contest.parents[other])
+    return np.where(gains + gains[siblings] > 0, other, own)
+
+
+@kernel
+def _take_places(
+    children: Indices, places: Indices, genotypes: Indices, carriers: Indices, survivors: Indices
+) -> None:
+    """`carriers` counts the members of each genotype, and is kept up to date as places change hands."""
+    for claim in range(len(children)):
+        child, place = children[claim], places[claim]
+        if survivors[place] == place and carriers[genotypes[child]] == 0:
+            carriers[genotypes[place]] -= 1
+            carriers[genotypes[child]] += 1
+            survivors[place] = child

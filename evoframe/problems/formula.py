@@ -1,0 +1,40 @@
+"""The problem behind every test function: a space, and a kernel that evaluates its genomes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from evoframe.ground.arrays import Floats, Genomes
+from evoframe.ground.problem import Problem
+from evoframe.ground.space import Space
+from evoframe.ground.threads import Threads
+
+
+class Formula(Problem):
+    """`formula(*arguments, genomes, values, start, stop)` fills in rows of values, at `cost` ns a gene."""
+
+    def __init__(
+        self,
+        space: Space,
+        maximise: tuple[bool, ...],
+        formula: Callable[..., None],
+        *arguments: Any,
+        cost: float,
+        suits: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.space = space
+        self.maximise = maximise
+        self._formula = formula
+        self._arguments = arguments
+        self._cost = cost
+        self._suits = dict(suits or {})
+
+    def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
+        values = np.empty((len(genomes), self.objectives))
+        work = self._cost * genomes.size
+        threads.share(self._formula, len(genomes), *self._arguments, genomes, values, work=work)
+        return values
+
+    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        return dict(self._suits)
