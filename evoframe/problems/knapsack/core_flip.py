@@ -1,0 +1,37 @@
+"""A mutation aimed at the core of a knapsack problem (Balas and Zemel, 1980)."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.ground.arrays import Genomes
+from evoframe.ground.problem import Problem
+from evoframe.operators.base import Context, Mutation
+from evoframe.problems.knapsack.problem import Packing
+
+_EVEN_RANKS = 8  # the chances of about this many are alike, before they begin to fall
+
+
+class CoreFlip(Mutation):
+    """Take a few items in or out of a knapsack, mostly those whose profit is near the going price.
+
+    An optimum differs from the greedy packing in little but these, the core (Balas and Zemel, 1980). An
+    item's chance falls as one over its rank by reduced cost, so that none is excluded.
+    """
+
+    name: ClassVar[str] = "core_flip"
+
+    flips: float = Field(default=3.0, gt=0, le=1000, description="The mean number of picks for each child.")
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return isinstance(problem, Packing)
+
+    def mutate(self, genomes: Genomes, context: Context) -> None:
+        problem, rng = context.problem, context.rng
+        assert isinstance(problem, Packing)
+        members, items = genomes.shape
+        rows = np.repeat(np.arange(members), rng.poisson(self.flips, members))
+        ranks = (_EVEN_RANKS * ((1 + items / _EVEN_RANKS) ** rng.random(len(rows)) - 1)).astype(np.int64)
+        genomes[rows, problem.doubtful_first[np.minimum(ranks, items - 1)]] ^= 1

@@ -1,0 +1,113 @@
+"""The `knapsack` problem, its repair, and the settings that suit it."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.genomes.bits import Binary
+from evoframe.ground.arrays import Array, Floats, Genomes, Indices
+from evoframe.ground.kernels import kernel
+from evoframe.ground.paths import ExistingFile
+from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.ground.threads import Threads
+from evoframe.problems.knapsack.reader import Items, read_knapsack
+
+
+class Packing(Problem):
+    """Items to choose from. Repair keeps a run within the capacity; the constraint is for other callers."""
+
+    maximise = (True,)
+    constrained = True
+    value_name = "profit"
+
+    def __init__(self, items: Items) -> None:
+        profits, weights, capacity = self.items = items
+        self.space = Binary(len(profits))
+        with np.errstate(over="ignore"):
+            yields = np.divide(profits, weights, out=np.full(len(profits), np.inf), where=weights > 0)
+            self.best_first = np.argsort(-yields, kind="stable")
+            # The first item that a greedy packer leaves out sets the going price of a unit of weight.
+            packed = np.searchsorted(np.cumsum(weights[self.best_first]), capacity, side="right")
+            price = min(yields[self.best_first[min(packed, len(profits) - 1)]], np.finfo(float).max)
+            self.doubtful_first = np.argsort(np.abs(profits - price * weights), kind="stable")
+        # 0.1 and 0.2 must fit into 0.3, in whichever order they are added. Whole numbers add exactly.
+        exact = (weights == np.floor(weights)).all() and capacity < 2.0**53
+        self._rounding = 0.0 if exact else capacity * len(weights) * 2.0**-52
+
+    def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
+        profits, weights, capacity = self.items
+        outcomes = np.empty((len(genomes), 2))
+        limit = capacity + 2 * self._rounding
+        threads.share(
+            _weigh_rows, len(genomes), profits, weights, limit, genomes, outcomes, work=genomes.size
+        )
+        return outcomes
+
+    def repair(self, genomes: Genomes, threads: Threads) -> None:
+        """Keep the chosen items that fit, best yield first, then fill up likewise (Chu and Beasley, 1998)."""
+        weights, limit = self.items.weights[self.best_first], self.items.capacity + self._rounding
+        threads.share(
+            _repair_rows, len(genomes), self.best_first, weights, limit, genomes, work=2 * genomes.size
+        )
+
+    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        return {
+            "population": 100,
+            "selection": {"name": "tournament", "size": 2},
+            "crossover": "uniform",
+            "mutation": "core_flip",
+            "survival": {"name": "crowding", "rival": "parent"},
+            "restart": {"patience": 100, "growth": 1, "population_growth": 2},
+            "stop": {"patience": 500, "seconds": 60},
+        }
+
+    def details(self, genome: Array, value: float) -> dict[str, Any]:
+        return {"weight": float(self.items.weights @ genome), "capacity": self.items.capacity}
+
+
+class Knapsack(ProblemSettings):
+    """The 0/1 knapsack problem. The value is the profit of the chosen items, maximised.
+
+    Every genome is repaired to fit the capacity, and then filled up greedily.
+    """
+
+    name: ClassVar[str] = "knapsack"
+
+    file: ExistingFile = Field(
+        description="A line `items capacity`, then a row `profit weight` for each item."
+    )
+
+    def build(self) -> Packing:
+        return Packing(read_knapsack(self.file))
+
+
+@kernel
+def _weigh_rows(
+    profits: Floats, weights: Floats, limit: float, genomes: Genomes, outcomes: Floats, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        profit = weight = 0.0
+        for item in range(len(profits)):
+            profit += profits[item] * genomes[row, item]
+            weight += weights[item] * genomes[row, item]
+        outcomes[row, 0], outcomes[row, 1] = profit, max(0.0, weight - limit)
+
+
+@kernel
+def _repair_rows(
+    best_first: Indices, weights: Floats, limit: float, genomes: Genomes, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        load = 0.0
+        for rank in range(len(weights)):
+            if genomes[row, best_first[rank]]:
+                if load + weights[rank] <= limit:
+                    load += weights[rank]
+                else:
+                    genomes[row, best_first[rank]] = 0
+        for rank in range(len(weights)):
+            if load + weights[rank] <= limit and not genomes[row, best_first[rank]]:
+                load += weights[rank]
+                genomes[row, best_first[rank]] = 1

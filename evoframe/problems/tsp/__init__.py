@@ -1,0 +1,1 @@
+"""The symmetric travelling salesman problem, with its reader and the operators that know its distances."""

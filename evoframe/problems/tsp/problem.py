@@ -1,0 +1,60 @@
+"""The `tsp` problem and the settings that suit it."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.genomes.permutation import Permutation
+from evoframe.ground.arrays import Floats, Genomes
+from evoframe.ground.paths import ExistingFile
+from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.ground.threads import Threads
+from evoframe.problems.tsp.distances import measure_tours, nearest_neighbours, tabulated
+from evoframe.problems.tsp.reader import Cities, read_tsp
+
+
+class Salesman(Problem):
+    """Cities to visit, each once, on the shortest round trip."""
+
+    value_name = "tour length"
+
+    def __init__(self, cities: Cities) -> None:
+        self.space = Permutation(len(cities.metric.table))
+        self.coordinates = cities.coordinates
+        self.metric = tabulated(cities.metric)
+        self.neighbours = nearest_neighbours(self.metric)
+
+    def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
+        lengths = np.empty(len(genomes))
+        threads.share(measure_tours, len(genomes), self.metric, genomes, lengths, work=3 * genomes.size)
+        return lengths
+
+    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        return {
+            "population": 30,
+            "selection": {"name": "random", "replace": False},
+            "crossover": "edge_assembly",
+            "mutation": None if chosen.get("crossover", "edge_assembly") == "edge_assembly" else "inversion",
+            "local_search": "two_opt",
+            "survival": {"name": "crowding", "rival": "parent"},
+            "restart": {"patience": 30, "growth": 1, "population_growth": 2},
+            "stop": {"patience": 500, "seconds": 60},
+        }
+
+
+class Tsp(ProblemSettings):
+    """The symmetric travelling salesman problem. The value is the length of the round trip, minimised.
+
+    A genome lists the cities' positions in the file, from 0.
+    """
+
+    name: ClassVar[str] = "tsp"
+
+    file: ExistingFile = Field(
+        description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or plain rows of `x y`."
+    )
+
+    def build(self) -> Salesman:
+        return Salesman(read_tsp(self.file))
