@@ -4,5 +4,6 @@ Weights go in and indices come out; nothing here knows of a genetic algorithm.
 """
 
 from evoframe.sampling.methods import roulette
+from evoframe.sampling.wheel import Wheel
 
-__all__ = ["roulette"]
+__all__ = ["Wheel", "roulette"]

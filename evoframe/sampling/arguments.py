@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
+from evoframe.ground.arrays import Floats, Indices
 from evoframe.ground.errors import InputError, shown
 from evoframe.ground.kernels import kernel
 from evoframe.ground.streams import draw_seed
@@ -53,6 +53,20 @@ def largest(weights: Floats) -> float:
     for i in range(len(weights)):
         top = max(top, np.float64(weights[i] + 0.0).view(np.uint64))
     return np.uint64(top).view(np.float64)
+
+
+def no_positive_weight(size: int) -> InputError:
+    """The error for `size` weights that leave nothing to draw."""
+    found = f"all {size} are zero" if size else "there are none"
+    return InputError(f"weights must include a positive one, but {found}")
+
+
+def room_for(count: int) -> Indices:
+    """The array that `count` picks go into."""
+    try:
+        return np.empty(count, np.int64)
+    except (MemoryError, ValueError) as error:
+        raise InputError(f"k is too large to hold in memory, got {count}") from error
 
 
 def whole_number(name: str, value: Any, least: int = 0) -> int:

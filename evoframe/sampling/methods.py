@@ -9,7 +9,15 @@ from numpy.typing import ArrayLike
 from evoframe.ground.arrays import Floats, Indices
 from evoframe.ground.errors import InputError, shown, suggest
 from evoframe.sampling.acceptance import accept, hybrid
-from evoframe.sampling.arguments import Randomness, checked_weights, positive_number, seed_from, whole_number
+from evoframe.sampling.arguments import (
+    Randomness,
+    checked_weights,
+    no_positive_weight,
+    positive_number,
+    room_for,
+    seed_from,
+    whole_number,
+)
 from evoframe.sampling.distinct import draw_distinct
 from evoframe.sampling.search import binary, linear
 
@@ -51,8 +59,7 @@ def roulette(
     if replace not in (True, False):
         raise InputError(f"replace must be True or False, got {shown(replace)}")
     if top == 0:
-        found = f"all {len(array)} are zero" if len(array) else "there are none"
-        raise InputError(f"weights must include a positive one, but {found}")
+        raise no_positive_weight(len(array))
     if bound is not None and top > (bound := positive_number("bound", bound)):
         index = int(np.argmax(array > bound))
         raise InputError(f"weights[{index}] must be at most the bound of {bound}, got {array[index]}")
@@ -69,11 +76,8 @@ def roulette(
 def spin(
     weights: Floats, top: float, count: int, seed: np.uint64, method: str = "auto", bound: float | None = None
 ) -> Indices:
-    """`roulette` with replacement, unchecked. `top` is positive: the largest weight, or a cut-off below it."""
-    try:
-        picks = np.empty(count, np.int64)
-    except (MemoryError, ValueError) as error:
-        raise InputError(f"k is too large for this machine's memory, got {count}") from error
+    """`roulette` with replacement, unchecked. `top` is the largest weight, or a cut-off below it."""
+    picks = room_for(count)
     if method in _FILLERS:
         _FILLERS[method](weights, top, seed, picks)
     elif (filled := accept(weights, bound or top, _PATIENCE[method], seed, picks)) < count:
