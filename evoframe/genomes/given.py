@@ -1,6 +1,7 @@
 """Read what users hand to a space: its constructor's arguments, and genomes of their own."""
 
 from collections.abc import Hashable, Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,10 @@ def is_number(value: object) -> bool:
 
 def number_table(decoded: Any, genes: int) -> Array:
     """Genomes as a `(members, genes)` array of numbers, in the dtype that they came in."""
-    if isinstance(decoded, np.ndarray) and decoded.dtype.kind in "biuf" and decoded.shape[1:] == (genes,):
-        return decoded
+    with suppress(ValueError):  # rows of different lengths, which are named below
+        table = np.asarray(decoded)
+        if table.dtype.kind in "biuf" and table.shape[1:] == (genes,):
+            return table
     rows = genome_list(decoded)
     for row, genome in enumerate(rows):
         require_length(genome, row, genes)

@@ -6,6 +6,8 @@ from evoframe.ground.arrays import Floats, Indices, Mask
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
 
+MOST_OBJECTIVES = 255  # what moocore can sort
+
 _HUGE = np.finfo(float).max / 2  # the gap between two such values is still finite
 
 
@@ -47,7 +49,8 @@ def pareto_front(outcomes: Floats, problem: Problem) -> Indices:
         members = members[violations <= max(violations.min(), 0.0)]
     members = members[_fronts(np.clip(costs[members], -_HUGE, _HUGE)) == 0]
     _, distinct = np.unique(outcomes[members, : problem.objectives], axis=0, return_index=True)
-    return members.take(distinct)
+    front: Indices = members[distinct]
+    return front
 
 
 def _single_scores(outcomes: Floats, problem: Problem) -> Floats:

@@ -1,0 +1,62 @@
+"""Check what a user's objective or constraint returned, and make it a table of floats."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from evoframe.ground.arrays import Array, Floats
+from evoframe.ground.errors import InputError, shown
+
+_SEVERAL = "; for several objectives, give `sense` as a list, or `objectives=` in minimize and maximize"
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """`width` numbers for each genome from an objective; any number of them, as None, from a constraint."""
+
+    subject: str
+    width: int | None
+
+    def row(self, returned: Any) -> Floats:
+        """The values of one genome."""
+        numbers = self._numbers(returned, "")
+        if self.width is not None and numbers.size != self.width:
+            hint = _SEVERAL if self.width == 1 and numbers.size > 1 else ""
+            raise self._refusal("", shown(returned) + hint)
+        return numbers.ravel()
+
+    def table(self, returned: Any, count: int) -> Floats:
+        """The values of `count` genomes, from a vectorised function."""
+        each = f" for each of the {count} genomes in a batch"
+        numbers = self._numbers(returned, each)
+        table = numbers.reshape(count, -1) if count == 1 or numbers.shape == (count,) else numbers
+        has_rows = table.ndim == 2 and len(table) == count
+        if not has_rows or self.width not in (None, table.shape[1]):
+            hint = _SEVERAL if has_rows and self.width == 1 else "; with `vectorized`, each row is one genome"
+            raise self._refusal(each, f"the shape {numbers.shape}{hint}")
+        return table
+
+    def _numbers(self, returned: Any, each: str) -> Floats:
+        try:
+            numbers = _as_numbers(returned)
+        except (TypeError, ValueError, OverflowError):
+            raise self._refusal(each, shown(returned)) from None
+        if numbers.dtype.kind == "b" and self.width is None:
+            # Read as a number, True would mean "violated", which is hardly what `x >= 2` meant.
+            raise self._refusal(each, f"{shown(returned)}; write a <= b as a - b")
+        return numbers.astype(np.float64)
+
+    def _refusal(self, each: str, got: str) -> InputError:
+        wanted = {None: "numbers that are at most 0 when it is met", 1: "one real number"}
+        expected = wanted.get(self.width, f"{self.width} real numbers")
+        return InputError(f"{self.subject} must return {expected}{each}, got {got}")
+
+
+def _as_numbers(returned: Any) -> Array:
+    numbers = np.asarray(returned)
+    if numbers.dtype.kind == "O" and not any(isinstance(item, str | bytes) for item in numbers.flat):
+        return np.array([float(item) for item in numbers.flat]).reshape(numbers.shape)  # fractions, decimals
+    if numbers.dtype.kind not in "biuf":
+        raise TypeError
+    return numbers
