@@ -21,8 +21,8 @@ def fingerprints(genomes: Genomes) -> NDArray[np.uint64]:
 
 
 @intrinsic
-def _word_at(_typing: Any, table: Any, offset: Any) -> Any:
-    """Eight bytes of an array as one number. Rows can start anywhere, so the load is unaligned."""
+def word_at(_typing: Any, table: Any, offset: Any) -> Any:
+    """Eight bytes of a C-ordered array of bytes as one number. Rows start anywhere, so it is unaligned."""
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         data = context.make_array(table)(context, builder, arguments[0]).data
@@ -43,5 +43,5 @@ def _hash_rows(table: Array, prints: NDArray[np.uint64]) -> None:
         total = scramble(tail)
         # A sum of independent terms vectorises, where a chain of hashes would wait on each multiplication.
         for word in range(words):
-            total += scramble(_word_at(table, row * width + 8 * word) + np.uint64(word + 1) * _STRIDE)
+            total += scramble(word_at(table, row * width + 8 * word) + np.uint64(word + 1) * _STRIDE)
         prints[row] = total

@@ -18,6 +18,8 @@ def fittest(scores: Floats, count: int) -> Indices:
     """The `count` best. Later ones win ties, so that children can drift across a plateau."""
     if count <= 0 or count >= len(scores):
         return np.arange(len(scores) if count > 0 else 0)
+    if count == 1:
+        return np.array([len(scores) - 1 - scores[::-1].argmax()])
     # Not argpartition, whose choice among ties depends on the processor.
     bar = np.partition(scores, -count)[-count]
     above, level = (scores > bar).nonzero()[0], (scores == bar).nonzero()[0]

@@ -12,6 +12,7 @@ from evoframe.ground.errors import wrong
 from evoframe.ground.kernels import kernel
 from evoframe.ground.limits import require_memory
 from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.operators.fingerprints import word_at
 from evoframe.problems.formula import Formula
 
 
@@ -93,10 +94,14 @@ _KEEP_BLOCKS: dict[str, Any] = {
 
 @kernel
 def _count_ones(genomes: Genomes, values: Floats, start: int, stop: int) -> None:
+    genes = genomes.shape[1]
     for row in range(start, stop):
-        ones = np.int32(0)  # narrow, so that more bits fit in a vector register
-        for gene in range(genomes.shape[1]):
-            ones = np.int32(ones + genomes[row, gene])
+        ones = 0
+        for word in range(genes // 8):  # the product adds eight bytes up in the top one
+            eight = word_at(genomes, row * genes + 8 * word)
+            ones += int(np.int64((eight * np.uint64(0x0101010101010101)) >> np.uint64(56)))
+        for gene in range(genes - genes % 8, genes):
+            ones += genomes[row, gene]
         values[row, 0] = ones
 
 

@@ -38,7 +38,9 @@ class Continuous(ProblemSettings):
         """The genome whose value is 0."""
         if self.shift_seed is None:
             return np.full(self.size, self.usual_optimum)
-        return np.random.default_rng(self.shift_seed).uniform(-0.8 * self.reach, 0.8 * self.reach, self.size)
+        # A spawned stream, or a run with the same seed would draw the optimum's image as its first genome.
+        rng = np.random.default_rng(self.shift_seed).spawn(1)[0]
+        return rng.uniform(-0.8 * self.reach, 0.8 * self.reach, self.size)
 
     def build(self) -> Problem:
         require_memory(8 * self.size, f"{self.name} with {self.size} genes")

@@ -32,8 +32,8 @@ class Formula(Problem):
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         values = np.empty((len(genomes), self.objectives))
-        work = self._cost * genomes.size
-        threads.share(self._formula, len(genomes), *self._arguments, genomes, values, work=work)
+        arguments = (*self._arguments, np.ascontiguousarray(genomes, self.space.dtype), values)
+        threads.share(self._formula, len(genomes), *arguments, work=self._cost * genomes.size)
         return values
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:

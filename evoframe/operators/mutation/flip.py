@@ -8,8 +8,7 @@ from evoframe.genomes.bits import TwoValued
 from evoframe.ground.arrays import Genomes
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_gap, stream
-from evoframe.operators.mutation.genewise import GenewiseMutation, next_struck
+from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 
 class Flip(GenewiseMutation):
@@ -26,8 +25,9 @@ class Flip(GenewiseMutation):
 @kernel
 def _flip(both: int, genomes: Genomes, log_miss: float, seed: np.uint64, start: int, stop: int) -> None:
     """`both` is the sum of a gene's two values."""
-    for row in range(start, stop):
-        state, gene = next_gap(stream(seed, row), log_miss)
-        while gene < genomes.shape[1]:
+    for block in range(start, stop):
+        state, struck, end = begin_block(genomes, block, log_miss, seed)
+        while struck < end:
+            row, gene = divmod(struck, genomes.shape[1])
             genomes[row, gene] = both - genomes[row, gene]
-            state, gene = next_struck(state, gene, log_miss)
+            state, struck = next_struck(state, struck, log_miss)

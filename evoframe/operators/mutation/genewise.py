@@ -11,10 +11,11 @@ from pydantic import Field
 from evoframe.ground.arrays import Genomes
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
-from evoframe.ground.streams import draw_seed, next_gap
+from evoframe.ground.streams import draw_seed, next_gap, stream
 from evoframe.operators.base import Context, Mutation
 
-_NS_PER_STRIKE = 30
+_NS_PER_STRIKE = 20
+_BLOCK_GENES = 2**15
 
 
 class GenewiseMutation(Mutation):
@@ -26,7 +27,7 @@ class GenewiseMutation(Mutation):
 
     @abstractmethod
     def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
-        """A kernel `(*arguments, genomes, log_miss, seed, start, stop)` over rows, and those arguments."""
+        """A kernel `(*arguments, genomes, log_miss, seed, start, stop)` over blocks, and those arguments."""
 
     def fitted(self, problem: Problem, population: int) -> Self:
         return self.model_copy(update={"rate": self._rate(problem.space.genes)})
@@ -36,14 +37,31 @@ class GenewiseMutation(Mutation):
         if rate := self._rate(genes):
             strike, *arguments = self.recipe(context.problem)
             arguments += [genomes, math.log1p(-rate) if rate < 1 else -math.inf, draw_seed(context.rng)]
-            context.threads.share(strike, rows, *arguments, work=_NS_PER_STRIKE * rows * (1 + rate * genes))
+            blocks = -(-rows // _block_rows(genes))
+            context.threads.share(strike, blocks, *arguments, work=_NS_PER_STRIKE * rate * genomes.size)
 
     def _rate(self, genes: int) -> float:
         return 1 / max(genes, 2) if self.rate is None else self.rate
 
 
 @kernel
-def next_struck(state: np.uint64, gene: int, log_miss: float) -> tuple[np.uint64, int]:
-    """The next state, and the first gene after `gene` to be struck, which may lie past the end."""
+def _block_rows(genes: int) -> int:
+    return max(1, _BLOCK_GENES // genes)
+
+
+@kernel
+def begin_block(genomes: Genomes, block: int, log_miss: float, seed: np.uint64) -> tuple[np.uint64, int, int]:
+    """A block's own stream, its first struck gene and its end, counting genes on from row to row.
+
+    A stream for each row would cost twice as much: one more gap, and a loop whose end cannot be predicted.
+    """
+    span = _block_rows(genomes.shape[1]) * genomes.shape[1]
+    state, gap = next_gap(stream(seed, block), log_miss)
+    return state, block * span + gap, min((block + 1) * span, genomes.size)
+
+
+@kernel
+def next_struck(state: np.uint64, struck: int, log_miss: float) -> tuple[np.uint64, int]:
+    """The next state, and the next gene to be struck, which may lie past the end."""
     state, gap = next_gap(state, log_miss)
-    return state, gene + 1 + gap
+    return state, struck + 1 + gap

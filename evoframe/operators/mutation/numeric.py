@@ -11,8 +11,8 @@ from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
 from evoframe.ground.arrays import Array, Floats, Genomes
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below, next_gap, next_uniform, stream
-from evoframe.operators.mutation.genewise import GenewiseMutation, next_struck
+from evoframe.ground.streams import next_below, next_uniform
+from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 _GAUSSIAN, _POLYNOMIAL, _CREEP, _RESET = range(4)
 
@@ -85,9 +85,10 @@ def _move(
     start: int,
     stop: int,
 ) -> None:
-    for row in range(start, stop):
-        state, gene = next_gap(stream(seed, row), log_miss)
-        while gene < genomes.shape[1]:
+    for block in range(start, stop):
+        state, struck, end = begin_block(genomes, block, log_miss, seed)
+        while struck < end:
+            row, gene = divmod(struck, genomes.shape[1])
             value, low, high, kind = float(genomes[row, gene]), lows[gene], highs[gene], kinds[gene]
             if law != _RESET and kind != CHOICE:
                 state, step = _next_step(state, law, parameter, high - low)
@@ -99,7 +100,7 @@ def _move(
                 state, other = next_below(state, int(high - low))
                 value = low + other + (low + other >= value)
             genomes[row, gene] = settle(value, low, high, kind)
-            state, gene = next_struck(state, gene, log_miss)
+            state, struck = next_struck(state, struck, log_miss)
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 from evoframe.ground.arrays import Array, Genomes
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below, next_gap, stream
-from evoframe.operators.mutation.genewise import GenewiseMutation, next_struck
+from evoframe.ground.streams import next_below
+from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 _SWAP, _INVERSION, _INSERTION, _SCRAMBLE = range(4)
 
@@ -56,12 +56,13 @@ class Scramble(Reordering):
 @kernel
 def _reorder(move: int, genomes: Genomes, log_miss: float, seed: np.uint64, start: int, stop: int) -> None:
     genes = genomes.shape[1]
-    for row in range(start, stop if genes > 1 else start):
-        state, gene = next_gap(stream(seed, row), log_miss)
-        while gene < genes:
+    for block in range(start, stop if genes > 1 else start):
+        state, struck, end = begin_block(genomes, block, log_miss, seed)
+        while struck < end:
+            row, gene = divmod(struck, genes)
             state, other = next_below(state, genes - 1)
             state = _make_move(move, genomes[row], gene, other + (other >= gene), state)
-            state, gene = next_struck(state, gene, log_miss)
+            state, struck = next_struck(state, struck, log_miss)
 
 
 @kernel
