@@ -1,6 +1,7 @@
 """Read settings as people spell them, and turn pydantic's reports into plain complaints."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -71,6 +72,10 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
             value = spelling(value)
         elif NoneType in members and bool not in members and means_none(value):
             value = None
+        elif bool in members and isinstance(value, str) and spelling(value) == "none":
+            value = None if NoneType in members else False
+        elif Path in members and type(value) is int:  # a file called 1
+            value = str(value)
         elif isinstance(value, bool) and bool not in members and (int in members or float in members):
             mistakes.append(Mistake((key,), f"must be a number, got {str(value).lower()}"))
         values[key] = value

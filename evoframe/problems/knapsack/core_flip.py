@@ -1,7 +1,5 @@
 """A mutation aimed at the core of a knapsack problem (Balas and Zemel, 1980)."""
 
-from typing import ClassVar
-
 import numpy as np
 from pydantic import Field
 
@@ -14,13 +12,14 @@ _EVEN_RANKS = 8  # the chances of about this many are alike, before they begin t
 
 
 class CoreFlip(Mutation):
-    """Take a few items in or out of a knapsack, mostly those whose profit is near the going price.
+    """Take a few items in or out of a `knapsack`, mostly those whose profit is near the going price.
 
     An optimum differs from the greedy packing in little but these, the core (Balas and Zemel, 1980). An
     item's chance falls as one over its rank by reduced cost, so that none is excluded.
     """
 
-    name: ClassVar[str] = "core_flip"
+    name = "core_flip"
+    genomes = ("binary",)
 
     flips: float = Field(default=3.0, gt=0, le=1000, description="The mean number of picks for each child.")
 

@@ -1,7 +1,7 @@
 """The `knapsack` problem, its repair, and the settings that suit it."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -29,8 +29,8 @@ class Packing(Problem):
             yields = np.divide(profits, weights, out=np.full(len(profits), np.inf), where=weights > 0)
             self.best_first = np.argsort(-yields, kind="stable")
             # The first item that a greedy packer leaves out sets the going price of a unit of weight.
-            packed = np.searchsorted(np.cumsum(weights[self.best_first]), capacity, side="right")
-            price = min(yields[self.best_first[min(packed, len(profits) - 1)]], np.finfo(float).max)
+            packed = np.count_nonzero(np.cumsum(weights[self.best_first][:-1]) <= capacity)
+            price = min(yields[self.best_first[packed]], np.finfo(float).max)
             self.doubtful_first = np.argsort(np.abs(profits - price * weights), kind="stable")
         # 0.1 and 0.2 must fit into 0.3, in whichever order they are added. Whole numbers add exactly.
         exact = (weights == np.floor(weights)).all() and capacity < 2.0**53
@@ -60,7 +60,7 @@ class Packing(Problem):
             "mutation": "core_flip",
             "survival": {"name": "crowding", "rival": "parent"},
             "restart": {"patience": 100, "growth": 1, "population_growth": 2},
-            "stop": {"patience": 500, "seconds": 60},
+            "stop": {"patience": min(200 + self.space.genes // 4, 1000), "seconds": 60},
         }
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
@@ -73,7 +73,7 @@ class Knapsack(ProblemSettings):
     Every genome is repaired to fit the capacity, and then filled up greedily.
     """
 
-    name: ClassVar[str] = "knapsack"
+    name = "knapsack"
 
     file: ExistingFile = Field(
         description="A line `items capacity`, then a row `profit weight` for each item."

@@ -4,7 +4,7 @@ import numpy as np
 
 from evoframe.ground.arrays import Array
 from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_below
+from evoframe.ground.streams import next_uniform
 
 _NONE = -1
 
@@ -43,8 +43,8 @@ def find_cycles(
         while end or max(unused[origin, 0], unused[origin, 1]) != _NONE:
             city, turn = path[end], end & 1
             seen[city, turn] = end
-            state, side = next_below(state, np.int64(2))
-            slot = 2 * turn + side
+            state, coin = next_uniform(state)
+            slot = 2 * turn + (coin < 0.5)
             slot ^= unused[city, slot] == _NONE
             reached = unused[city, slot]
             unused[city, slot] = unused[reached, 2 * turn + (unused[reached, 2 * turn] != city)] = _NONE

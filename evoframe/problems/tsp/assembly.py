@@ -52,10 +52,7 @@ def assemble(metric: Metric, neighbours: Array, draft: Draft, cycle: Array) -> i
     _cut(draft, cycle)
     subtours = _trace_subtours(draft, stretches)
     for _ in range(subtours - 1):
-        smallest = np.int64(0)
-        for subtour in range(subtours):
-            if sizes[subtour] and (sizes[subtour] < sizes[smallest] or not sizes[smallest]):
-                smallest = np.int64(subtour)
+        smallest = _smallest(sizes, subtours)
         _list_members(draft, stretches, smallest)
         city, beside, near, other = _cheapest_join(metric, neighbours, draft, sizes[smallest])
         for end, lost, gained in (
@@ -107,8 +104,8 @@ def _stretch_of(draft: Draft, stretches: int, city: int) -> int:
 def _span(draft: Draft, stretches: int, stretch: int) -> tuple[int, int]:
     """A range of places. The last stretch wraps round the tour's end, and so begins below zero."""
     if stretch == stretches - 1:
-        return draft.cuts[stretch] - len(draft.tour), np.int64(draft.cuts[0])  # type: ignore[return-value]
-    return np.int64(draft.cuts[stretch]), np.int64(draft.cuts[stretch + 1])  # type: ignore[return-value]
+        return draft.cuts[stretch] - len(draft.tour), draft.cuts[0]
+    return draft.cuts[stretch], draft.cuts[stretch + 1]
 
 
 @kernel
@@ -137,6 +134,15 @@ def _trace_subtours(draft: Draft, stretches: int) -> int:
             stretch = _stretch_of(draft, stretches, city)
         count += 1
     return count
+
+
+@kernel
+def _smallest(sizes: Array, subtours: int) -> int:
+    smallest = 0
+    for subtour in range(subtours):
+        if sizes[subtour] and (sizes[subtour] < sizes[smallest] or not sizes[smallest]):
+            smallest = subtour
+    return smallest
 
 
 @kernel
@@ -171,7 +177,7 @@ def _cheapest_join(
     cheapest, join = np.inf, (stranger, stranger, stranger, stranger)
     for attempt in range(3):
         if attempt == 2:  # a cluster so remote that all its neighbours are its own
-            stranger = _nearest_outside(metric, inside, stranger)
+            stranger = np.int32(_nearest_outside(metric, inside, stranger))
         for member in range(members):
             city = draft.members[member]
             for rank in range(1 if attempt == 2 else known if attempt else min(known, _FIRST_NEIGHBOURS)):
@@ -193,9 +199,9 @@ def _cheapest_join(
 
 
 @kernel
-def _nearest_outside(metric: Metric, inside: Array, city: int) -> np.int32:
-    shortest, nearest = np.inf, 0
+def _nearest_outside(metric: Metric, inside: Array, city: int) -> int:
+    shortest, nearest = np.inf, city
     for other in range(len(inside)):
-        if not inside[other] and distance(metric, city, np.int32(other)) < shortest:
-            shortest, nearest = distance(metric, city, np.int32(other)), other
-    return np.int32(nearest)
+        if not inside[other] and distance(metric, city, other) < shortest:
+            shortest, nearest = distance(metric, city, other), other
+    return nearest

@@ -67,7 +67,7 @@ def _neighbours_by_tree(metric: Metric, count: int) -> Array:
     found: Array = KDTree(points).query(points, count + 1)[1]
     others = found != np.arange(len(points))[:, None]
     others[others.all(axis=1), -1] = False
-    return found[others].reshape(-1, count).astype(np.int32)
+    return np.asarray(found[others], np.int32).reshape(-1, count)
 
 
 def _rows(metric: Metric, start: int, count: int) -> Floats:

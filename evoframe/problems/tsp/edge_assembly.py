@@ -1,7 +1,5 @@
 """Edge assembly crossover (Nagata and Kobayashi, 2013), in its local form: one cycle for each trial."""
 
-from typing import ClassVar
-
 import numpy as np
 from pydantic import Field
 
@@ -20,14 +18,15 @@ _NO_LOSS = 1e-9  # of entropy; it ranks the trials that lose none by their gain 
 
 
 class EdgeAssembly(Crossover):
-    """Edge assembly (EAX; Nagata and Kobayashi, 2013), the strongest crossover known for tours.
+    """Edge assembly (EAX; Nagata and Kobayashi, 2013), the strongest crossover known for `tsp`.
 
     A trial takes one cycle of edges from the mate and joins the subtours that result as cheaply as it can.
     The child is the trial that gains most length for the least loss in the entropy of the population's
     edges, or the parent itself if none gains. Unlike the paper's, it has no second, global stage.
     """
 
-    name: ClassVar[str] = "edge_assembly"
+    name = "edge_assembly"
+    genomes = ("permutation",)
 
     trials: int = Field(default=30, ge=1, le=1_000_000, description="The most cycles tried for each child.")
 

@@ -1,7 +1,7 @@
 """The `tsp` problem and the settings that suit it."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -32,15 +32,17 @@ class Salesman(Problem):
         return lengths
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        # Edge assembly makes good children by itself; changing them costs the variety that it feeds on.
+        assembling = chosen.get("crossover", "edge_assembly") == "edge_assembly"
         return {
             "population": 30,
             "selection": {"name": "random", "replace": False},
             "crossover": "edge_assembly",
-            "mutation": None if chosen.get("crossover", "edge_assembly") == "edge_assembly" else "inversion",
-            "local_search": "two_opt",
+            "mutation": None if assembling else "inversion",
+            "local_search": {"name": "two_opt", "children": not assembling or bool(chosen.get("mutation"))},
             "survival": {"name": "crowding", "rival": "parent"},
             "restart": {"patience": 30, "growth": 1, "population_growth": 2},
-            "stop": {"patience": 500, "seconds": 60},
+            "stop": {"patience": min(100 + self.space.genes // 4, 1000), "seconds": 60},
         }
 
 
@@ -50,7 +52,7 @@ class Tsp(ProblemSettings):
     A genome lists the cities' positions in the file, from 0.
     """
 
-    name: ClassVar[str] = "tsp"
+    name = "tsp"
 
     file: ExistingFile = Field(
         description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or plain rows of `x y`."

@@ -1,6 +1,6 @@
 """2-opt and Or-opt with neighbour lists and a queue of cities worth a look (Bentley, 1992)."""
 
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field
@@ -14,17 +14,18 @@ from evoframe.problems.tsp.distances import Metric, distance, tour_length
 from evoframe.problems.tsp.problem import Salesman
 
 _SURELY_SHORTER = 1.0 - 1e-14  # beyond rounding, so that moves cannot go round in circles
-_MANY_CITIES = 2000
+_MANY_CITIES = 10_000
 
 
 class TwoOpt(LocalSearch):
-    """Shorten a tour by reversing a stretch (2-opt) or moving a few cities elsewhere (Or-opt).
+    """Shorten a `tsp` tour by reversing a stretch (2-opt) or moving a few cities elsewhere (Or-opt).
 
     Only moves that join near neighbours are tried. In a child, the search starts from the edges that its
     first parent lacks.
     """
 
-    name: ClassVar[str] = "two_opt"
+    name = "two_opt"
+    genomes = ("permutation",)
 
     segment: int = Field(
         default=3, ge=0, le=50, description="The most cities that Or-opt moves together; 0 for 2-opt alone."
@@ -181,16 +182,16 @@ def _move(
 
 
 @kernel
-def _beside(tour: Array, places: Array, city: int, step: int) -> np.int32:
+def _beside(tour: Array, places: Array, city: int, step: int) -> int:
     place = places[city] + step  # -1 wraps by itself
-    return np.int32(tour[place if place < len(tour) else 0])
+    return int(tour[place if place < len(tour) else 0])
 
 
 @kernel
 def _exchange(tour: Array, places: Array, outside: int, first: int, last: int) -> None:
     """Reverse the stretch from `first` to `last` that leads away from `outside`, the city next to `first`."""
     size = len(tour)
-    low, high = np.int64(places[first]), np.int64(places[last])
+    low, high = int(places[first]), int(places[last])
     if tour[low - 1] != outside:
         low, high = high, low
     length = (high - low) % size + 1

@@ -1,0 +1,30 @@
+"""The declarations, in the form that the schema and the reference both read."""
+
+import inspect
+from typing import Any, TypeGuard
+
+from pydantic.fields import FieldInfo
+
+from evoframe.ground.declarations import REGISTRY, Declared, Settings, plain
+
+
+def built_in(role: str) -> dict[str, type[Declared]]:
+    """The choices for a role that come with the package, by name."""
+    return {
+        name: cls for name, cls in sorted(REGISTRY[role].items()) if cls.__module__.startswith("evoframe.")
+    }
+
+
+def is_settings(kind: Any) -> TypeGuard[type[Settings]]:
+    """Whether a type is a group of keys."""
+    return isinstance(kind, type) and issubclass(kind, Settings)
+
+
+def paragraphs(cls: type[Settings]) -> list[str]:
+    """A declaration's documentation, each paragraph on one line."""
+    return [" ".join(paragraph.split()) for paragraph in (inspect.getdoc(cls) or "").split("\n\n")]
+
+
+def default_of(field: FieldInfo) -> Any:
+    """A key's default as YAML would give it, or None if it has no fixed one."""
+    return None if field.is_required() else plain(field.get_default(call_default_factory=True))
