@@ -31,7 +31,7 @@ def preferential_attachment(n: int, m: int, exponent: float = 1.0, rng: Randomne
         rng: A seed or a numpy Generator; fresh entropy if None.
 
     Returns:
-        An array of `m * n - m * (m + 1) / 2` rows (newer node, older node), in the order in which they formed.
+        An array of `m * n - m * (m + 1) / 2` rows (newer node, older node), oldest edge first.
     """
     m = whole_number("m", m, least=1)
     n = whole_number("n", n, least=m + 1)

@@ -13,15 +13,17 @@ from evoframe.sampling import roulette
 _MOST_PLAYED = 16  # for more entrants it is quicker to work out each rank's chance to win
 
 
-def in_rounds(weights: Floats, count: int, rng: np.random.Generator) -> Indices:
-    """Without replacement; when everyone with a positive weight has been drawn, a new round begins."""
-    eligible = int(np.count_nonzero(weights))
-    if eligible == 1:
-        return np.full(count, weights.argmax())
-    sizes = [min(eligible, count - start) for start in range(0, count, eligible)]
-    pool = np.concatenate([roulette(weights, size, rng, replace=False) for size in sizes or [0]])
-    rng.shuffle(pool)  # draw order would mate the best with each other
-    return pool
+def in_rounds(weights: Floats, scores: Floats, count: int, rng: np.random.Generator) -> Indices:
+    """Without replacement, in rounds of all whose score is above minus infinity. Zero weights come last."""
+    weighty = weights.nonzero()[0]
+    weightless = ((weights == 0) & (scores > -math.inf)).nonzero()[0]
+    rounds, rest = divmod(count, len(weighty) + len(weightless))
+    parts = [np.concatenate((weighty, weightless)).repeat(rounds)]
+    if rest < len(weighty):
+        parts.append(roulette(weights, rest, rng, replace=False))
+    else:
+        parts += [weighty, rng.permutation(weightless)[: rest - len(weighty)]]
+    return rng.permutation(np.concatenate(parts))
 
 
 def deal(members: int, count: int, rng: np.random.Generator) -> Indices:

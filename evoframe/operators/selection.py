@@ -58,7 +58,8 @@ class Roulette(_Scaled):
     )
     replace: bool = Field(
         True,
-        description="If false, nobody is picked again until everyone with a positive weight has been picked.",
+        description="If false, nobody is picked again until everyone has been picked. Members without weight "
+        "come last, and those whose value is NaN never.",
     )
 
     def weights(self, scores: Floats) -> Floats:
@@ -66,8 +67,9 @@ class Roulette(_Scaled):
         return weights if self.cutoff is None else np.minimum(weights, self.cutoff)
 
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
-        draw = roulette if self.replace else draws.in_rounds
-        return draw(self.weights(scores), count, context.rng)
+        if self.replace:
+            return roulette(self.weights(scores), count, context.rng)
+        return draws.in_rounds(self.weights(scores), scores, count, context.rng)
 
 
 class StochasticUniversal(_Scaled):

@@ -34,9 +34,9 @@ class _NoSuchIndex(InputError, IndexError):
 class Wheel:
     """Weights that can be set, appended and drawn from, each in amortised constant time.
 
-    It draws by stochastic acceptance against the largest weight seen lately. If that ever wastes many attempts,
-    it groups the weights by powers of two, after which a draw averages at most two. Like a numpy array, it
-    should not be changed by one thread while another uses it.
+    It draws by stochastic acceptance against the largest weight seen lately. If that ever wastes many
+    attempts, it groups the weights by powers of two, after which a draw averages at most two. Only one thread
+    may use it at a time.
 
     Args:
         weights: Finite numbers, none negative and not all zero, or none yet. They are copied.
@@ -165,7 +165,7 @@ def _checked_weight(position: int, weight: Any) -> float:
 def _accept(
     weights: Floats, size: int, ceiling: float, allowed: int, saved: Array, picks: Indices
 ) -> tuple[int, int]:
-    """The paper's loop, an attempt at a time, for up to `allowed`. Gives the picks filled and the attempts."""
+    """The paper's loop, an attempt at a time, for up to `allowed`. Gives the picks and attempts made."""
     lift = lift_for(ceiling)
     state = saved[0]
     filled = attempts = 0

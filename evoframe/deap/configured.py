@@ -1,0 +1,132 @@
+"""A config's problem and operators, with the signatures that DEAP's algorithms call."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from deap import base
+
+from evoframe.config.loading import Source, load_config
+from evoframe.deap.chance import new_generator
+from evoframe.deap.cloning import clone
+from evoframe.deap.genes import overwrite
+from evoframe.engine.plan import Plan
+from evoframe.ground.arrays import Genomes
+from evoframe.ground.errors import InputError, shown
+from evoframe.ground.threads import Threads
+from evoframe.operators.base import Context
+from evoframe.operators.foreign.deap_style import Individual, decoded_from, gene_lists
+from evoframe.operators.ranking import score
+from evoframe.sampling.arguments import whole_number
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    """A fitness that carries its weights, so that no class has to be made at run time."""
+
+    def __init__(self, weights: tuple[float, ...]) -> None:
+        self.weights = weights
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Fitness":
+        twin = Fitness(self.weights)
+        twin.wvalues = self.wvalues
+        return twin
+
+
+@dataclass(frozen=True)
+class Configured:
+    """Its methods go into a toolbox, and can be pickled with it."""
+
+    plan: Plan
+    weights: tuple[float, ...]
+    container: type | None
+
+    @classmethod
+    def load(cls, config: Source, container: type | None) -> Self:
+        plan = load_config(config, {"schedule": "none"}).plan
+        senses = [False] * plan.problem.constrained + list(plan.problem.maximise)
+        configured = cls(plan, tuple(1.0 if larger else -1.0 for larger in senses), container)
+        if container is not None:
+            configured._check_container()
+        return configured
+
+    def register_in(self, toolbox: Any) -> None:
+        for method in (self.individual, self.population, self.evaluate, self.select, self.mate, self.mutate):
+            toolbox.register(method.__name__, method)
+        toolbox.register("clone", clone)
+
+    def individual(self) -> Any:
+        """One random individual."""
+        return self.population(1)[0]
+
+    def population(self, n: int | None = None) -> list[Any]:
+        """Random individuals; by default, as many as the config's population."""
+        context = self._context()
+        count = self.plan.population if n is None else whole_number("n", n)
+        genomes = self.plan.problem.space.sample(count, context.rng)
+        self.plan.problem.repair(genomes, context.threads)
+        return self._individuals(genomes)
+
+    def evaluate(self, individual: Any) -> tuple[float, ...]:
+        """The values for an individual's fitness. A violation leads, so that feasible ones compare as better."""
+        problem = self.plan.problem
+        outcome = problem.evaluate(self._genomes(individual), Threads()).ravel().tolist()
+        return (*outcome[problem.objectives :], *outcome[: problem.objectives])
+
+    def select(self, individuals: Sequence[Any], k: int) -> list[Any]:
+        """`k` references, picked by the config's selection."""
+        if not (count := whole_number("k", k)):
+            return []
+        if not len(individuals) or not all(individual.fitness.valid for individual in individuals):
+            raise InputError("selection needs individuals that have all been evaluated")
+        values = np.array([individual.fitness.values for individual in individuals])
+        scores = score(np.roll(values, -self.plan.problem.constrained, axis=1), self.plan.problem)
+        return [individuals[index] for index in self.plan.selection.select(scores, count, self._context())]
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        """Apply the config's crossover in place."""
+        if self.plan.crossover:
+            children = self.plan.crossover.cross(self._genomes(ind1, ind2), np.arange(2), self._context())
+            self._write(children, ind1, ind2)
+        return ind1, ind2
+
+    def mutate(self, individual: Any) -> tuple[Any]:
+        """Apply the config's mutation and local search in place."""
+        genomes, context = self._genomes(individual), self._context()
+        if self.plan.mutation:
+            self.plan.mutation.mutate(genomes, context)
+        if self.plan.local_search:
+            self.plan.local_search.improve(genomes, context)
+        self._write(genomes, individual)
+        return (individual,)
+
+    def _check_container(self) -> None:
+        try:
+            sample = self._individuals(self.plan.problem.space.sample(1, np.random.default_rng(0)))[0]
+            weights = sample.fitness.weights
+        except (TypeError, AttributeError, OverflowError) as error:
+            raise InputError(
+                f"individual must be a class with a fitness that can hold the genes, got {shown(self.container)}"
+            ) from error
+        if tuple(np.sign(weights)) != self.weights:
+            raise InputError(
+                f"this problem needs fitness weights with the signs {self.weights}, got {weights}"
+            )
+
+    def _context(self) -> Context:
+        return Context(self.plan.problem, new_generator(), Threads())
+
+    def _individuals(self, genomes: Genomes) -> list[Any]:
+        individuals = list(map(self.container or Individual, gene_lists(genomes, self.plan.problem.space)))
+        for individual in individuals if self.container is None else ():
+            individual.fitness = Fitness(self.weights)
+        return individuals
+
+    def _genomes(self, *individuals: Any) -> Genomes:
+        space = self.plan.problem.space
+        return space.encode(decoded_from(individuals, space))
+
+    def _write(self, genomes: Genomes, *individuals: Any) -> None:
+        self.plan.problem.repair(genomes, Threads())
+        for individual, genes in zip(individuals, gene_lists(genomes, self.plan.problem.space), strict=True):
+            overwrite(individual, genes)

@@ -1,0 +1,82 @@
+"""From individuals to scores, larger is better. Individuals are only ever asked for their fitness."""
+
+import functools
+import math
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from evoframe.ground.arrays import Floats
+from evoframe.ground.errors import InputError, shown
+
+
+def first_objectives(individuals: Sequence[Any], fit_attr: str) -> Floats:
+    """The first of each individual's `wvalues`; minus infinity for NaN and for the infeasible."""
+    try:
+        if fit_attr == "fitness":  # spelt out, because Python reads a literal attribute twice as fast
+            values = [individual.fitness.wvalues[0] for individual in individuals]
+        else:
+            values = [getattr(individual, fit_attr).wvalues[0] for individual in individuals]
+    except (AttributeError, IndexError):
+        values = [_first_objective(*each) for each in enumerate(_fitnesses(individuals, fit_attr))]
+    return _without_nan(np.fromiter(values, np.float64, len(values)))
+
+
+def standings(individuals: Sequence[Any], fit_attr: str) -> Floats:
+    """Scores in the order of whole fitnesses. Empty ones come last, and NaN gives minus infinity."""
+    fitnesses = _fitnesses(individuals, fit_attr)
+    keys = [fitness.wvalues for fitness in fitnesses]
+    is_stock = compares_by_wvalues(type(fitnesses[0]))
+    if is_stock and set(map(len, keys)) == {1}:
+        return _without_nan(np.fromiter([key[0] for key in keys], np.float64, len(keys)))
+    scores = np.full(len(keys), math.nan)
+    usable = [index for index, key in enumerate(keys) if is_usable(key)]
+    if not is_stock:
+        keys = list(
+            map(functools.cmp_to_key(lambda one, other: int(one > other) - int(other > one)), fitnesses)
+        )
+    usable.sort(key=keys.__getitem__)
+    ranked = [keys[index] for index in usable]
+    scores[usable] = np.cumsum([0, *map(operator.lt, ranked, ranked[1:])])[: len(usable)]
+    return _without_nan(scores) if usable else first_objectives(individuals, fit_attr)
+
+
+def is_usable(wvalues: tuple[float, ...]) -> bool:
+    """Whether a fitness is free of NaN, and is not the worst infinity."""
+    return all(map(operator.eq, wvalues, wvalues)) and wvalues[:1] != (-math.inf,)
+
+
+@functools.lru_cache(maxsize=256)
+def compares_by_wvalues(cls: type) -> bool:
+    """Whether a fitness class has left DEAP's ordering as it is."""
+    comparisons = (getattr(cls, name) for name in ("__lt__", "__le__", "__gt__"))
+    return all(getattr(comparison, "__module__", "deap.base") == "deap.base" for comparison in comparisons)
+
+
+def _fitnesses(individuals: Sequence[Any], fit_attr: str) -> list[Any]:
+    try:
+        fitnesses = list(map(operator.attrgetter(fit_attr), individuals))
+        if hasattr(fitnesses[0], "wvalues"):
+            return fitnesses
+    except (AttributeError, TypeError):
+        pass
+    raise InputError(f"every individual must have a DEAP fitness in the attribute {shown(fit_attr)}")
+
+
+def _first_objective(index: int, fitness: Any) -> float:
+    if len(fitness.wvalues):
+        return float(fitness.wvalues[0])
+    violations = getattr(fitness, "constraint_violation", None)
+    if violations is not None and sum(violations) > 0:
+        return -math.inf
+    raise InputError(f"individual {index} has no fitness values; evaluate it before selection")
+
+
+def _without_nan(scores: Floats) -> Floats:
+    if math.isnan(scores.max()):
+        if np.isnan(scores).all():
+            raise InputError(f"the fitness of all {len(scores)} individuals is NaN")
+        np.fmax(scores, -math.inf, out=scores)
+    return scores
