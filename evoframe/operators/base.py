@@ -29,7 +29,7 @@ class Context:
     threads: Threads
     heat: Heat | None = None  # None without a schedule
     effort: float = 1.0  # grows with each restart
-    # For local search: the genomes, already improved, that the children came from, and each child's row there.
+    # For local search: the improved genomes that the children came from, and each child's row there.
     origins: tuple[Genomes, Indices] | None = None
 
 

@@ -1,0 +1,70 @@
+"""The sparse Ising model that every spin operator works on, and measures of its structure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evoframe.ground.arrays import Array, Floats, Indices
+from evoframe.ground.kernels import kernel
+
+
+class Graph(NamedTuple):
+    """H = -sum(J s s) - sum(h s), with each bond listed from both of its ends.
+
+    Indices are unsigned, which spares every look-up Numba's test for a negative one.
+    """
+
+    starts: Array  # uint64; the bonds of a site are starts[site] to starts[site + 1]
+    neighbours: Array  # uint32
+    couplings: Floats
+    fields: Floats
+
+
+def graph_of(first: Indices, second: Indices, couplings: Floats, fields: Floats) -> Graph:
+    """The model with these bonds, each given once."""
+    starts = np.zeros(len(fields) + 1, np.uint64)
+    starts[1:] = np.cumsum(sum_at_sites(len(fields), first, second, None))
+    graph = Graph(starts, np.empty(2 * len(first), np.uint32), np.empty(2 * len(first)), fields)
+    _fill(graph, first, second, couplings, starts[:-1].astype(np.int64))
+    return graph
+
+
+def sum_at_sites(size: int, first: Indices, second: Indices, amounts: Floats | None) -> Array:
+    """For each site, the sum of an amount over its bonds; their number if there are no amounts."""
+    return np.bincount(first, amounts, size) + np.bincount(second, amounts, size)
+
+
+@kernel
+def _fill(graph: Graph, first: Indices, second: Indices, couplings: Floats, free: Indices) -> None:
+    for bond in range(len(first)):
+        for site, other in ((first[bond], second[bond]), (second[bond], first[bond])):
+            graph.neighbours[free[site]] = other
+            graph.couplings[free[site]] = couplings[bond]
+            free[site] += 1
+
+
+def dimension(graph: Graph) -> float:
+    """log(sites) / log(steps to cross them): 2 for a square lattice, 2.7 for a cubic one, more if random."""
+    hub = int(np.diff(graph.starts).argmax())
+    reached, steps = _spread(
+        graph, hub, np.full(len(graph.fields), -1), np.empty(len(graph.fields), np.int64)
+    )
+    return math.log(reached) / math.log(max(steps, 2))
+
+
+@kernel
+def _spread(graph: Graph, origin: int, distances: Indices, queue: Indices) -> tuple[int, int]:
+    """Breadth first: how many sites can be reached, and in how many steps."""
+    queue[0], distances[origin] = origin, 0
+    done, reached = 0, 1
+    while done < reached:
+        site = queue[done]
+        done += 1
+        for bond in range(graph.starts[site], graph.starts[site + 1]):
+            other = graph.neighbours[bond]
+            if distances[other] < 0:
+                distances[other] = distances[site] + 1
+                queue[reached] = other
+                reached += 1
+    return reached, distances[queue[reached - 1]]

@@ -1,0 +1,131 @@
+"""Metropolis sweeps over 64 members at once, in the narrowest integers that hold the couplings."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from evoframe.ground.arrays import Array, Floats, Genomes, Indices
+from evoframe.ground.kernels import kernel
+from evoframe.ground.streams import stream
+from evoframe.ground.threads import is_raised
+from evoframe.problems.spin.graph import Graph
+from evoframe.problems.spin.lanes import LANES, add_where, at_most, filled, negate_where, packed, unpack
+
+_OFFSET_BITS = 13
+_FINE_ENOUGH = 16  # steps in a typical coupling, when couplings have to be rounded
+
+
+class SweepGraph(NamedTuple):
+    """The model in whole multiples of `unit`, with its rows in the order of a sweep."""
+
+    sites: Array
+    starts: Array
+    neighbours: Array
+    doubled: Array  # 2 J, what a neighbour adds to the local field by being up; it may wrap around
+    floors: Array  # the local field when all neighbours are down
+    unit: float
+
+
+def sweep_graph(graph: Graph) -> SweepGraph:
+    """Rounding here only blurs the thermal moves; values and local search use the true couplings."""
+    size, degrees = len(graph.fields), np.diff(graph.starts).astype(np.int64)
+    owners = np.repeat(np.arange(size, dtype=np.int32), degrees)
+    unit, dtype = _unit_and_width(graph, owners)
+    couplings = np.rint(graph.couplings / unit)
+    floors = np.rint(graph.fields / unit) - np.bincount(owners, couplings, size)
+    # Sites of one colour are not neighbours, so their updates overlap in the processor instead of waiting
+    # for each other; and a run of equal degrees makes the inner loop's length predictable.
+    order = np.lexsort((degrees, _colours(graph, np.full(size, -1), np.full(size + 1, -1))))
+    starts = np.concatenate([[0], np.cumsum(degrees[order])])
+    bonds = np.repeat(graph.starts[order].astype(np.int64) - starts[:-1], degrees[order]) + np.arange(
+        starts[-1]
+    )
+    return SweepGraph(
+        order.astype(np.uint32),
+        starts.astype(np.uint64),
+        graph.neighbours[bonds],
+        (2 * couplings.astype(np.int64)).astype(dtype)[bonds],
+        floors.astype(dtype)[order],
+        unit,
+    )
+
+
+def _unit_and_width(graph: Graph, owners: Array) -> tuple[float, type[np.signedinteger]]:
+    strengths = np.abs(np.concatenate([graph.couplings, graph.fields]))
+    strongest = float(
+        (np.bincount(owners, strengths[: len(owners)], len(graph.fields)) + strengths[len(owners) :]).max()
+    )
+    if strongest == 0:
+        return 1.0, np.int8
+    strengths = strengths[strengths > 0]
+    weakest = float(strengths.min())
+    for unit in (weakest, weakest / 2):
+        if strongest < 127.5 * unit and np.allclose(strengths / unit, np.rint(strengths / unit), 0, 1e-6):
+            return unit, np.int8
+    terms = float(np.diff(graph.starts).max()) + 1  # each may round up by half a step
+    steps = 2**15 - 1 - terms
+    if steps * float(np.median(strengths)) >= _FINE_ENOUGH * strongest:
+        return strongest / steps, np.int16
+    return max(strongest / 2**30, np.finfo(float).tiny), np.int32
+
+
+@kernel
+def _colours(graph: Graph, colours: Indices, taken_by: Indices) -> Indices:
+    for site in range(len(colours)):
+        for bond in range(graph.starts[site], graph.starts[site + 1]):
+            taken_by[colours[graph.neighbours[bond]]] = site  # -1, for no colour yet, is the spare last one
+        colour = 0
+        while taken_by[colour] == site:
+            colour += 1
+        colours[site] = colour
+    return colours
+
+
+@functools.cache
+def _exponential_quantiles() -> Floats:
+    count = 2**_OFFSET_BITS + LANES
+    return np.random.default_rng(0).permutation(-np.log((np.arange(count) + 0.5) / count))
+
+
+def thresholds(model: SweepGraph, temperature: float) -> Array:
+    """Values of -T log(u) / 2: a spin flips when its sign times its local field is at most one of them.
+
+    Each site reads 64 in a row from a random offset, at the cost of one random number and no logarithm. So
+    flips rarer than 1 in 16,000 never happen, which suits optimising but not measuring thermodynamics.
+    """
+    largest = np.iinfo(model.floors.dtype).max
+    scale = min(temperature / 2 / model.unit, 1e30)
+    return np.minimum(_exponential_quantiles() * scale, largest).astype(model.floors.dtype)
+
+
+@kernel
+def sweep_blocks(
+    model: SweepGraph,
+    genomes: Genomes,
+    down: int,
+    limits: Array,
+    sweeps: int,
+    seed: np.uint64,
+    halt: Array,
+    start: int,
+    stop: int,
+) -> None:
+    sites, starts, neighbours, doubled, floors, _ = model
+    for block in range(start, stop):
+        if is_raised(halt):
+            return
+        words, state = packed(genomes, block), stream(seed, block)
+        for _ in range(sweeps):
+            if is_raised(halt):
+                return
+            for row in range(len(sites)):
+                field = filled(floors[row])
+                for bond in range(starts[row], starts[row + 1]):
+                    field = add_where(field, words[neighbours[bond]], doubled[bond])
+                # The top bits of a plain congruential generator (Knuth's constants) do for an offset.
+                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+                offset = np.int64(state >> np.uint64(64 - _OFFSET_BITS))
+                word = words[sites[row]]
+                words[sites[row]] = word ^ at_most(negate_where(field, ~word), limits, offset)
+        unpack(words, genomes, block, down)
