@@ -4,8 +4,9 @@ Like DEAP's own, they take all their randomness from Python's `random` module.
 """
 
 from evoframe.deap.cloning import clone
-from evoframe.deap.crossover import cxOnePoint, cxOrdered, cxPartialyMatched, cxTwoPoint, cxUniform
+from evoframe.deap.crossover import cxOnePoint, cxTwoPoint, cxUniform
 from evoframe.deap.mutation import mutFlipBit, mutInversion, mutShuffleIndexes, mutUniformInt
+from evoframe.deap.orders import cxOrdered, cxPartialyMatched
 from evoframe.deap.reals import (
     cxBlend,
     cxSimulatedBinary,

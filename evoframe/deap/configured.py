@@ -68,7 +68,7 @@ class Configured:
         return self._individuals(genomes)
 
     def evaluate(self, individual: Any) -> tuple[float, ...]:
-        """The values for an individual's fitness. A violation leads, so that feasible ones compare as better."""
+        """The values for a fitness. A violation leads, so that feasible individuals compare as better."""
         problem = self.plan.problem
         outcome = problem.evaluate(self._genomes(individual), Threads()).ravel().tolist()
         return (*outcome[problem.objectives :], *outcome[: problem.objectives])
@@ -105,9 +105,8 @@ class Configured:
             sample = self._individuals(self.plan.problem.space.sample(1, np.random.default_rng(0)))[0]
             weights = sample.fitness.weights
         except (TypeError, AttributeError, OverflowError) as error:
-            raise InputError(
-                f"individual must be a class with a fitness that can hold the genes, got {shown(self.container)}"
-            ) from error
+            wanted = "a class with a fitness that can hold the genes"
+            raise InputError(f"individual must be {wanted}, got {shown(self.container)}") from error
         if tuple(np.sign(weights)) != self.weights:
             raise InputError(
                 f"this problem needs fitness weights with the signs {self.weights}, got {weights}"

@@ -1,28 +1,38 @@
 """Read and write the genes of list, `array.array` and ndarray individuals alike."""
 
 import array
+import functools
 import itertools
 import operator
-from collections.abc import Sequence
+import struct
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
+from evoframe.ground.arrays import Array
 from evoframe.ground.errors import InputError, shown
 
 Individual = TypeVar("Individual", bound=Any)
 PerGene = float | Sequence[float] | np.ndarray[Any, Any]
 
 
-def copy_of(individual: Any, start: int = 0, stop: int | None = None) -> Any:
-    """A stretch of genes that later writes cannot change; a slice of an ndarray is only a view."""
-    stretch = individual[start:stop]
-    return stretch.copy() if isinstance(stretch, np.ndarray) else stretch
-
-
 def as_list(individual: Any) -> list[Any]:
     """A copy of the genes as Python objects."""
+    if isinstance(individual, list):
+        return individual[:]
     return individual.tolist() if isinstance(individual, np.ndarray) else list(individual)
+
+
+def side_by_side(first: Any, second: Any, code: str) -> Array:
+    """Equally many genes of two parents in one new array. Raises `struct.error` if they do not fit `code`."""
+    pack = _packer(len(first), code)  # several times quicker than numpy, which looks at all types first
+    return np.frombuffer(bytearray(pack(*first) + pack(*second)), code)
+
+
+@functools.lru_cache(maxsize=16)
+def _packer(size: int, code: str) -> Callable[..., bytes]:
+    return struct.Struct(f"{size}{code}").pack
 
 
 def overwrite(individual: Any, genes: list[Any]) -> None:

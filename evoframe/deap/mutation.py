@@ -4,7 +4,7 @@ import random
 from typing import Any
 
 from evoframe.deap.chance import struck, two_below
-from evoframe.deap.genes import Individual, PerGene, bounds, copy_of
+from evoframe.deap.genes import Individual, PerGene, bounds
 from evoframe.ground.errors import InputError, shown
 
 
@@ -44,5 +44,5 @@ def mutInversion(individual: Individual) -> tuple[Individual]:
     """Reverse a random stretch of two genes or more. Unlike DEAP's, the stretch can include the last gene."""
     if len(individual) > 1:
         start, last = two_below(len(individual))
-        individual[start : last + 1] = copy_of(individual, start, last + 1)[::-1]
+        individual[start : last + 1] = individual[start : last + 1][::-1]  # numpy minds the overlap
     return (individual,)

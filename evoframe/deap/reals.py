@@ -3,17 +3,20 @@
 import math
 import operator
 import random
+import struct
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from evoframe.deap.chance import new_seed, struck
-from evoframe.deap.genes import Individual, PerGene, as_list, bounds, overwrite, per_gene
+from evoframe.deap.genes import Individual, PerGene, as_list, bounds, overwrite, per_gene, side_by_side
 from evoframe.ground.arrays import Floats
 from evoframe.ground.errors import InputError, shown
 from evoframe.ground.kernels import kernel
 from evoframe.ground.streams import next_bits, next_uniform, stream
+
+_NUMBER = (float, int)
 
 
 def cxBlend(ind1: Individual, ind2: Individual, alpha: float) -> tuple[Individual, Individual]:
@@ -31,10 +34,11 @@ def cxSimulatedBinary(ind1: Individual, ind2: Individual, eta: float) -> tuple[I
 def cxSimulatedBinaryBounded(
     ind1: Individual, ind2: Individual, eta: float, low: PerGene, up: PerGene
 ) -> tuple[Individual, Individual]:
-    """NSGA-II's simulated binary crossover, on half of the genes. One outside its bounds is first moved in."""
+    """NSGA-II's simulated binary crossover, on half of the genes. One outside its bounds is moved in."""
     size = min(len(ind1), len(ind2))
-    lows, ups = (np.fromiter(bound, np.float64, size) for bound in bounds(low, up, size))
-    _cross(_simulated_binary_within, ind1, ind2, _not_negative("eta", eta) + 1, lows, ups)
+    lows, ups = bounds(low, up, size)
+    limits = side_by_side(lows[:size], ups[:size], "d")
+    _cross(_simulated_binary_within, ind1, ind2, _not_negative("eta", eta) + 1, limits[:size], limits[size:])
     return ind1, ind2
 
 
@@ -54,7 +58,11 @@ def mutPolynomialBounded(
     power = _not_negative("eta", eta) + 1
     lows, ups = bounds(low, up, len(individual))
     genes = as_list(individual)
-    if any(map(operator.lt, genes, lows)) or any(map(operator.gt, genes, ups)):
+    if genes and isinstance(low, _NUMBER) and isinstance(up, _NUMBER):
+        strays = min(genes) < low or max(genes) > up
+    else:
+        strays = any(map(operator.lt, genes, lows)) or any(map(operator.gt, genes, ups))
+    if strays:
         genes = list(map(min, map(max, genes, lows), ups))
         overwrite(individual, genes)
     for gene in struck(len(genes), indpb):
@@ -82,11 +90,10 @@ def _not_negative(name: str, value: Any) -> float:
 def _cross(mix: Callable[..., None], ind1: Any, ind2: Any, *parameters: Any) -> None:
     size = min(len(ind1), len(ind2))
     try:
-        first, second = (np.array(genes[:size], np.float64) for genes in (ind1, ind2))
-        if first.ndim != 1 or second.ndim != 1:
-            raise ValueError
-    except (TypeError, ValueError):
+        both = side_by_side(as_list(ind1)[:size], as_list(ind2)[:size], "d")
+    except struct.error:
         raise InputError(f"genes must be real numbers, got {shown(ind1)} and {shown(ind2)}") from None
+    first, second = both[:size], both[size:]
     mix(first, second, new_seed(), *parameters)
     overwrite(ind1, first.tolist())
     overwrite(ind2, second.tolist())

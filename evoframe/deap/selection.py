@@ -98,7 +98,7 @@ def selTournament(
     *,
     replace: bool = True,
 ) -> list[Individual]:
-    """Each pick is the best whole fitness among `tournsize` entrants, who may repeat unless `replace=False`."""
+    """The best whole fitness wins among `tournsize` entrants, who may repeat unless `replace=False`."""
     scheme = _checked(Tournament, size=whole_number("tournsize", tournsize, least=1), replace=replace)
     if not (count := _count(individuals, k)):
         return []

@@ -83,7 +83,6 @@ def _play(scores: Floats, size: int, seed: np.uint64, winners: Indices) -> None:
         state, winner = next_below(state, len(scores))
         for _ in range(size - 1):
             state, rival = next_below(state, len(scores))
-            winner += (rival - winner) * (
-                scores[rival] > scores[winner]
-            )  # a branch here would be a coin toss
+            # A branch here would be a coin toss.
+            winner += (rival - winner) * (scores[rival] > scores[winner])
         winners[i] = winner

@@ -169,7 +169,7 @@ class Truncation(Selection):
 
 
 class Random(Selection):
-    """Everyone is as likely, whatever their score; all pressure is left to survival."""
+    """Everyone is as likely, unless their value is NaN; all pressure is left to survival."""
 
     name: ClassVar[str] = "random"
 
@@ -178,6 +178,7 @@ class Random(Selection):
     )
 
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
+        usable = (scores > -np.inf).nonzero()[0] if scores.max() > -np.inf else np.arange(len(scores))
         if self.replace:
-            return context.rng.integers(len(scores), size=count)
-        return draws.deal(len(scores), count, context.rng)
+            return usable[context.rng.integers(len(usable), size=count)]
+        return usable[draws.deal(len(usable), count, context.rng)]

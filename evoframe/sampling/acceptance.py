@@ -1,6 +1,7 @@
 """The paper's two algorithms: stochastic acceptance, and its hybrid with a search over dominant weights.
 
-Both take a `ceiling` and treat each weight as min(weight, ceiling), which is the paper's cut-off.
+Both take a `ceiling` and treat each weight as min(weight, ceiling), which is the paper's cut-off. The ceiling
+must be at least 1 / LIFT.
 """
 
 import math
@@ -11,16 +12,13 @@ from evoframe.ground.arrays import Floats, Indices
 from evoframe.ground.kernels import kernel
 from evoframe.ground.streams import next_bits, next_uniform, stream
 
+LIFT = 2.0**600  # takes tiny weights, exactly, out of the subnormal range, where products lose digits
+
 _BLOCK = 128
 _HALF = np.uint64(32)
 _LOW_HALF = np.uint64(0xFFFFFFFF)
+_CELLS_PER_SECTOR = 4
 _DOMINANT = 2.0  # times the mean weight; the hybrid then averages this many attempts a draw
-
-
-@kernel
-def lift_for(ceiling: float) -> float:
-    """An exact factor that takes tiny weights out of the subnormal range, where products lose digits."""
-    return 2.0**600 if ceiling < 2.0**-600 else 1.0
 
 
 @kernel
@@ -31,8 +29,7 @@ def accept(weights: Floats, ceiling: float, patience: float, seed: np.uint64, pi
     attempts it took, so another method can fill the rest without bias.
     """
     size = np.uint64(len(weights))
-    lift = lift_for(ceiling)
-    step = ceiling * lift * 2.0**-53
+    step = ceiling * 2.0**-53
     candidates = np.empty(_BLOCK, np.uint64)
     hurdles = np.empty(_BLOCK, np.float64)
     accepted = np.empty(_BLOCK, np.uint64)
@@ -47,7 +44,7 @@ def accept(weights: Floats, ceiling: float, patience: float, seed: np.uint64, pi
             candidates[j] = ((bits >> _HALF) * size + ((bits & _LOW_HALF) * size >> _HALF)) >> _HALF
             hurdles[j] = np.int64(bits * size >> np.uint64(11)) * step
         for j in range(_BLOCK):
-            accepted[j] = hurdles[j] < weights[candidates[j]] * lift
+            accepted[j] = hurdles[j] < weights[candidates[j]]
         for j in range(_BLOCK):
             picks[filled] = candidates[j]
             filled += accepted[j]
@@ -80,8 +77,7 @@ def _cut(weights: Floats, ceiling: float, dominant: Indices, edges: Floats) -> t
     total = 0.0
     for i in range(len(weights)):
         total += min(weights[i] / ceiling, 1.0)
-    # Rounded up to a double that exists, for the sake of subnormal weights.
-    level = min(ceiling, min(1.0, _DOMINANT * total / len(weights)) * ceiling + 5e-324)
+    level = min(1.0, _DOMINANT * total / len(weights)) * ceiling
     if level == ceiling:
         return level, 0, 0.0
     count = np.uint64(0)
@@ -110,23 +106,27 @@ def _merge(
     dominant: Indices, edges: Floats, chance: float, waiting: int, seed: np.uint64, picks: Indices
 ) -> None:
     """At each head search for a dominant weight, and at each tail take the next pick from `waiting` on."""
-    last = len(edges) - 1
-    cells = 2 * len(edges)
-    # A guide table (Chen and Asau, 1974) starts each search a step or less from its end.
+    cells = _CELLS_PER_SECTOR * len(edges)
+    # A guide table (Chen and Asau, 1974) starts most searches at their end, or one step before it.
     guide = np.zeros(cells + 2, np.uint32)
-    for j in range(last):
-        guide[int(edges[j] / edges[last] * cells) + 1] = j + 1
-    for cell in range(cells):
-        guide[cell + 1] = max(guide[cell + 1], guide[cell])
+    stretch = cells / edges[-1]
+    for j in range(len(edges) - 1):
+        edges[j] *= stretch
+        guide[int(edges[j]) + 1] = j + 1
+    edges[-1] = math.inf
+    passed = np.uint32(0)
+    for cell in range(cells + 1):
+        passed = guide[cell] = max(passed, guide[cell])
     state = stream(seed, 1)
+    stretch = cells / chance
     for i in range(len(picks)):
+        # Heads and tails take the same steps, since a branch on a coin costs more than the search.
         state, toss = next_uniform(state)
-        if toss < chance:
-            point = toss / chance  # uniform again
-            j = int(np.int64(guide[int(point * cells)]))
-            while j < last and edges[j] <= point * edges[last]:
-                j += 1
-            picks[i] = dominant[j]
-        else:
-            picks[i] = picks[waiting]
-            waiting += 1
+        point = min(toss * stretch, cells)  # for a head, uniform again
+        sector = np.uint64(guide[np.uint64(np.int64(point))])
+        sector += np.uint64(edges[sector] <= point)
+        while edges[sector] <= point:
+            sector += np.uint64(1)
+        head = -np.int64(toss < chance)
+        picks[i] = (dominant[sector] & head) | (picks[np.uint64(min(waiting, len(picks) - 1))] & ~head)
+        waiting += 1 + head

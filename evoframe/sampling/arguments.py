@@ -4,6 +4,7 @@ import math
 import numbers
 import operator
 import secrets
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -81,7 +82,7 @@ def whole_number(name: str, value: Any, least: int = 0) -> int:
 
 def positive_number(name: str, value: Any) -> float:
     """An argument that is a finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:
         raise InputError(f"{name} must be a finite number above 0, got {shown(value)}")
     return float(value)
 

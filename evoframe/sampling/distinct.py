@@ -1,6 +1,5 @@
 """Sampling without replacement, in draw order."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,8 +9,9 @@ from evoframe.ground.kernels import kernel
 from evoframe.ground.streams import next_uniform, stream
 from evoframe.sampling.arguments import largest
 
-_ROUNDS = 3
-_FEW = 8  # redrawing pays for up to one weight in this many
+_ROUNDS = 2
+_STRIDE = 127  # of the sample that foretells where a race is decided
+_FEW = 32  # redrawing pays for up to one weight in this many
 _MANTISSA = np.uint64(52)
 
 
@@ -52,26 +52,41 @@ def _keep_new(drawn: Indices, taken: Mask, picks: Indices, filled: int) -> int:
 def _race(weights: Floats, count: int, seed: np.uint64) -> Indices:
     """The first `count` to arrive after exponential waits of rate w (Efraimidis and Spirakis, 2006)."""
     index_mask = np.uint64((1 << len(weights).bit_length()) - 1)
-    keys = np.empty(len(weights), np.uint64)
-    _arrivals(weights, index_mask, seed, keys)
-    if count < len(keys):
-        keys.partition(count)
-    winners = keys[:count]
+    logs = _uniforms(seed, np.empty(len(weights)))
+    keys = np.log(logs, out=logs).view(np.uint64)  # numpy's logarithm is vectorised, and Numba's is not
+    _arrivals(weights, index_mask, keys)
+    winners = _smallest(keys, count)
     winners.sort()
-    winners &= index_mask
-    return winners.view(np.int64)
+    return (winners[:count] & index_mask).view(np.int64)
+
+
+def _smallest(keys: Array, count: int) -> Array:
+    """The `count` smallest keys and some more. A limit judged from a sample spares a partition of all."""
+    sample = keys[::_STRIDE]
+    place = int(count / _STRIDE + 4 * (count / _STRIDE + 1) ** 0.5)
+    if place >= len(sample):
+        return keys
+    below = keys.compress(keys <= np.partition(sample, place)[place])
+    return below if len(below) >= count else keys
 
 
 @kernel
-def _arrivals(weights: Floats, index_mask: np.uint64, seed: np.uint64, keys: Array) -> None:
-    """Each wait as an integer with its index in the last bits: sorting is several times faster than argsort.
-
-    The integer is a double whose sign bit serves as a twelfth bit of exponent, so no ratio overflows.
-    """
+def _uniforms(seed: np.uint64, out: Floats) -> Floats:
     state = stream(seed, 0)
-    for i in range(len(weights)):
+    for i in range(len(out)):
         state, uniform = next_uniform(state)
-        wait = -math.log(uniform + 2.0**-54) + 2.0**-60
+        out[i] = max(uniform, 2.0**-54)
+    return out
+
+
+@kernel
+def _arrivals(weights: Floats, index_mask: np.uint64, keys: Array) -> None:
+    """Turn each log(uniform) into a wait with its index in the last bits, as a sort beats an argsort by far.
+
+    A key is a double whose sign bit serves as a twelfth bit of exponent, so no ratio overflows.
+    """
+    for i in range(len(weights)):
+        wait = -np.uint64(keys[i]).view(np.float64)
         tiny = weights[i] < 1.0
         key = np.float64(wait / (weights[i] * (2.0**512 if tiny else 2.0**-512))).view(np.uint64)
         key += np.uint64(1024 if tiny else 0) << _MANTISSA

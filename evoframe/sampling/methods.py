@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evoframe.ground.arrays import Floats, Indices
 from evoframe.ground.errors import InputError, shown, suggest
-from evoframe.sampling.acceptance import accept, hybrid
+from evoframe.sampling.acceptance import LIFT, accept, hybrid
 from evoframe.sampling.arguments import (
     Randomness,
     checked_weights,
@@ -24,7 +24,7 @@ from evoframe.sampling.search import binary, linear
 Method: TypeAlias = Literal["auto", "acceptance", "hybrid", "binary", "linear"]
 
 # The attempts a draw may average before the hybrid takes over.
-_PATIENCE = {"auto": 8.0, "acceptance": 256.0}
+_PATIENCE = {"auto": 5.0, "acceptance": 256.0}
 _FILLERS = {"hybrid": hybrid, "binary": binary, "linear": linear}
 _METHODS = (*_PATIENCE, *_FILLERS)
 
@@ -78,6 +78,8 @@ def spin(
 ) -> Indices:
     """`roulette` with replacement, unchecked. `top` is the largest weight, or a cut-off below it."""
     picks = room_for(count)
+    if top < 1 / LIFT:
+        weights, top, bound = np.minimum(weights, top) * LIFT, top * LIFT, bound and bound * LIFT
     if method in _FILLERS:
         _FILLERS[method](weights, top, seed, picks)
     elif (filled := accept(weights, bound or top, _PATIENCE[method], seed, picks)) < count:

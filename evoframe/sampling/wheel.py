@@ -12,7 +12,7 @@ from evoframe.ground.arrays import Array, Floats, Indices
 from evoframe.ground.errors import InputError, shown
 from evoframe.ground.kernels import kernel
 from evoframe.ground.streams import next_below, next_uniform
-from evoframe.sampling.acceptance import lift_for
+from evoframe.sampling.acceptance import LIFT
 from evoframe.sampling.arguments import (
     Randomness,
     checked_weights,
@@ -166,7 +166,7 @@ def _accept(
     weights: Floats, size: int, ceiling: float, allowed: int, saved: Array, picks: Indices
 ) -> tuple[int, int]:
     """The paper's loop, an attempt at a time, for up to `allowed`. Gives the picks and attempts made."""
-    lift = lift_for(ceiling)
+    lift = LIFT if ceiling < 1 / LIFT else 1.0
     state = saved[0]
     filled = attempts = 0
     while filled < len(picks) and attempts < allowed:
