@@ -101,7 +101,7 @@ def _grow_by_power(bands: _Bands, ends: Indices, m: int, seed: np.uint64, start:
     taken = np.zeros(len(peaks), np.int64)  # a node's targets wait at the front of their bands, out of reach
     below = np.zeros(len(peaks) + 1)
     targets = np.empty((m, 2), np.int64)
-    top = np.count_nonzero(bounds) - 1
+    top = int(np.count_nonzero(bounds)) - 1
     state = stream(seed, start)
     for node in range(start, stop):
         band = 0

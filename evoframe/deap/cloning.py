@@ -23,8 +23,9 @@ def clone(individual: Individual) -> Individual:
     Lists, `array.array`s and ndarrays of numbers or text are copied in one step. Anything else, and any class
     with its own way of copying, is left to `copy.deepcopy`.
     """
-    copy_genes = _gene_copier(type(individual))
-    twin: Individual = copy_genes and copy_genes(individual)
+    kind: type = type(individual)
+    copy_genes = _gene_copier(kind)
+    twin: Individual | None = copy_genes(individual) if copy_genes else None
     if twin is None:
         return copy.deepcopy(individual)
     if hasattr(individual, "__dict__"):
@@ -35,7 +36,7 @@ def clone(individual: Individual) -> Individual:
 def _copy_attributes(original: Any, twin: Any, memo: dict[int, Any]) -> None:
     attributes = twin.__dict__
     for name, value in original.__dict__.items():
-        kind = type(value)
+        kind: type = type(value)
         if kind in _ATOMS or (kind is tuple and _ATOMS.issuperset(map(type, value))):
             attributes[name] = value
         elif _is_stock_fitness(kind) and id(value) not in memo:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 from deap import base
 
@@ -49,6 +50,13 @@ class Configured:
         if container is not None:
             configured._check_container()
         return configured
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A process pool uses plain pickle, which cannot carry a lambda or a function from a config's file.
+        return vars(self) | {"plan": cloudpickle.dumps(self.plan)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, plan=cloudpickle.loads(state["plan"]))
 
     def register_in(self, toolbox: Any) -> None:
         for method in (self.individual, self.population, self.evaluate, self.select, self.mate, self.mutate):

@@ -1,5 +1,6 @@
 """Crossovers and mutations of real genes, in place."""
 
+import array
 import math
 import operator
 import random
@@ -44,6 +45,7 @@ def cxSimulatedBinaryBounded(
 
 def mutGaussian(individual: Individual, mu: PerGene, sigma: PerGene, indpb: float) -> tuple[Individual]:
     """With probability `indpb`, add a normal step of mean `mu` and deviation `sigma` to a gene."""
+    _require_reals(individual)
     size = len(individual)
     means, deviations = per_gene("mu", mu, size), per_gene("sigma", sigma, size)
     for gene in struck(size, indpb):
@@ -55,6 +57,7 @@ def mutPolynomialBounded(
     individual: Individual, eta: float, low: PerGene, up: PerGene, indpb: float
 ) -> tuple[Individual]:
     """NSGA-II's polynomial mutation, with probability `indpb` a gene. One outside its bounds is moved in."""
+    _require_reals(individual)
     power = _not_negative("eta", eta) + 1
     lows, ups = bounds(low, up, len(individual))
     genes = as_list(individual)
@@ -87,7 +90,17 @@ def _not_negative(name: str, value: Any) -> float:
     raise InputError(f"{name} must be a finite number, at least 0, got {shown(value)}")
 
 
+def _require_reals(individual: Any) -> None:
+    """An ndarray of integers would silently cut off every fraction."""
+    if isinstance(individual, list):
+        return
+    if isinstance(individual, np.ndarray | array.array) and np.asarray(individual).dtype.kind in "iub":
+        raise InputError(f"genes must be real, but this array holds whole numbers only: {shown(individual)}")
+
+
 def _cross(mix: Callable[..., None], ind1: Any, ind2: Any, *parameters: Any) -> None:
+    _require_reals(ind1)
+    _require_reals(ind2)
     size = min(len(ind1), len(ind2))
     try:
         both = side_by_side(as_list(ind1)[:size], as_list(ind2)[:size], "d")

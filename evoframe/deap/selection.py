@@ -122,7 +122,7 @@ def _few_tournaments(
         keys = [getattr(entrant, fit_attr).wvalues for entrant in entrants]
     except (AttributeError, TypeError):
         return []
-    if not compares_by_wvalues(type(getattr(entrants[0], fit_attr))) or not all(map(is_usable, keys)):
+    if not compares_by_wvalues(getattr(entrants[0], fit_attr).__class__) or not all(map(is_usable, keys)):
         return []
     return [entrants[max(range(first, len(keys), count), key=keys.__getitem__)] for first in range(count)]
 

@@ -127,6 +127,6 @@ def _merge(
         sector += np.uint64(edges[sector] <= point)
         while edges[sector] <= point:
             sector += np.uint64(1)
-        head = -np.int64(toss < chance)
+        head = -int(toss < chance)  # all ones or all zeros
         picks[i] = (dominant[sector] & head) | (picks[np.uint64(min(waiting, len(picks) - 1))] & ~head)
         waiting += 1 + head

@@ -1,10 +1,10 @@
 """Check what a caller gives the sampler, and bring it to the one form that the kernels take."""
 
+import contextlib
 import math
 import numbers
 import operator
 import secrets
-import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -82,9 +82,10 @@ def whole_number(name: str, value: Any, least: int = 0) -> int:
 
 def positive_number(name: str, value: Any) -> float:
     """An argument that is a finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:
-        raise InputError(f"{name} must be a finite number above 0, got {shown(value)}")
-    return float(value)
+    with contextlib.suppress(OverflowError):
+        if isinstance(value, numbers.Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
+            return float(value)
+    raise InputError(f"{name} must be a finite number above 0, got {shown(value)}")
 
 
 def seed_from(rng: Randomness) -> np.uint64:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from evoframe import EvoframeError
 from evoframe.sampling import methods, roulette
+from evoframe.sampling.acceptance import accept
 from tests.sampling.frequencies import DRAWS, assert_drawn_by, assert_outcomes, fits, orderings, shares
 
 METHODS = ["auto", "acceptance", "hybrid", "binary", "linear"]
@@ -90,14 +91,25 @@ def test_only_auto_turns_to_the_hybrid_at_fifty_attempts_a_draw(method, turns, m
     assert bool(calls) == turns
 
 
-@pytest.mark.parametrize("scale", [1, 0.3, 5e-324, 2e307])
+@pytest.mark.parametrize("ceiling", [1.0, 3.0])
+def test_attempts_average_the_ceiling_over_the_mean_weight(ceiling):
+    weights, picks = np.linspace(0, 1, 101), np.empty(10**6, np.int64)
+    tau = ceiling / weights.mean()
+    assert accept(weights, ceiling, 1.02 * tau, np.uint64(1), picks) == len(picks)
+    assert accept(weights, ceiling, 0.98 * tau, np.uint64(1), picks) < len(picks)
+
+
+@pytest.mark.parametrize("scale", [0.3, 5e-324, 2e307])
 def test_without_replacement_every_order_has_its_probability(scale):
     """Within each copy of the weights, the order of the draws is that of a wheel of its own."""
-    weights, copies = np.array([1.0, 2.0, 5.0]) * scale, DRAWS // 8
+    weights, copies = np.array([1.0, 2.0, 5.0]) * scale, DRAWS // 4
     picks = roulette(np.tile(weights, copies), 3 * copies, 1, replace=False)
     when = np.empty_like(picks)
     when[picks] = np.arange(len(picks))
-    assert_outcomes(map(tuple, when.reshape(-1, 3).argsort().tolist()), orderings(weights, 3))
+    chances = np.zeros((3, 3))
+    for (first, second), chance in orderings(weights, 2).items():
+        chances[first, second] = chance
+    assert_drawn_by(when.reshape(-1, 3).argsort() @ [3, 1, 0], chances.ravel())
 
 
 @pytest.mark.parametrize("k", [30_000, 200_000])

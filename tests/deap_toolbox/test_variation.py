@@ -1,0 +1,212 @@
+"""Cloning, crossover and mutation. Where DEAP has the same operator, its distribution is the truth."""
+
+import copy
+import inspect
+import math
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+from deap import creator, tools
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from evoframe import deap as efd
+from evoframe.deap import orders
+from evoframe.deap.chance import struck
+from evoframe.ground.errors import InputError
+from tests.deap_toolbox.individuals import REAL, WHOLE
+from tests.sampling.frequencies import fits
+
+EXCHANGES = [efd.cxOnePoint, efd.cxTwoPoint, partial(efd.cxUniform, indpb=0.5)]
+REORDERINGS = [efd.cxOrdered, efd.cxPartialyMatched]
+
+
+@pytest.mark.parametrize("name", [name for name in efd.__all__ if hasattr(tools, name)])
+def test_signatures_are_deaps(name):
+    ours = inspect.signature(getattr(efd, name)).parameters.values()
+    theirs = inspect.signature(getattr(tools, name)).parameters.values()
+    positional = [(each.name, each.default) for each in ours if each.kind is not each.KEYWORD_ONLY]
+    assert positional == [(each.name, each.default) for each in theirs]
+
+
+@pytest.mark.parametrize("kind", WHOLE)
+def test_a_clone_is_equal_and_independent(kind):
+    parent = kind([0, 1, 0])
+    parent.fitness.values, parent.age, parent.notes, parent.itself = (1.0,), 3, {"seen": [1]}, parent
+    changed, kept = efd.clone(parent), efd.clone(parent)
+    assert changed.itself is changed
+    efd.mutFlipBit(changed, 1)
+    del changed.fitness.values
+    changed.notes["seen"].append(2)
+    assert list(changed) == [1, 0, 1]
+    for each in (parent, kept):
+        assert (type(each), list(each), each.fitness.values) == (kind, [0, 1, 0], (1.0,))
+        assert (each.age, each.notes) == (3, {"seen": [1]})
+
+
+@pytest.mark.parametrize(
+    "parent", [creator.Listed([[0], [0]]), np.zeros((2, 1)), np.array([[0], [0, 0]], object), {0: [0]}]
+)
+def test_a_clone_shares_no_nested_genes(parent):
+    efd.clone(parent)[0][0] = 1
+    assert parent[0][0] == 0
+
+
+def test_a_clone_keeps_a_violation_and_obeys_a_class_that_copies_itself():
+    class Counted(list):
+        def __deepcopy__(self, memo):
+            return Counted([*self, "copied"])
+
+    parent = creator.Listed([1])
+    parent.fitness = creator.SmallerIfFeasible(constraint_violation=[True])
+    assert efd.clone(parent).fitness.constraint_violation == [True]
+    assert efd.clone(Counted([1])) == [1, "copied"]
+
+
+@pytest.mark.parametrize("kind", WHOLE)
+@pytest.mark.parametrize("cross", EXCHANGES)
+def test_six_zeros_and_six_ones_sum_to_one_at_each_position(kind, cross):
+    sums = set()
+    for _ in range(50):
+        zeros, ones = kind([0] * 6), kind([1] * 6)
+        first, second = cross(zeros, ones)
+        assert first is zeros and second is ones and np.add(first, second).tolist() == [1] * 6
+        sums.add(sum(first))
+    assert len(sums) > 3
+
+
+@pytest.mark.parametrize("rate", [0, 0.01, 0.15, 0.25, 0.3, 0.5, 1])
+def test_each_position_is_struck_at_the_rate(rate):
+    hits = sum(1 for _ in struck(10**6, rate))
+    assert fits([hits, 10**6 - hits], [rate, 1 - rate])
+    for hits in np.bincount(np.array([gene for _ in range(5000) for gene in struck(3, rate)], int)):
+        assert fits([hits, 5000 - hits], [rate, 1 - rate])
+
+
+@pytest.mark.parametrize(
+    ("name", "parents", "options"),
+    [
+        ("cxOnePoint", [[0] * 4, [1] * 5], ()),
+        ("cxTwoPoint", [[0] * 4, [1] * 4], ()),
+        ("cxUniform", [[0] * 3, [1] * 3], (0.3,)),
+        ("cxOrdered", [[0, 1, 2, 3, 4], [3, 0, 4, 2, 1]], ()),
+        ("mutFlipBit", [[0, 1, 1]], (0.15,)),
+        ("mutUniformInt", [[0, 0]], ([1, 5], [2, 7], 0.6)),
+        ("mutShuffleIndexes", [[0, 1, 2]], (0.4,)),
+    ],
+)
+def test_discrete_operators_have_deaps_distribution(name, parents, options):
+    sides = [
+        [str(getattr(module, name)(*map(list, parents), *options)) for _ in range(8000)]
+        for module in (efd, tools)
+    ]
+    assert set(sides[0]) == set(sides[1])
+    table = [np.unique(side, return_counts=True)[1] for side in sides]
+    assert stats.chi2_contingency(table).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("kind", REAL)
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cxBlend", (0.5,)),
+        ("cxSimulatedBinary", (2,)),
+        ("cxSimulatedBinaryBounded", (1, 0.0, 1.0)),
+        ("mutGaussian", (1, 3, 0.7)),
+        ("mutPolynomialBounded", (1, 0.0, 1.0, 0.7)),
+    ],
+)
+def test_real_operators_have_deaps_distribution(kind, name, options):
+    parents = [[0.1] * 30_000, [0.6] * 30_000][: 1 + name.startswith("cx")]
+    ours = getattr(efd, name)(*map(kind, parents), *options)
+    theirs = getattr(tools, name)(*map(list, parents), *options)
+    for child, model in zip(ours, theirs, strict=True):
+        assert type(child) is kind and stats.ks_2samp(list(child), model, method="asymp").pvalue > 1e-4
+
+
+def test_partially_matched_crossover_gives_the_textbook_children(monkeypatch):
+    """The example in Goldberg's Genetic Algorithms (1989)."""
+    monkeypatch.setattr(orders, "two_below", lambda bound: (3, 6))
+    children = efd.cxPartialyMatched([9, 8, 4, 5, 6, 7, 1, 3, 2, 10], [8, 7, 1, 2, 3, 10, 9, 5, 4, 6])
+    assert children == ([9, 8, 4, 2, 3, 10, 1, 6, 5, 7], [8, 10, 1, 5, 6, 7, 9, 2, 4, 3])
+
+
+@pytest.mark.parametrize("cross", REORDERINGS)
+@pytest.mark.parametrize(
+    ("kind", "labels"),
+    [
+        *((kind, labels) for kind in WHOLE for labels in ([10, 20, 30, 40], [*range(9)], [0], [])),
+        (creator.Listed, "ABCD"),
+        (creator.Arrayed, "ABCD"),
+        (creator.Listed, [False, True]),
+        (creator.Listed, [0, 10**30, -1]),
+    ],
+)
+def test_permutations_keep_their_labels(cross, kind, labels):
+    first, second = (kind(random.sample(labels, len(labels))) for _ in range(2))
+    types = set(map(type, first))
+    for _ in range(30):
+        cross(first, second)
+        efd.mutInversion(first)
+        efd.mutShuffleIndexes(second, 0.5)
+        assert sorted(first) == sorted(second) == sorted(labels) and set(map(type, first)) == types
+
+
+@pytest.mark.parametrize(
+    ("operator", "parents"),
+    [
+        *((cross, 2) for cross in EXCHANGES),
+        (efd.mutInversion, 1),
+        (partial(efd.mutShuffleIndexes, indpb=1), 1),
+    ],
+)
+def test_rows_of_an_ndarray_move_whole(operator, parents):
+    rows = np.arange(12 * parents).reshape(parents, 6, 2)
+    moved = np.concatenate(operator(*rows.copy()))
+    assert sorted(moved.tolist()) == rows.reshape(-1, 2).tolist() != moved.tolist()
+
+
+numbers = st.floats(-1e6, 1e6)
+
+
+@given(st.lists(st.tuples(numbers, numbers, numbers, st.just(0) | st.floats(0, 9))), st.floats(0, 50))
+def test_bounded_operators_give_real_genes_inside_the_bounds(genes, eta):
+    first, second, low, width = np.array(genes).reshape(-1, 4).T
+    children = efd.cxSimulatedBinaryBounded(first.tolist(), second.tolist(), eta, low, low + width)
+    for child in (*children, *efd.mutPolynomialBounded(first.tolist(), eta, low, low + width, 0.5)):
+        assert all(type(gene) is float for gene in child) and ((low <= child) & (child <= low + width)).all()
+
+
+@pytest.mark.parametrize("kind", REAL)
+def test_a_stray_gene_is_moved_inside_plain_bounds(kind):
+    assert list(efd.mutPolynomialBounded(kind([-3.0, 0.5, 9.0]), 20, 0, 1, 0)[0]) == [0, 0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("operator", "arguments", "message"),
+    [
+        (efd.mutFlipBit, ([0, 1], 5), "indpb must be between 0 and 1, got 5"),
+        (efd.mutFlipBit, ([1, -1], 1), "gene 1 must be 0 or 1"),
+        (efd.cxUniform, ([0], [1], None), "indpb"),
+        (efd.cxOrdered, ([0, 0], [0, 1]), "same distinct, hashable items"),
+        (efd.cxOrdered, ([[0], [1]], [[1], [0]]), "same distinct"),
+        (efd.cxPartialyMatched, ([0, 1], [0, 2]), "same distinct"),
+        (efd.cxPartialyMatched, ([0, 1, 2], [0, 1]), "same distinct"),
+        (efd.cxBlend, (["a"], [1.0], 0.5), "must be real numbers"),
+        (efd.cxBlend, (np.array([0, 5]), np.array([3, 1]), 0.5), "holds whole numbers"),
+        (efd.mutGaussian, (creator.Whole([0, 5]), 0, 1, 1), "holds whole numbers"),
+        (efd.mutPolynomialBounded, (np.array([0, 5]), 1, 0, 9, 1), "holds whole numbers"),
+        (efd.cxSimulatedBinary, ([0.0], [1.0], -1), "eta must be"),
+        (efd.cxSimulatedBinaryBounded, ([0, 0], [1, 1], 1, [0, 2], 1), "for gene 1"),
+        (efd.cxSimulatedBinaryBounded, ([0], [1], 1, math.nan, 1.0), "for gene 0"),
+        (efd.mutPolynomialBounded, ([0.0, 0.0], 1, [0], 1, 1), "one for each of 2 genes"),
+        (efd.mutPolynomialBounded, ([0.0], 1, 0, math.inf, 1), "gene 0 must be finite"),
+        (efd.mutUniformInt, ([0], 0, 1.5, 1), "must be whole"),
+    ],
+)
+def test_bad_input_is_named(operator, arguments, message):
+    with pytest.raises(InputError, match=message):
+        operator(*copy.deepcopy(arguments))
