@@ -7,12 +7,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from evoframe.api.running import maximize, minimize, run
+    from evoframe.api.running import maximize, minimize, resume, run
     from evoframe.api.stepping import GA
-    from evoframe.engine.result import Result
     from evoframe.genomes import Binary, Integer, Mixed, Permutation, Real, Spin
     from evoframe.ground.errors import EvoframeError
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
+    from evoframe.records.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,14 +30,15 @@ __all__ = [
     "Spin",
     "maximize",
     "minimize",
+    "resume",
     "run",
 ]
 
 # Loaded on first use, so that `evoframe --help` and `import evoframe.sampling` stay quick.
 _HOMES = {
-    "api.running": ("maximize", "minimize", "run"),
+    "api.running": ("maximize", "minimize", "resume", "run"),
     "api.stepping": ("GA",),
-    "engine.result": ("Result",),
+    "records.result": ("Result",),
     "genomes": ("Binary", "Integer", "Mixed", "Permutation", "Real", "Spin"),
     "ground.errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),

@@ -1,80 +1,106 @@
 """Whole runs in one call."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Unpack
 
+from evoframe.api.keywords import Callback, Folder, ObjectiveKeys, RunKeys
 from evoframe.config.loading import Source, load_config
-from evoframe.config.resolving import Config
-from evoframe.engine.result import Result, summarise
-from evoframe.engine.search import Observer, new_state, search
 from evoframe.ground.errors import InputError, shown
+from evoframe.ground.problem import ProblemSettings
 from evoframe.ground.space import Space
+from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.custom import Custom
+from evoframe.records.result import Result, summarise
+from evoframe.records.sitting import Sitting, begun, resumed
 
-Callback: TypeAlias = Callable[[Result], object]
 
-
-def run(config: Source, *, callback: Callback | None = None, **settings: Any) -> Result:
+def run(
+    config: Source,
+    *,
+    out: Folder | None = None,
+    callback: Callback | None = None,
+    **settings: Unpack[RunKeys],
+) -> Result:
     """Run a config: the path of a YAML file, a mapping with the same keys, or a problem alone.
 
-    Keywords are top-level keys, and replace those of the config. `callback` gets the result so far after
-    each generation, and stops the run by returning True. Ctrl-C ends the run with the best so far.
+    Keywords are top-level keys, and replace those of the config. `out` is a new folder in which to keep the
+    run. `callback` gets the result so far after each generation, and stops the run by returning True.
+    Ctrl-C ends the run with the best so far.
     """
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, got {shown(callback)}")
-    loaded = load_config(config, settings)
-    plan = loaded.plan
-    return execute(loaded, [lambda state: callback(summarise(plan, state, None))] if callback else [])
+    folder = None if out is None else _path("out", out)
+    return _carried_out(begun(load_config(config, settings), folder), callback)
 
 
-def execute(config: Config, observers: Sequence[Observer]) -> Result:
-    """Carry out a checked config."""
-    return search(config.plan, new_state(config.plan), observers)
-
-
-def minimize(
-    objective: Callable[..., Any],
-    genome: Space,
+def resume(
+    folder: Folder,
+    objective: Callable[..., Any] | None = None,
     *,
-    vectorized: bool = False,
-    objectives: int = 1,
+    genome: Space | None = None,
     constraints: Callable[..., Any] | Sequence[Callable[..., Any]] | None = None,
     repair: Callable[..., Any] | None = None,
+    problem: ProblemSettings | Mapping[str, Any] | None = None,
     callback: Callback | None = None,
-    **settings: Any,
+    **settings: Unpack[RunKeys],
 ) -> Result:
+    """Go on with the run in a folder, exactly as if it had never stopped.
+
+    `stop`, `threads`, `workers`, `checkpoint` and `on_error` may change; budgets count from the start.
+    A folder holds only data, so functions and graphs that were given in Python must be given again.
+    """
+    given = {
+        "problem": problem,
+        "problem.objective": objective,
+        "problem.genome": genome,
+        "problem.constraints": constraints,
+        "problem.repair": repair,
+    }
+    changes = {key: value for key, value in given.items() if value is not None} | dict(settings)
+    return _carried_out(resumed(_path("folder", folder), changes), callback)
+
+
+def _path(name: str, given: object) -> Path:
+    if not isinstance(given, str | os.PathLike) or given == "":
+        raise InputError(f"{name} must be the path of a folder, got {shown(given)}")
+    return Path(given).expanduser().absolute()  # an objective may change the working folder
+
+
+def _carried_out(opening: AbstractContextManager[Sitting], callback: Callback | None) -> Result:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, got {shown(callback)}")
+    with opening as sitting:
+        plan = sitting.config.plan
+        return sitting.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
+
+
+def minimize(objective: Callable[..., Any], genome: Space, **settings: Unpack[ObjectiveKeys]) -> Result:
     """Find the genome with the least value of `objective`.
 
     The objective takes one genome or, if `vectorized`, an array of them; it may be compiled with Numba. It
-    returns `objectives` numbers for each. Each constraint g asks for g(x) <= 0, and `repair` returns a mended
-    genome. The other keywords are those of `run`.
+    returns `objectives` numbers for each. Each g of `constraints` asks for g(x) <= 0, and `repair` returns a
+    mended genome. The other keywords are those of `run`.
     """
-    problem = _custom("min", objective, genome, vectorized, objectives, constraints, repair)
-    return run(problem, callback=callback, **settings)
+    return _optimise("min", objective, genome, **settings)
 
 
-def maximize(
-    objective: Callable[..., Any],
-    genome: Space,
-    *,
-    vectorized: bool = False,
-    objectives: int = 1,
-    constraints: Callable[..., Any] | Sequence[Callable[..., Any]] | None = None,
-    repair: Callable[..., Any] | None = None,
-    callback: Callback | None = None,
-    **settings: Any,
-) -> Result:
+def maximize(objective: Callable[..., Any], genome: Space, **settings: Unpack[ObjectiveKeys]) -> Result:
     """Find the genome with the greatest value of `objective`. The arguments are those of `minimize`."""
-    problem = _custom("max", objective, genome, vectorized, objectives, constraints, repair)
-    return run(problem, callback=callback, **settings)
+    return _optimise("max", objective, genome, **settings)
 
 
-def _custom(
-    sense: str, objective: Any, genome: Any, vectorized: Any, objectives: Any, constraints: Any, repair: Any
-) -> Custom:
-    if not isinstance(objectives, int) or not 1 <= objectives <= 1000:
-        raise InputError(f"objectives must be a whole number between 1 and 1000, got {shown(objectives)}")
-    keys: dict[str, Any] = {"objective": objective, "genome": genome, "vectorized": vectorized}
-    keys["sense"] = sense if objectives == 1 else [sense] * objectives
-    optional = {"constraints": constraints, "repair": repair}
-    return Custom(**keys, **{key: value for key, value in optional.items() if value is not None})
+def _optimise(sense: str, objective: Any, genome: Any, /, objectives: Any = 1, **settings: Any) -> Result:
+    if not isinstance(objectives, int) or not 1 <= objectives <= MOST_OBJECTIVES:
+        raise InputError(
+            f"objectives must be a whole number between 1 and {MOST_OBJECTIVES}, got {shown(objectives)}"
+        )
+    if objective is None:
+        raise InputError("objective must be a function, got None")
+    keys = {
+        "objective": objective,
+        "genome": genome,
+        "sense": sense if objectives == 1 else [sense] * objectives,
+    }
+    keys |= {key: settings.pop(key) for key in ("vectorized", "constraints", "repair") if key in settings}
+    return run(Custom(**keys), **settings)

@@ -1,13 +1,13 @@
 """A run whose loop belongs to the caller."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
+from evoframe.api.keywords import SearchKeys
 from evoframe.config.loading import load_config
 from evoframe.engine.loop import Engine
-from evoframe.engine.result import Result, summarise
 from evoframe.engine.search import new_state
 from evoframe.engine.stopping import stop_reason
 from evoframe.ground.arrays import Floats, Genomes, Indices
@@ -16,6 +16,7 @@ from evoframe.ground.errors import InputError, shown
 from evoframe.ground.problem import ProblemSettings
 from evoframe.ground.space import Space
 from evoframe.ground.threads import Threads
+from evoframe.records.result import Result, summarise
 
 
 class GA:
@@ -34,13 +35,17 @@ class GA:
         problem: Space | ProblemSettings | Mapping[str, Any] | str,
         *,
         sense: str | list[str] | None = None,
-        **settings: Any,
+        **settings: Unpack[SearchKeys],
     ) -> None:
         if isinstance(problem, Space):
             problem = {"name": "custom", "genome": problem, "sense": sense or "min"}
         elif sense is not None:
             raise InputError(f"sense goes with a genome, and a problem has its own; got {shown(sense)}")
-        self._plan = load_config({"problem": problem}, settings).plan
+        config = load_config({"problem": problem}, settings)
+        for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
+            if getattr(config.settings, key) is not None:
+                raise InputError(f"{key} goes with run, minimize or maximize; with GA, the loop is yours")
+        self._plan = config.plan
         self._engine = Engine(self._plan, Threads(self._plan.threads))
         self._state = new_state(self._plan)
         self._clock: Clock | None = None

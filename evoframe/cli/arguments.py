@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import argparse
+from pathlib import Path
 
 from evoframe import __version__
 
@@ -21,7 +22,21 @@ def parser() -> argparse.ArgumentParser:
 
     run = command("run", "run a config")
     _add_config(run)
+    _add_folder(run, "a new folder in which to keep the run, so that it can be resumed")
     _add_output(run)
+    resume = command("resume", "go on with a run that was kept in a folder")
+    resume.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
+    _add_overrides(resume)
+    _add_output(resume)
+    compare = command("compare", "run a config's variants over several seeds, and rank them")
+    _add_config(compare)
+    _add_folder(compare, "a folder in which to keep the runs; repeat the command to go on")
+    _add_quiet(compare)
+    plot = command("plot", "draw the run or the comparison in a folder")
+    plot.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
+    plot.add_argument(
+        "--out", type=_path, metavar="FILE", help="a .png, .svg or .pdf; DIR/plot.png by default"
+    )
     _add_config(command("check", "validate a config, and print it with every default filled in"))
     listing = command("list", "show the operators and problems, with their parameters")
     listing.add_argument("name", nargs="?", metavar="NAME", help="one operator or problem")
@@ -31,6 +46,10 @@ def parser() -> argparse.ArgumentParser:
 
 def _add_config(command: argparse.ArgumentParser) -> None:
     command.add_argument("config", metavar="CONFIG", help="a YAML file")
+    _add_overrides(command)
+
+
+def _add_overrides(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--set",
         action="append",
@@ -42,4 +61,18 @@ def _add_config(command: argparse.ArgumentParser) -> None:
 
 def _add_output(command: argparse.ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    _add_quiet(command)
+
+
+def _add_folder(command: argparse.ArgumentParser, purpose: str) -> None:
+    command.add_argument("--out", type=_path, metavar="DIR", help=purpose)
+
+
+def _path(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("must be a path, got nothing")
+    return Path(text).expanduser().absolute()  # an objective may change the working folder
+
+
+def _add_quiet(command: argparse.ArgumentParser) -> None:
     command.add_argument("--quiet", action="store_true", help="show no progress or notices")

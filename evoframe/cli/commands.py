@@ -1,33 +1,105 @@
-"""What each command does."""
+"""What each command does. Each imports what only it needs."""
 
 import json
+import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
+from typing import Any
 
-import yaml
-
-from evoframe.api.running import execute
-from evoframe.cli.progress import showing_progress
+from evoframe.cli.progress import counting_runs, showing_progress
 from evoframe.cli.summary import summary
-from evoframe.config.loading import load_config, parse_assignments
+from evoframe.config.loading import load, load_config, parse_assignments
+from evoframe.config.resolving import resolve
+from evoframe.config.variants import resolve_comparison
+from evoframe.ground.validation import means_none, spelling
+from evoframe.records.folder import config_yaml
+from evoframe.records.sitting import Sitting, begun, resumed
+
+_STDOUT, _STDERR = 1, 2
+
+
+@contextmanager
+def _output_aside() -> Iterator[None]:
+    """What the user's code prints must not spoil the result, even from C or from a worker."""
+    sys.stdout.flush()
+    original = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, _STDOUT)
+        os.close(original)
 
 
 def _run(options: Namespace) -> int:
-    with redirect_stdout(sys.stderr):  # what the user's code prints must not spoil the result
+    with _output_aside():
         config = load_config(options.config, parse_assignments(options.set))
-        with showing_progress(config.plan, options.quiet) as observers:
-            result = execute(config, observers)
-    print(result.to_json() if options.json else summary(config.plan.problem, result))
+    return _report(begun(config, options.out), options)
+
+
+def _resume(options: Namespace) -> int:
+    return _report(resumed(options.folder, parse_assignments(options.set)), options)
+
+
+def _report(opening: AbstractContextManager[Sitting], options: Namespace) -> int:
+    with (
+        _output_aside(),
+        opening as sitting,
+        showing_progress(sitting.config.plan, options.quiet) as observers,
+    ):
+        result = sitting.run(observers)
+    print(result.to_json() if options.json else summary(sitting.config.plan.problem, result))
     return 130 if result.stop_reason == "interrupted" else 0
 
 
-def _check(options: Namespace) -> int:
-    with redirect_stdout(sys.stderr):
-        config = load_config(options.config, parse_assignments(options.set))
-    print(yaml.safe_dump(config.plain(), sort_keys=False, default_flow_style=None, width=110), end="")
+def _compare(options: Namespace) -> int:
+    from evoframe.cli.table import table
+    from evoframe.records.comparing import compare
+
+    with _output_aside():
+        comparison = load(options.config, parse_assignments(options.set), resolve_comparison)
+        total = len(comparison.variants) * len(comparison.seeds)
+        with counting_runs(total, options.quiet) as notify:
+            entries = compare(comparison, options.out, notify)
+    print(table(entries))
+    if (done := sum(len(entry.trials) for entry in entries)) == total:
+        return 0
+    hint = "repeat the command to go on" if options.out else "with --out, a comparison can go on later"
+    print(f"interrupted after {done} of {total} runs; {hint}", file=sys.stderr)
+    return 130
+
+
+def _plot(options: Namespace) -> int:
+    from evoframe.records.plotting import plot_folder
+
+    path = options.out or options.folder / "plot.png"
+    plot_folder(options.folder, path)
+    print(path)
     return 0
+
+
+def _check(options: Namespace) -> int:
+    with _output_aside():
+        keys = load(options.config, parse_assignments(options.set), _checked_keys)
+    print(config_yaml(keys), end="")
+    return 0
+
+
+def _checked_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A comparison is shown as its variants, since each has defaults of its own."""
+    if all(spelling(key) != "compare" or means_none(value) for key, value in given.items()):
+        return resolve(given).plain()
+    variants, seeds = resolve_comparison(given)
+    keys = {variant.label: variant.config.plain() for variant in variants}
+    shared: dict[str, Any] = {
+        key: own.pop(key) for own in keys.values() for key in ("seed", "workers") if key in own
+    }
+    first = keys[variants[0].label]
+    return {"problem": dict(first["problem"]), **shared, "compare": {"seeds": len(seeds), "variants": keys}}
 
 
 def _list(options: Namespace) -> int:
@@ -46,6 +118,9 @@ def _schema(_options: Namespace) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "run": _run,
+    "resume": _resume,
+    "compare": _compare,
+    "plot": _plot,
     "check": _check,
     "list": _list,
     "schema": _schema,

@@ -1,7 +1,7 @@
 """The progress bar and the notice of compiling, both on standard error."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from evoframe.engine.plan import Plan, Stop
@@ -36,6 +36,18 @@ def showing_progress(plan: Plan, quiet: bool) -> Iterator[list[Observer]]:
                 bar.update(0)
 
             yield [draw]
+
+
+@contextmanager
+def counting_runs(total: int, quiet: bool) -> Iterator[Callable[[int], object]]:
+    """The function that moves the bar of a comparison to so many finished runs."""
+    from tqdm import tqdm
+
+    with (
+        tqdm(total=total, unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar,
+        on_first_compile(lambda: None if quiet else bar.write(_COMPILING, file=sys.stderr)),
+    ):
+        yield lambda done: bar.update(done - bar.n)
 
 
 def _share_done(stop: Stop, state: State) -> float:

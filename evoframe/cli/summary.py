@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.engine.result import Result
 from evoframe.ground.problem import Problem
+from evoframe.records.result import Result
 
 _SHOWN_GENES = 24
 
@@ -19,9 +19,10 @@ def summary(problem: Problem, result: Result) -> str:
         rows["Pareto front"] = f"{len(result.front)} points (--json gives them)"
     rows["best genome"] = result.best_genome
     restarts = f", {result.restarts} restarts" if result.restarts else ""
-    rows["search"] = (
-        f"{result.generations} generations{restarts}, {result.evaluations} evaluations, {result.seconds:.2f} s"
-    )
+    spent = f"{result.evaluations} evaluations, {result.seconds:.2f} s"
+    rows["search"] = f"{result.generations} generations{restarts}, {spent}"
+    if result.failures:
+        rows["failures"] = f"{result.failures} evaluations failed, and were ranked last"
     rows |= {"stopped by": result.stop_reason, "seed": result.seed}
     width = max(map(len, rows))
     return "\n".join(f"{label:<{width}}  {_text(value)}" for label, value in rows.items())

@@ -1,35 +1,49 @@
 """Gather a run's keys from a file or a mapping, and give each mistake its place."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from evoframe.config.resolving import Config, resolve
-from evoframe.config.yaml_reader import Document, parse_value, read_yaml
+from evoframe.config.settings import SHORT_FORMS
+from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
 from evoframe.ground.errors import InputError, KeyPath, Mistake, SettingsError, shown
 from evoframe.ground.paths import relative_to
 from evoframe.ground.problem import ProblemSettings
 from evoframe.ground.validation import means_none, spelling
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | ProblemSettings
+Resolved = TypeVar("Resolved")
 
 
 def load_config(source: Source, overrides: Mapping[str, Any] | None = None) -> Config:
     """A checked run from a YAML file, a mapping or a problem. The keys of `overrides` may be dotted."""
-    overrides = overrides or {}
+    return load(source, overrides or {}, resolve)
+
+
+def load(
+    source: Source, overrides: Mapping[str, Any], resolver: Callable[[Mapping[str, Any]], Resolved]
+) -> Resolved:
+    """What `resolver` makes of the keys."""
     if isinstance(source, ProblemSettings):
         source = {"problem": source}
     if isinstance(source, Mapping):
-        return resolve(overridden(source, overrides))
+        return resolver(overridden(source, overrides))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a config must be a path, a mapping or a problem, got {shown(source)}")
-    document = read_yaml(Path(source))
+    try:
+        document, faults = read_yaml(Path(source)), []
+    except RepeatedKeys as error:  # reported together with any other mistakes
+        document, faults = error.document, [str(error)]
     try:
         with relative_to(document.path.parent):
-            return resolve(overridden(document.data, _with_local_files(overrides, document.path.parent)))
+            resolved = resolver(overridden(document.data, _with_local_files(overrides, document.path.parent)))
     except SettingsError as error:
-        raise InputError("\n".join(_located(error.mistakes, document, overrides))) from None
+        faults += _located(error.mistakes, document, overrides)
+    if faults:
+        raise InputError("\n".join(faults))
+    return resolved
 
 
 def parse_assignments(assignments: list[str]) -> dict[str, Any]:
@@ -49,15 +63,17 @@ def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[st
     for dotted, value in overrides.items():
         head, dot, rest = dotted.partition(".")
         key = next((key for key in result if spelling(key) == spelling(head)), head)
-        result[key] = overridden(_as_mapping(result.get(key)), {rest: value}) if dot else value
+        result[key] = overridden(_as_mapping(key, result.get(key)), {rest: value}) if dot else value
     return result
 
 
-def _as_mapping(value: Any) -> Mapping[str, Any]:
+def _as_mapping(key: str, value: Any) -> Mapping[str, Any]:
     if isinstance(value, Mapping):
         return value
     if hasattr(value, "plain"):
-        return _as_mapping(value.plain())
+        return _as_mapping(key, value.plain())
+    if spelling(key) in SHORT_FORMS and not means_none(value):
+        return {SHORT_FORMS[spelling(key)]: value}
     return {} if means_none(value) or isinstance(value, int) else {"name": value}
 
 

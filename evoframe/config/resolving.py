@@ -10,7 +10,7 @@ import numpy as np
 
 from evoframe.config.defaults import is_nameless, with_defaults
 from evoframe.config.settings import OPERATOR_ROLES, RunSettings
-from evoframe.engine.plan import Plan
+from evoframe.engine.plan import Islands, OnError, Plan
 from evoframe.ground.arrays import Genomes
 from evoframe.ground.declarations import REGISTRY, choose
 from evoframe.ground.errors import InputError, Mistake, SettingsError, wrong
@@ -42,7 +42,7 @@ def resolve(given: Mapping[str, Any]) -> Config:
     keys, problem = dict(given), None
     for key in [key for key in given if spelling(key) == "problem"][:1]:
         with _blaming("problem", mistakes):
-            keys[key] = choose(ProblemSettings, given[key])
+            keys[key] = choose(ProblemSettings, given[key])  # type: ignore[type-abstract]
             problem = keys[key].build()
     if problem is None:
         raise SettingsError(*mistakes, *_mistakes_without_problem(keys, skip_problem=bool(mistakes)))
@@ -57,7 +57,8 @@ def resolve(given: Mapping[str, Any]) -> Config:
                 with _blaming(role, mistakes):
                     fitted[role] = _fitted(operator, problem, settings.population)
         with _blaming("population", mistakes):
-            _require_room(problem, settings.population)
+            count = settings.islands.count if isinstance(settings.islands, Islands) else 1
+            _require_room(problem, settings.population * count)
         with _blaming("initial", mistakes):
             initial = _initial(settings.initial, problem, settings.population)
     mistakes += _conflicts(settings, problem)
@@ -65,7 +66,8 @@ def resolve(given: Mapping[str, Any]) -> Config:
         raise SettingsError(*mistakes)
     settings = settings.model_copy(update=fitted)
     seed = secrets.randbits(32) if settings.seed is None else settings.seed
-    values = dict(settings) | {"problem": problem, "initial": initial, "seed": seed}
+    values: dict[str, Any] = dict(settings) | {"problem": problem, "initial": initial, "seed": seed}
+    values["on_error"] = settings.on_error or OnError()
     return Config(settings, Plan(**{field.name: values[field.name] for field in fields(Plan)}))
 
 
@@ -134,6 +136,12 @@ def _initial(given: Any, problem: Problem, population: int) -> Genomes | None:
 def _conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
     if settings.cache and settings.rescore:
         yield Mistake(("cache",), "cannot go with rescore: a noisy value must not be remembered")
+    islands, population = settings.islands, settings.population
+    if isinstance(islands, Islands) and population and islands.migrants > population:
+        complaint = f"must be at most the population, {population}, got {islands.migrants}"
+        yield Mistake(("islands", "migrants"), complaint)
+    if isinstance(settings.on_error, OnError) and settings.on_error.timeout and not problem.runs_user_code:
+        yield Mistake(("on_error", "timeout"), "is for your own objective; stop.seconds limits a run")
     if problem.objectives > 1:
         complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
         for rule in ("target", "patience"):

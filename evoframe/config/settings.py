@@ -1,14 +1,16 @@
 """The top-level keys of a config, which are also the keywords of the Python functions."""
 
+from collections.abc import Mapping
+from concurrent.futures import Executor
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from evoframe.engine.plan import Stop
+from evoframe.engine.plan import Dask, Islands, OnError, Stop
 from evoframe.engine.restarts import Restart
 from evoframe.ground.declarations import Settings, choose, name_and_parameters
-from evoframe.ground.errors import wrong
+from evoframe.ground.errors import shown, wrong
 from evoframe.ground.problem import ProblemSettings
 from evoframe.ground.user_code import load_user_code, names_user_code
 from evoframe.ground.validation import means_none
@@ -18,6 +20,8 @@ OPERATOR_ROLES: dict[str, type[Operator]] = {
     base.role: base for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule)
 }
 REQUIRED_ROLES = (Selection.role, Survival.role)
+SHORT_FORMS = {"on_error": "action", "islands": "count"}  # the key whose value may stand for its group
+_MOST_WORKERS = 1024
 
 
 def _operator(base: type[Operator], choice: Any) -> Operator | None:
@@ -37,6 +41,69 @@ def _operator(base: type[Operator], choice: Any) -> Operator | None:
 
 def _slot(base: type[Operator]) -> BeforeValidator:
     return BeforeValidator(partial(_operator, base))
+
+
+def _workers(given: Any) -> Any:
+    if isinstance(given, Mapping):
+        given = {str(key): value for key, value in given.items()}
+        return given["dask"] if _is_dask_client(given.get("dask")) and len(given) == 1 else Dask(**given)
+    if given is None or isinstance(given, Dask | Executor) or _is_dask_client(given):
+        return given
+    if type(given) not in (int, float) or not 1 <= given <= _MOST_WORKERS or given % 1:
+        raise ValueError(
+            f"must be a number of processes between 1 and {_MOST_WORKERS}, {{dask: ADDRESS}}, "
+            f"or in Python an Executor or a Dask client, got {shown(given)}"
+        )
+    return int(given)
+
+
+def _is_dask_client(given: object) -> bool:
+    return all(hasattr(given, method) for method in ("submit", "gather", "nthreads"))
+
+
+def _short_for(group: type[Settings], key: str) -> PlainValidator:
+    """A group of keys, for which the value of its main key may stand alone."""
+
+    def validate(given: Any) -> Settings | None:
+        if given is None or isinstance(given, group):
+            return given
+        keys = given if isinstance(given, Mapping) else {key: given}
+        return group(**{str(name): value for name, value in keys.items()})
+
+    return PlainValidator(validate)
+
+
+class Checkpoint(Settings):
+    """How often a run with a folder is saved, besides at its start and its end."""
+
+    seconds: float | None = Field(default=None, gt=0, description="Seconds between two checkpoints.")
+    generations: int | None = Field(default=None, ge=1, description="Generations between two checkpoints.")
+
+
+class Compare(Settings):
+    """The runs that `evoframe compare` makes of this config: each variant, at each point of the grid."""
+
+    seeds: int = Field(
+        default=10, ge=1, le=10_000, description="Runs of each; their seeds count up from `seed`, or from 1."
+    )
+    variants: dict[str, Any] | None = Field(
+        default=None, description="Labels, each with the keys that it changes; a key may be dotted."
+    )
+    grid: dict[str, Any] | None = Field(
+        default=None, description="Dotted keys, each with a list of values; every combination is run."
+    )
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        for label, keys in (self.variants or {}).items():
+            if keys is not None and not isinstance(keys, Mapping):
+                raise wrong(
+                    f"variants.{label}", f"must be a mapping of the keys to change, got {shown(keys)}"
+                )
+        for key, values in (self.grid or {}).items():
+            if not isinstance(values, list) or not values:
+                raise wrong(f"grid.{key}", f"must be a list of at least one value, got {shown(values)}")
+        return self
 
 
 class RunSettings(Settings):
@@ -81,3 +148,18 @@ class RunSettings(Settings):
     threads: int | None = Field(
         default=None, ge=1, le=1024, description="For compiled kernels; by default, the usable cores."
     )
+    workers: Annotated[int | Dask | None, PlainValidator(_workers)] = Field(
+        default=None,
+        description="Processes, or a Dask cluster: for a Python objective, islands or a comparison.",
+    )
+    on_error: Annotated[
+        OnError | Literal["stop", "retry", "rank_last"] | None, _short_for(OnError, SHORT_FORMS["on_error"])
+    ] = Field(default=None, description="What to do when the objective fails: an action, or a mapping.")
+    islands: Annotated[Islands | int | None, _short_for(Islands, SHORT_FORMS["islands"])] = Field(
+        default=None, description="Populations that exchange migrants: their number, or a mapping."
+    )
+    checkpoint: Checkpoint | None = Field(
+        default=None,
+        description="How often to save. By default each minute, or less often if that would cost over 1%.",
+    )
+    compare: Compare | None = Field(default=None, description="Variants to run with `evoframe compare`.")

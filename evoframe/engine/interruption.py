@@ -2,44 +2,51 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
+from typing import Any, Self
 
 
 class Interruption:
-    """A signal sets `requested`. It raises KeyboardInterrupt only inside `at_once`, or when it comes twice."""
+    """A signal sets `requested`. It raises KeyboardInterrupt only inside `at_once`, or if it comes twice."""
 
-    def __init__(self) -> None:
-        self.requested = False
-        self._at_once = False
+    def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
+        self._is_called_off = is_called_off
+        self._signalled = self._at_once = False
+
+    @property
+    def requested(self) -> bool:
+        return self._signalled or self._is_called_off()
+
+    def request(self) -> None:
+        self._signalled = True
 
     @contextmanager
-    def listening(self) -> Iterator[None]:
-        """Take over the signals, unless the program has handlers of its own or this is not its main thread."""
-        usual = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    def listening(self) -> Iterator[Self]:
+        """Take over the signals, unless the program has its own handlers or this is not its main thread."""
+        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
         is_main = threading.current_thread() is threading.main_thread()
         taken = [number for number in usual if is_main and signal.getsignal(number) == usual[number]]
         for number in taken:
             signal.signal(number, self._on_signal)
         try:
-            yield
+            yield self
         finally:
             for number in taken:
                 signal.signal(number, usual[number])
 
     @contextmanager
     def at_once(self) -> Iterator[None]:
-        """Around the user's code, which may be slow and does not touch the state: a signal ends the block."""
+        """Around the user's code, which may be slow and does not touch the state: a signal raises here."""
         try:
             self._at_once = True
             yield
-        except KeyboardInterrupt:
-            self.requested = True
         finally:
             self._at_once = False
 
     def _on_signal(self, _number: int, _frame: FrameType | None) -> None:
-        repeated, self.requested = self.requested, True
+        repeated, self._signalled = self._signalled, True
         if repeated or self._at_once:
+            self._at_once = False
             raise KeyboardInterrupt

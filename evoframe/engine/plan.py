@@ -1,6 +1,8 @@
 """Everything that is fixed for a run: the problem, the operators and the rules."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Literal
 
 from pydantic import Field
 
@@ -23,6 +25,44 @@ class Stop(Settings):
     )
 
 
+class OnError(Settings):
+    """What to do when the objective raises, runs past the timeout or kills its process."""
+
+    action: Literal["stop", "retry", "rank_last"] = Field(
+        default="stop",
+        description="Stop and name the genome; try it again, and then stop; or rank it last, and count it.",
+    )
+    retries: int | None = Field(
+        default=None, ge=0, le=1000, description="Further tries before that; 3 for retry, and otherwise 0."
+    )
+    timeout: float | None = Field(
+        default=None,
+        gt=0,
+        description="Seconds for one call of the objective, which then runs in a process that can be killed.",
+    )
+
+    @property
+    def tries_again(self) -> int:
+        return (3 if self.action == "retry" else 0) if self.retries is None else self.retries
+
+
+class Islands(Settings):
+    """Populations that evolve apart, each of the full size, and exchange their best members."""
+
+    count: int = Field(default=4, ge=2, le=10_000, description="The number of islands.")
+    every: int = Field(default=10, ge=1, description="Generations between two migrations.")
+    migrants: int = Field(default=2, ge=0, description="Members that an island sends to each neighbour.")
+    topology: Literal["ring", "full"] = Field(
+        default="ring", description="Whether an island sends to the next one, or to all the others."
+    )
+
+
+class Dask(Settings):
+    """Workers on a Dask cluster."""
+
+    dask: str = Field(min_length=1, description="The scheduler's address.")
+
+
 @dataclass(frozen=True)
 class Plan:
     """Checked settings with every default filled in. See `config.settings` for what each one means."""
@@ -43,3 +83,6 @@ class Plan:
     rescore: bool
     seed: int
     threads: int
+    islands: Islands | None
+    on_error: OnError
+    workers: int | Dask | Executor | None  # or a Dask client

@@ -1,58 +1,93 @@
 """Run the loop until a stop rule, a signal or an observer ends it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from evoframe.engine.evaluation import evaluate
+from evoframe.engine.batching import Batcher
+from evoframe.engine.evaluation import Evaluate, Evaluator
+from evoframe.engine.generation import generation
 from evoframe.engine.interruption import Interruption
-from evoframe.engine.loop import Engine, Halted
+from evoframe.engine.islands import turns_here, turns_on
+from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
-from evoframe.engine.result import Result, summarise
-from evoframe.engine.state import Brood, State
+from evoframe.engine.state import Island, State
 from evoframe.engine.stopping import stop_reason
-from evoframe.ground.arrays import Floats, Genomes
+from evoframe.engine.workers.opening import open_pool, threads_each
 from evoframe.ground.clock import Clock
 from evoframe.ground.threads import Threads
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
+Step: TypeAlias = Callable[[], Iterator[bool]]  # a generation, or a turn of the islands
 
 
 def new_state(plan: Plan) -> State:
-    return State(np.random.default_rng(plan.seed))
+    rng = np.random.default_rng(plan.seed)
+    streams = rng.spawn(plan.islands.count) if plan.islands else []
+    return State(rng, islands=[Island(State(stream)) for stream in streams])
 
 
-def search(plan: Plan, state: State, observers: Sequence[Observer] = ()) -> Result:
-    """Advance `state` to the end of the run. It can be advanced again later, exactly as if never stopped."""
-    clock, interruption = Clock(state.seconds), Interruption()
-    deadline = plan.stop.seconds or np.inf
-    threads = Threads(plan.threads, lambda: interruption.requested or clock.seconds() >= deadline)
-    engine = Engine(plan, threads)
-    reported, reason = state, stop_reason(plan, state)
-    with interruption.listening(), closing(threads):
+def search(
+    plan: Plan,
+    state: State,
+    observers: Sequence[Observer] = (),
+    keep: Callable[[State], None] = lambda _: None,
+    interruption: Interruption | None = None,
+) -> str:
+    """Advance `state` to the end of the run, and say why it ended. It can go on later as if never stopped.
+
+    `keep` sees the state whenever it could be saved. Unless the caller brings an `interruption`, this
+    listens for signals.
+    """
+    reason = stop_reason(plan, state)
+    if reason:
+        return reason
+    with ExitStack() as stack:
+        interruption = interruption or stack.enter_context(Interruption().listening())
+        step = _step(plan, state, interruption, stack)
         while reason is None:
             called_off = False
-            try:
-                rows, genomes = engine.ask(state)
-            except Halted as halt:
-                if not state.evaluations:
-                    outcomes = evaluate(plan.problem, halt.genomes, threads, interruption)
-                    reported = _stand_in(state, halt.genomes, outcomes)
-            else:
-                outcomes = evaluate(plan.problem, genomes, threads, interruption)
-                if engine.tell(state, rows[: len(outcomes)], outcomes):
-                    state.seconds = clock.seconds()
+            for is_finished in step():
+                if is_finished:
                     called_off = any([observe(state) for observe in observers])  # noqa: C419 (all must see it)
-            state.seconds = reported.seconds = clock.seconds()
-            reason = "interrupted" if interruption.requested else stop_reason(plan, reported)
+                keep(state)
+            reason = "interrupted" if interruption.requested else stop_reason(plan, state)
             reason = reason or ("callback" if called_off else None)
-    return summarise(plan, reported, reason)
+    return reason
 
 
-def _stand_in(state: State, genomes: Genomes, outcomes: Floats) -> State:
-    """Something to report when time ran out inside the very first generation. The real state stays new."""
-    done, no_rows = len(outcomes), np.empty(0, np.int64)
-    brood = Brood(genomes[:done], no_rows, outcomes, np.zeros(done, np.bool_), no_rows)
-    return State(state.rng, brood=brood, evaluations=done)
+def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack) -> Step:
+    """Start what the plan needs. The clock starts once the workers have done their imports."""
+
+    def interrupted() -> bool:
+        return interruption.requested
+
+    if plan.islands and plan.workers:
+        cargo = replace(plan, workers=None, threads=threads_each(plan))
+        pool = stack.enter_context(open_pool(plan, cargo, interrupted))
+        return partial(turns_on, pool, plan, state, interruption)
+    deadline = plan.stop.seconds or math.inf
+    threads = Threads(plan.threads, lambda: interruption.requested or clock.seconds() >= deadline)
+    stack.enter_context(closing(threads))
+    evaluator = Evaluator(plan.problem, plan.on_error)
+    evaluate: Evaluate = partial(evaluator.pieces, threads, interruption)
+    if plan.workers or plan.on_error.timeout:
+        pool = stack.enter_context(open_pool(plan, evaluator, interrupted))
+        evaluate = partial(Batcher(pool, plan.problem.batched).pieces, threads.halted, interrupted)
+    advance = partial(turns_here if plan.islands else generation, Engine(plan, threads), evaluate, state)
+    clock = Clock(state.seconds)
+
+    def timed() -> Iterator[bool]:
+        try:
+            for is_finished in advance():
+                state.seconds = clock.seconds()
+                yield is_finished
+        finally:
+            state.seconds = clock.seconds()
+
+    return timed

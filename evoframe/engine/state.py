@@ -59,8 +59,24 @@ class State:
     age: int = 0  # generations that this population has bred
     population_record: Standing = UNRANKED  # the best since the last restart
     stalled: int = 0  # generations since `population_record` fell, not counting the warm-up
+    failures: int = 0  # evaluations that were given up, and ranked last
+    stopgap: Brood | None = None  # something to report if time ran out inside the very first breeding
+    islands: list["Island"] = field(default_factory=list)  # they hold the genomes, and this state the totals
+
+    @property
+    def parts(self) -> list["State"]:
+        """The states that hold genomes."""
+        return [island.state for island in self.islands] or [self]
 
     @property
     def generations(self) -> int:
         """Finished generations; the first population is generation 0."""
         return max(0, len(self.history) - 1)
+
+
+@dataclass
+class Island:
+    """Its history holds only the generations that some other island has yet to finish."""
+
+    state: State
+    standings: list[Standing] = field(default_factory=list)  # of its best, for each of those generations

@@ -10,19 +10,24 @@ _MOST_IDLE_GENERATIONS = 1000
 def stop_reason(plan: Plan, state: State) -> str | None:
     """The `stop` key that is met. The clock comes last, since it alone differs between two runs."""
     stop = plan.stop
-    if stop.target is not None and state.record <= (
-        0.0,
-        -stop.target if plan.problem.maximise[0] else stop.target,
-    ):
-        return "target"
-    if stop.generations is not None and len(state.history) > stop.generations:
+    is_late = stop.seconds is not None and state.seconds >= stop.seconds
+    is_spent = stop.evaluations is not None and state.evaluations >= stop.evaluations
+    is_last = stop.generations is not None and len(state.history) > stop.generations
+    # Between two meetings, how far each island has come depends on the clock.
+    is_in_step = plan.islands is None or (
+        state.generations > 0 and state.generations % plan.islands.every == 0
+    )
+    if stop.target is not None:
+        goal = (0.0, -stop.target if plan.problem.maximise[0] else stop.target)
+        judged = state.parts if is_late or is_spent or is_last else [state] if is_in_step else []
+        if any(each.record <= goal for each in judged):
+            return "target"
+    if is_last:
         return "generations"
-    if stop.evaluations is not None and (
-        state.evaluations >= stop.evaluations or state.idle >= _MOST_IDLE_GENERATIONS
-    ):
+    if is_spent or (stop.evaluations is not None and state.idle >= _MOST_IDLE_GENERATIONS):
         return "evaluations"
-    if stop.patience is not None and state.unimproved >= stop.patience:
+    if stop.patience is not None and is_in_step and state.unimproved >= stop.patience:
         return "patience"
-    if stop.seconds is not None and state.seconds >= stop.seconds and state.evaluations:
+    if is_late and (state.evaluations or any(part.stopgap for part in state.parts)):
         return "seconds"
     return None

@@ -105,6 +105,9 @@ def _run_file(path: Path) -> ModuleType:
         except BaseException:
             del sys.modules[name]
             raise
+        import cloudpickle
+
+        cloudpickle.register_pickle_by_value(module)  # no other process could import it
     return sys.modules[name]
 
 

@@ -2,18 +2,23 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evoframe.engine.bookkeeping import leader
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import Best, State
+from evoframe.engine.state import UNRANKED, Best, State
 from evoframe.ground.arrays import Floats, Genomes
 from evoframe.ground.errors import InputError
+from evoframe.ground.problem import Problem
 from evoframe.operators.ranking import pareto_front
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,9 +38,11 @@ class Result:
     stop_reason: str | None
     seed: int
     restarts: int
+    failures: int
     details: dict[str, Any]
     front: Floats | None = field(repr=False)
     front_genomes: Any = field(repr=False)
+    _problem: Problem = field(repr=False)
     _state: State = field(repr=False)
     _generations_seen: int = field(repr=False)
 
@@ -44,19 +51,26 @@ class Result:
         """A row for each generation: generation, evaluations, best, mean and diversity."""
         return [row._asdict() for row in self._state.history[: self._generations_seen]]
 
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw convergence, diversity, and any front, tour or 2D lattice; into a file if a path is given."""
+        from evoframe.records.pictures import Run, draw_run
+
+        problem = self._problem
+        return draw_run(Run(self.history, problem.value_name, self.best_genome, self.front, problem), path)
+
     def to_json(self) -> str:
         """One strict JSON object: every field but the history, with the details among them."""
         fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
         if self.front is None:
             del fields["front"], fields["front_genomes"]
         details = fields.pop("details")
-        return json.dumps(_strict(fields | details), allow_nan=False)
+        return json.dumps(strict(fields | details), allow_nan=False)
 
 
 def summarise(plan: Plan, state: State, reason: str | None) -> Result:
     """The result of a run so far; `reason` is None while it goes on."""
     problem, front, front_genomes = plan.problem, None, None
-    best = _best_so_far(plan, state)
+    best = best_so_far(plan, state)
     if problem.objectives > 1 and best:
         genomes, outcomes = _front(plan, state)
         front, front_genomes = outcomes[:, : problem.objectives], problem.space.decode(genomes)
@@ -72,14 +86,17 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         best_genome=best and problem.space.decode(best.genome[None])[0],
         feasible=best is not None and not (problem.constrained and best.outcome[-1] != 0),
         generations=state.generations,
-        evaluations=state.evaluations,
+        evaluations=state.evaluations
+        + sum(len(part.stopgap.genomes) for part in state.parts if part.stopgap),
         seconds=state.seconds,
         stop_reason=reason,
         seed=plan.seed,
         restarts=state.restarts,
+        failures=state.failures,
         details=problem.details(best.genome, value) if best else {},
         front=front,
         front_genomes=front_genomes,
+        _problem=problem,
         _state=state,
         _generations_seen=len(state.history),
     )
@@ -87,15 +104,18 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
 
 def _unfinished(state: State) -> tuple[Genomes, Floats] | None:
     """What has been evaluated of a generation that was cut short."""
-    if state.brood is None:
+    if (brood := state.brood or state.stopgap) is None:
         return None
-    done = ~state.brood.waiting
-    if len(state.brood.twins):
-        done &= state.brood.twins == np.arange(len(done))
-    return (state.brood.genomes[done], state.brood.outcomes[done]) if done.any() else None
+    done = ~brood.waiting
+    if len(brood.twins):
+        done &= brood.twins == np.arange(len(done))
+    return (brood.genomes[done], brood.outcomes[done]) if done.any() else None
 
 
-def _best_so_far(plan: Plan, state: State) -> Best | None:
+def best_so_far(plan: Plan, state: State) -> Best | None:
+    if state.islands:
+        bests = [best_so_far(plan, part) for part in state.parts]
+        return min(bests, key=lambda best: leader(plan.problem, best.outcome[None])[1] if best else UNRANKED)
     if (unfinished := _unfinished(state)) and not (plan.rescore and state.best):
         row, standing = leader(plan.problem, unfinished[1])
         if standing < state.record:
@@ -104,7 +124,7 @@ def _best_so_far(plan: Plan, state: State) -> Best | None:
 
 
 def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:
-    parts = [part for part in (state.population, _unfinished(state)) if part]
+    parts = [part for each in state.parts for part in (each.population, _unfinished(each)) if part]
     genomes, outcomes = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
     rows = pareto_front(outcomes, plan.problem)
     rows = rows[np.argsort(outcomes[rows, 0], kind="stable")]
@@ -118,14 +138,14 @@ def _most_balanced(costs: Floats) -> int:
     return int(np.nan_to_num(scaled).max(axis=1).argmin())
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any) -> Any:
     """JSON has no infinity and no NaN, and knows few types."""
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if value.dtype.kind in "iub" else _strict(value.tolist())
+        return value.tolist() if value.dtype.kind in "iub" else strict(value.tolist())
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [strict(item) for item in value]
     return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,153 @@
+"""Several populations that evolve apart and meet every few generations.
+
+The islands are advanced in turns of a second or so. The clock cuts the turns, but nothing depends on where:
+each island has its own generator, and they touch only when all have reached the same generation.
+"""
+
+import bisect
+import copy
+import math
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from evoframe.engine.bookkeeping import leader
+from evoframe.engine.evaluation import Evaluate, evaluator_at
+from evoframe.engine.generation import generation
+from evoframe.engine.interruption import Interruption
+from evoframe.engine.loop import Engine
+from evoframe.engine.migration import migrate
+from evoframe.engine.plan import Plan, Stop
+from evoframe.engine.state import UNRANKED, HistoryRow, Island, State
+from evoframe.engine.workers.pool import Job, Pool
+from evoframe.engine.workers.station import Station, sheltered
+from evoframe.ground.clock import Clock
+from evoframe.ground.threads import Threads
+
+_TURN_SECONDS = 2.0
+
+
+class Turn(NamedTuple):
+    """How far an island may go."""
+
+    rows: int  # of its history
+    evaluations: int | None  # in all
+
+
+def turns_here(engine: Engine, evaluate: Evaluate, state: State) -> Iterator[bool]:
+    """A turn for each island in this process. Yields as `generation` does."""
+    try:
+        for index, turn in _turns(engine.plan, state):
+            _advance(engine, evaluate, state.islands[index], turn)
+            if engine.threads.halted():
+                break
+    finally:
+        has_grown = _gather(engine.plan, state)
+    yield has_grown
+
+
+def turns_on(pool: Pool, plan: Plan, state: State, interruption: Interruption) -> Iterator[bool]:
+    """The same on workers, which watch the time themselves. This keeps `state.seconds` up to date."""
+    clock, before = Clock(state.seconds), state.seconds
+    longest = longest_pause = 0.0
+
+    def jobs() -> Iterator[Job]:
+        for order, (index, turn) in enumerate(_turns(plan, state)):
+            left = (plan.stop.seconds or math.inf) - (clock.seconds() - longest_pause)
+            if left > 0 or order == 0:
+                yield Job(index, (_turn_at, state.islands[index], turn, left))
+
+    try:
+        for index, (island, seconds, pause) in pool.run(sheltered, jobs(), lambda: interruption.requested):
+            state.islands[index] = island
+            longest, longest_pause = max(longest, seconds), max(longest_pause, pause)
+    finally:
+        has_grown = _gather(plan, state)
+        state.seconds = max(before + longest, clock.seconds() - longest_pause)
+    yield has_grown
+
+
+def _turn_at(
+    station: Station, isolate: bool, island: Island, turn: Turn, seconds: float
+) -> tuple[Island, float, float]:
+    """The island after its turn, the seconds of search, and those that went on compiling."""
+    island = copy.deepcopy(island)  # a thread was handed the original, and may be abandoned
+    plan, began, clock = station.cargo, time.perf_counter(), Clock()
+    with closing(Threads(plan.threads, lambda: station.closed or clock.seconds() >= seconds)) as threads:
+        evaluate = partial(evaluator_at(station, isolate).pieces, threads, Interruption())
+        _advance(Engine(plan, threads), evaluate, island, turn)
+    return island, clock.seconds(), time.perf_counter() - began - clock.seconds()
+
+
+def _advance(engine: Engine, evaluate: Evaluate, island: Island, turn: Turn) -> None:
+    state, clock = island.state, Clock()
+    engine = Engine(replace(engine.plan, stop=Stop(evaluations=turn.evaluations)), engine.threads)
+    while len(state.history) < turn.rows and state.evaluations < (turn.evaluations or math.inf):
+        for is_finished in generation(engine, evaluate, state):
+            if is_finished:
+                best = leader(engine.plan.problem, state.best.outcome[None])[1] if state.best else UNRANKED
+                island.standings.append(best)
+            if clock.seconds() > _TURN_SECONDS:
+                return
+        if engine.threads.halted():
+            return
+
+
+def _turns(plan: Plan, state: State) -> list[tuple[int, Turn]]:
+    """Those islands that have not reached the next meeting, and may evaluate more."""
+    assert plan.islands
+    meeting = (state.generations // plan.islands.every + 1) * plan.islands.every
+    rows = min(meeting, meeting if plan.stop.generations is None else plan.stop.generations) + 1
+    rows -= len(state.history)
+    behind = [index for index, island in enumerate(state.islands) if len(island.state.history) < rows]
+    if plan.stop.evaluations is None:
+        return [(index, Turn(rows, None)) for index in behind]
+    spent = [state.islands[index].state.evaluations for index in behind]
+    limits = _levelled(spent, plan.stop.evaluations - state.evaluations)
+    shares = zip(behind, spent, limits, strict=True)
+    return [(index, Turn(rows, limit)) for index, used, limit in shares if limit > used]
+
+
+def _levelled(spent: list[int], budget: int) -> list[int]:
+    """Share a budget as water fills a basin, so that the outcome is the same in one pouring or several."""
+
+    def filled(units: int) -> list[int]:  # units are dealt to the islands in rotation
+        return [max(used, (units + len(spent) - 1 - place) // len(spent)) for place, used in enumerate(spent)]
+
+    enough = len(spent) * (max(spent) + budget) + 1
+    return filled(
+        bisect.bisect_left(range(enough), sum(spent) + budget, key=lambda units: sum(filled(units)))
+    )
+
+
+def _gather(plan: Plan, state: State) -> bool:
+    """Bring the whole up to date with its islands. True if all have finished another generation."""
+    assert plan.islands
+    states = [island.state for island in state.islands]
+    state.evaluations = sum(each.evaluations for each in states)
+    state.failures = sum(each.failures for each in states)
+    state.restarts = sum(each.restarts for each in states)
+    common = min(len(each.history) for each in states)
+    for row in range(common):
+        rows = [each.history[row] for each in states]
+        standing, first = min((island.standings[row], index) for index, island in enumerate(state.islands))
+        state.unimproved = 0 if standing < state.record else state.unimproved + 1
+        state.record = min(state.record, standing)
+        state.history.append(
+            HistoryRow(
+                len(state.history),
+                sum(each.evaluations for each in rows),
+                rows[first].best,
+                sum(each.mean / len(rows) for each in rows),
+                sum(each.diversity for each in rows) / len(rows),
+            )
+        )
+    for island in state.islands:  # so that islands travel light
+        del island.state.history[:common], island.standings[:common]
+    if common and state.generations and state.generations % plan.islands.every == 0:
+        state.idle = min(each.idle for each in states)
+        migrate(plan, plan.islands, states)
+    return common > 0

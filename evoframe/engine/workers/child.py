@@ -1,0 +1,111 @@
+"""One loky process with a pipe to it. A pool would lose every worker when one dies; this dies alone."""
+
+import math
+import multiprocessing
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+_POLL_SECONDS = 0.05
+_starting = threading.Lock()
+
+
+class Lost(Exception):
+    """A call's process has died."""
+
+
+class TimedOut(Lost):
+    """A call took too long, and its process was killed."""
+
+
+class Child:
+    """For one thread at a time. After `Lost` it is closed."""
+
+    def __init__(self, abandoned: Callable[[], bool]) -> None:
+        from loky.backend import get_context
+
+        self._abandoned = abandoned
+        self._pipe, theirs = multiprocessing.Pipe()
+        self._process = get_context("loky").Process(target=_serve, args=(theirs,), daemon=True)
+        parent = multiprocessing.current_process()
+        # Daemons, such as Dask's workers, may not have children lest they be orphaned. Ours leave with us.
+        with _starting, theirs:
+            was_daemon, parent.daemon = parent.daemon, False
+            try:
+                self._process.start()
+            finally:
+                parent.daemon = was_daemon
+
+    @property
+    def is_open(self) -> bool:
+        return not self._pipe.closed
+
+    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
+        """What `function(*arguments)` returns, or raises, in the child."""
+        try:
+            self._pipe.send((function, arguments))
+            deadline = time.monotonic() + (timeout or math.inf)
+            while not self._pipe.poll(min(_POLL_SECONDS, timeout or math.inf)):
+                if self._abandoned() or not self._process.is_alive():
+                    raise EOFError
+                if time.monotonic() > deadline:
+                    self.kill()
+                    raise TimedOut(f"it took longer than the timeout of {timeout:g} s")
+            has_failed, answer = self._pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(0 if self._abandoned() else 1)
+            self.kill()
+            raise Lost(f"its process died with exit code {self._process.exitcode}") from None
+        if has_failed:
+            raise answer
+        return answer
+
+    def kill(self) -> None:
+        """End it now, with any programs that the objective has started."""
+        from loky.backend.utils import kill_process_tree
+
+        if self._process.is_alive():
+            kill_process_tree(self._process)
+        self._pipe.close()
+
+    def dismiss(self) -> None:
+        """End it while it is idle."""
+        self._pipe.close()
+        self._process.join(1)
+        self.kill()
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C here too, but the parent decides
+    multiprocessing.current_process().daemon = False  # so that the objective may have processes of its own
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, calls), daemon=True).start()
+    while True:
+        message = calls.get()
+        try:
+            answer = False, _perform(message)
+        except Exception as error:
+            answer = True, error
+        del message  # it may hold the whole problem
+        sys.stdout.flush()
+        pipe.send(answer)
+
+
+def _perform(message: bytes) -> Any:
+    function, arguments = pickle.loads(message)
+    return function(*arguments)
+
+
+def _listen(pipe: Any, calls: "queue.SimpleQueue[bytes]") -> None:
+    """The pipe closes when the parent goes, however it goes; the child follows, even in mid-call."""
+    with suppress(EOFError, OSError):
+        while True:
+            calls.put(pipe.recv_bytes())
+    os._exit(0)

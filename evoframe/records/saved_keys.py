@@ -1,0 +1,151 @@
+"""A run's keys as data: what can be kept of them, and how to get the run back from that."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoframe.config.loading import overridden
+from evoframe.config.resolving import Config, resolve
+from evoframe.ground.declarations import Declared, Settings
+from evoframe.ground.errors import InputError, KeyPath, shown
+from evoframe.ground.threads import usable_cores
+from evoframe.ground.user_code import UserCode
+from evoframe.ground.validation import spelling
+from evoframe.records.encoding import InstanceFile, NamedCode, Unsaved
+
+FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
+
+
+def saved_keys(config: Config) -> dict[str, Any]:
+    """Every key, whatever later defaults may be. Those that belong to this machine are left out."""
+    keys: dict[str, Any] = _as_data(config.settings) | {"seed": config.plan.seed}
+    if keys["threads"] == usable_cores():
+        keys["threads"] = None
+    if isinstance(keys["workers"], Unsaved):
+        keys["workers"] = None
+    return keys
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, Declared):
+        if not hasattr(value, "name"):  # the user's operator, which is known by its code
+            own = dict(value)
+            return _as_data({"name": own["code"], **own["keywords"]})
+        return _as_data({"name": value.name, **dict(value)})
+    if isinstance(value, Settings) or type(value) is dict:
+        items = {_as_data(key): _as_data(item) for key, item in dict(value).items()}
+        has_odd_keys = any(next(_found(key, Unsaved), None) for key in items)
+        return Unsaved("dict") if has_odd_keys else items
+    if type(value) in (list, tuple):
+        return type(value)(map(_as_data, value))
+    if isinstance(value, UserCode):
+        return NamedCode(value.reference) if value.reference else Unsaved(str(value))
+    if isinstance(value, Path):
+        return InstanceFile(str(value), file_digest(value))
+    if isinstance(value, np.generic) and value.dtype.kind in "biufU":
+        return value.item()
+    if isinstance(value, np.ndarray):
+        return value if value.dtype.kind in "biufU" else _as_data(value.tolist())
+    return value if type(value) in (type(None), bool, int, float, str) else Unsaved(type(value).__name__)
+
+
+def file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
+    """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
+    keys = overridden(_mapped(saved, _as_given), changes)
+    if lacking := {".".join(map(str, path[:2])): item for path, item in _found(keys, Unsaved)}:
+        raise InputError(
+            "a folder cannot hold this run's Python objects; pass them to evoframe.resume again: "
+            + ", ".join(f"{_keyword(key)}= (it was {item.description})" for key, item in lacking.items())
+        )
+    for path, file in _found(saved, InstanceFile):
+        # Before it is read, since a changed file may not even load.
+        if (
+            any(spelling(key).partition(".")[0] == path[0] for key in changes)
+            or not Path(file.path).is_file()
+        ):
+            continue
+        _require_same(file, InstanceFile(file.path, file_digest(Path(file.path))), path)
+    config = resolve(keys)
+    present = saved_keys(config)
+    for key in saved.keys() & {spelling(key).partition(".")[0] for key in changes} - set(FREE_KEYS):
+        _require_same(saved[key], present[key], (key,))
+    return config
+
+
+def _as_given(value: Any) -> Any:
+    return value[0] if isinstance(value, InstanceFile | NamedCode) else value
+
+
+def _keyword(dotted: str) -> str:
+    head, _, rest = dotted.partition(".")
+    return rest if head == "problem" and rest in ("objective", "constraints", "repair", "genome") else head
+
+
+def _require_same(old: Any, new: Any, path: KeyPath) -> None:
+    """Code may be mended, and a file may move, between two parts of a run."""
+    if isinstance(old, InstanceFile) and isinstance(new, InstanceFile):
+        if old.sha256 != new.sha256:
+            raise InputError(f"{new.path} has changed since the run began; restore it, or start a new run")
+    elif isinstance(old, NamedCode | Unsaved) and new is not None:
+        pass
+    elif isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
+        for key, item in old.items():
+            _require_same(item, new[key], (*path, key))
+    elif type(old) in (list, tuple) and type(new) in (list, tuple) and len(old) == len(new):
+        for index, item in enumerate(old):
+            _require_same(item, new[index], (*path, index))
+    elif not (np.array_equal(old, new) if np.ndarray in (type(old), type(new)) else old == new):
+        raise InputError(
+            f"{'.'.join(map(str, path))} cannot change in mid-run: it was {shown(old)}, got {shown(new)}. "
+            f"These can: {', '.join(FREE_KEYS)}"
+        )
+
+
+def readable(keys: Any) -> Any:
+    """Saved keys as a YAML file can show them."""
+
+    def shown_leaf(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return value.tolist() if value.size <= 10_000 else f"<array of shape {value.shape}>"
+        return f"<Python object: {value.description}>" if isinstance(value, Unsaved) else _as_given(value)
+
+    return _mapped(keys, shown_leaf)
+
+
+def identity(keys: dict[str, Any]) -> Any:
+    """Keys with the contents of files in place of their paths."""
+
+    def content(value: Any) -> Any:
+        if isinstance(value, NamedCode):
+            source, _, name = value.reference.rpartition(":")
+            return [file_digest(Path(source)) if source.endswith(".py") else source, name]
+        return value.sha256 if isinstance(value, InstanceFile) else value
+
+    return _mapped(keys, content)
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: _mapped(item, change) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_mapped(item, change) for item in value)
+    return change(value)
+
+
+def _found(value: Any, kind: type, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    if isinstance(value, kind):
+        yield path, value
+    elif isinstance(value, dict) or type(value) in (list, tuple):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _found(item, kind, (*path, key))
