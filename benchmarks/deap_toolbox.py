@@ -36,7 +36,9 @@ def with_choices(population: list[Any], k: int) -> list[Any]:
 def selection(name: str, peer: Callable[..., object], target: float, *options: int) -> list[object]:
     population, selector = bit_strings(), getattr(efd, name)
     ours, theirs = seconds_in_turn(
-        lambda: selector(population, MEMBERS, *options), lambda: peer(population, MEMBERS, *options)
+        lambda: selector(population, MEMBERS, *options),
+        lambda: peer(population, MEMBERS, *options),
+        rounds=12,
     )
     peer_name = "random.choices" if peer is with_choices else "DEAP"
     return [name, ours * 1e6, peer_name, theirs * 1e6, *verdict(theirs / ours, target)]

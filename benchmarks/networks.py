@@ -19,7 +19,7 @@ def compare(exponent: float, peer: str, target: float) -> list[object]:
     ours, theirs = seconds_in_turn(
         lambda: preferential_attachment(NODES, LINKS, exponent, rng=1),
         lambda: PEERS[peer](exponent),
-        rounds=2,
+        rounds=3,
     )
     return [exponent, ours, peer, theirs, *verdict(theirs / ours, target)]
 

@@ -37,7 +37,7 @@ def with_replacement(kind: str, size: int, target: float) -> list[object]:
     ours, *peers = seconds_in_turn(
         lambda: roulette(weights, size, RNG),
         *(functools.partial(peer, weights, size) for peer in PEERS.values()),
-        rounds=7 if size < 10**6 else 2 if size < 10**7 else 1,
+        rounds=25 if size < 10**5 else 3 if size < 10**7 else 1,
     )
     theirs, fastest = min(zip(peers, PEERS, strict=True))
     return [kind, size, ours / size * 1e9, fastest, theirs / size * 1e9, *verdict(theirs / ours, target)]
@@ -67,7 +67,7 @@ def without_replacement(kind: str, k: int, size: int = 10**6) -> list[object]:
         lambda: roulette(weights, k, RNG, replace=False),
         lambda: RNG.choice(size, k, replace=False, p=weights / weights.sum()),
         lambda: exponential_keys(weights, k),
-        rounds=3 if k < size else 1,
+        rounds=3 if k < size else 2,
     )
     return [kind, k, ours * 1e3, choice * 1e3, keys * 1e3, *verdict(min(choice, keys) / ours, 1)]
 
@@ -88,7 +88,7 @@ def draws_and_updates(kind: str, size: int) -> Callable[[], None]:
 
 
 def changing_weights(kind: str) -> list[object]:
-    small, large = seconds_in_turn(draws_and_updates(kind, 10**4), draws_and_updates(kind, 10**6))
+    small, large = seconds_in_turn(draws_and_updates(kind, 10**4), draws_and_updates(kind, 10**6), rounds=14)
     ratio = large / small
     return [kind, small / STEPS * 1e9, large / STEPS * 1e9, ratio, "met" if ratio <= 1.5 else "MISSED"]
 

@@ -54,6 +54,7 @@ def accept(weights: Floats, ceiling: float, patience: float, seed: np.uint64, pi
     return int(np.int64(filled))
 
 
+@kernel
 def hybrid(weights: Floats, ceiling: float, seed: np.uint64, picks: Indices) -> None:
     """Fill `picks`, at a cost that no weights can raise above O(N + k).
 
