@@ -22,6 +22,7 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _DIGITS = r"[0-9]{1,400}(?:_[0-9]{3}){0,100}"
 _INTEGER = re.compile(rf"[-+]?{_DIGITS}")
 _FLOAT = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_TOO_DEEP = f"is nested deeper than the limit of {limits.CONFIG_DEPTH} levels"
 _TEXT_TAGS = ("!", "tag:yaml.org,2002:str")
 _HARMLESS_TAGS = (
     None,
@@ -63,13 +64,21 @@ class Document:
     _root: _Node
 
     def line(self, key_path: KeyPath) -> int:
-        """The line of the longest start of `key_path` that is in the file."""
+        """The line of the longest start of `key_path` that is in the file; for a choice, of its name."""
         node = self._root
         for key in key_path:
             if (child := node.child(key)) is None:
-                break
+                return node.line
             node = child
-        return node.line
+        return (node.child("name") or node).line
+
+
+class RepeatedKeys(InputError):
+    """The file's only flaw as YAML. A caller may go on to check `document`, and report everything at once."""
+
+    def __init__(self, message: str, document: Document) -> None:
+        super().__init__(message)
+        self.document = document
 
 
 def read_yaml(path: Path) -> Document:
@@ -78,23 +87,33 @@ def read_yaml(path: Path) -> Document:
     text = re.sub(
         "(?m)^[ \xa0]+|:\xa0", lambda gap: gap[0].replace("\xa0", " "), read_text(path, limits.CONFIG_BYTES)
     )
+    composer = _Composer(text)
     try:
-        root = _Composer(text).document()
+        root = composer.document()
     except _Malformed as error:
-        raise InputError("\n".join(str(fault(path, line, cause)) for line, cause in error.args)) from None
+        raise InputError(_report(path, [*composer.repeats, *error.args])) from None
     if root.value is not None and not isinstance(root.value, dict):
         raise fault(path, root.line, f"expected lines of 'key: value', got {shown(root.plain())}")
-    return Document(path, root.plain() or {}, root)
+    document = Document(path, root.plain() or {}, root)
+    if composer.repeats:
+        raise RepeatedKeys(_report(path, composer.repeats), document)
+    return document
+
+
+def _report(path: Path, faults: list[tuple[int, str]]) -> str:
+    return "\n".join(str(fault(path, line, cause)) for line, cause in sorted(faults))
 
 
 def parse_value(text: str) -> Any:
     """The VALUE of `--set KEY=VALUE`, read as it would be in a file."""
+    composer = _Composer(text)
     try:
-        return _Composer(text).document().plain()
+        value, faults = composer.document().plain(), composer.repeats
     except _Malformed as error:
-        raise InputError(
-            f"cannot read {shown(text)}: {'; '.join(cause for _, cause in error.args)}"
-        ) from None
+        value, faults = None, list(error.args)
+    if faults:
+        raise InputError(f"cannot read {shown(text)}: {'; '.join(cause for _, cause in faults)}")
+    return value
 
 
 class _Malformed(Exception):
@@ -110,6 +129,7 @@ class _Composer:
         self._anchors: dict[str, _Node] = {}
         self._values = 0
         self._faults: list[tuple[int, str]] = []
+        self.repeats: list[tuple[int, str]] = []
 
     def document(self) -> _Node:
         try:
@@ -169,7 +189,7 @@ class _Composer:
                         self._faults.append((line, "'<<' merges mappings only"))
             elif event.value in entries:
                 earlier = entries[event.value].line
-                self._faults.append((line, f"the key {shown(event.value)} is repeated from line {earlier}"))
+                self.repeats.append((line, f"the key {shown(event.value)} is repeated from line {earlier}"))
             else:
                 entries[event.value] = node
         return merged | entries
@@ -189,7 +209,7 @@ class _Composer:
     def _count(self, values: int, depth: int, line: int) -> None:
         self._values += values
         if depth > limits.CONFIG_DEPTH:
-            raise _Malformed((line, f"is nested deeper than the limit of {limits.CONFIG_DEPTH} levels"))
+            raise _Malformed((line, _TOO_DEEP))
         if self._values > limits.CONFIG_VALUES:
             raise _Malformed(
                 (line, f"has more than the limit of {limits.CONFIG_VALUES} values, aliases included")
@@ -202,7 +222,9 @@ class _Composer:
             return line, f"has a character that YAML forbids{f', {found[0]!r}' if found else ''}"
         lines = self._text.rstrip("\n").split("\n")
         line = min(error.problem_mark.line + 1, len(lines))
+        if "nesting depth" in str(error.problem):  # some builds of libyaml, looking ahead, notice first
+            return line, _TOO_DEEP
         if re.match(r" *\t", lines[line - 1]):
             return line, "is indented with a tab; YAML needs spaces"
         began = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-        return line, f"is not valid YAML: {error.problem}{began}"
+        return line, f"is not valid YAML: {error.problem}{began}, in {shown(lines[line - 1].strip())}"

@@ -1,9 +1,9 @@
 """Rows of numbers as programs, spreadsheets and people write them. docs/files.md states the rules."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, permutations
 from pathlib import Path
 from typing import Self
 
@@ -12,15 +12,17 @@ import numpy as np
 from evoframe.ground import limits
 from evoframe.ground.arrays import Floats, Indices, Mask
 from evoframe.ground.errors import InputError, shown
+from evoframe.ground.numerals import parse_numerals
 from evoframe.ground.text import fault, read_text
 
 _LOOKALIKES = {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NO-BREAK SPACE}": " ", "\u200b": ""}
-# Only after a gap, so that neither 5% nor 1.#INF is taken for a number with a comment.
-_REMARK = re.compile(r'(?:#(?<![^\s,;"]#)|//(?<!\S//)).*')
+# Only after a gap, so that 1.#INF is no number with a comment; and never a spreadsheet's #N/A or #DIV/0!.
+_REMARK = re.compile(r'(?:#(?<![^\s,;"]#)(?!N/A|NV\b|[A-Z/0]{3,9}[!?])|//(?<!\S//)).*')
 _COMMENT_LINE = re.compile(r"\n[ \t]*(?:[%!]|c(?!\S)).*")
 _FILLED_LINE = re.compile(r'[^\s,;"].*')
 _CELL = re.compile(r'[^\s,;"]+')
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|nan|inf|infinity)", re.I | re.A)
+_TITLE_WORD = re.compile(r"(?!(?:none|null|missing|unknown|error)$)[^\W\d_]{3,}[:.]?", re.I)
 _QUOTED_COMMA = re.compile(r'"[-+]?\d*,\d[^",\n]*"')
 _QUOTED_OR_COMMA = re.compile(r'"([^"\n]*)"|,')
 _GAP = re.compile(r"[\d.][ \t]+[-+.\d]")
@@ -55,8 +57,9 @@ class Table:
         """The error for something wrong in a row."""
         return fault(self.path, int(self.lines[row]) if len(self) else None, cause)
 
-    def columns(self, *names: str) -> Floats:
-        """One array for each name; every row must have just these."""
+    def columns(self, headings: Mapping[str, str]) -> list[Floats]:
+        """One array for each name; every row must have just these. Each maps to a pattern for its heading."""
+        names = list(headings)
         if (row := first_true(self.widths != len(names))) is not None:
             last = row == len(self) - 1 and self.widths[row] < len(names)
             raise self.fault(
@@ -64,7 +67,17 @@ class Table:
                 f"expected {len(names)} numbers ({', '.join(names)}), got {self.widths[row]}"
                 + ("; is the file truncated?" if last else ""),
             )
-        return self.numbers.reshape(-1, len(names)).T
+        return [self.numbers[place :: len(names)] for place in self.order(headings)]
+
+    def order(self, headings: Mapping[str, str]) -> list[int]:
+        """Where each column is: in the usual place, unless a line of titles is all known headings."""
+        for title in self.titles:
+            cells = _CELL.findall(title[:200])
+            for order in permutations(range(len(cells))) if len(cells) == len(headings) else ():
+                pairs = zip(headings.values(), order, strict=True)
+                if all(re.fullmatch(pattern, cells[place], re.I) for pattern, place in pairs):
+                    return list(order)
+        return list(range(len(headings)))
 
     def whole(self, column: Floats, what: str, least: int = 0, most: int = limits.LARGEST_COUNT) -> Indices:
         """A column of counts or indices."""
@@ -113,8 +126,10 @@ def _without_titles(text: str) -> tuple[str, tuple[str, ...]]:
     """Blank the lines of words above the data or below a count line, but never a row with a slip in it."""
     titles, kept, end, rows = [], [], 0, 0
     for line in islice(_FILLED_LINE.finditer(text), 1000):
-        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in _CELL.findall(line[0][:1000])]
-        slip = numeric.count(False) == 1 and (numeric[0] or len(numeric) > 2)
+        cells = _CELL.findall(line[0][:1000])
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+        is_numbered_title = len(cells) == 2 and _TITLE_WORD.fullmatch(cells[0])  # such as "Instance 7"
+        slip = numeric.count(False) == 1 and any(numeric) and not is_numbered_title
         if all(numeric) or slip or (rows and any(numeric)):
             rows += 1
             if rows == 2 or len(numeric) > 2:
@@ -166,19 +181,16 @@ def _blocks(text: str) -> Iterator[str]:
 
 
 def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indices, Indices]:
-    data = (block + "\n").encode().translate(_BLANKS)
-    cells = data.split()
-    try:
-        numbers = np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:
-        numbers = None
-    if numbers is None or data.translate(None, _NUMERALS) or np.abs(numbers).max(initial=0) >= _EXACT_BELOW:
+    data = block.encode().translate(_BLANKS)
+    if data.translate(None, _NUMERALS):
         _check_cells(block, path, first_line)
-    assert numbers is not None
-    characters = np.frombuffer(data, np.uint8)
-    blank = characters <= ord(" ")
-    cell_ends = np.flatnonzero(blank[1:] > blank[:-1])
-    widths = np.diff(np.searchsorted(cell_ends, np.flatnonzero(characters == ord("\n"))), prepend=0)
+    try:
+        numbers, widths = parse_numerals(data)
+    except ValueError:
+        _check_cells(block, path, first_line)
+        raise
+    if np.abs(numbers).max(initial=0) >= _EXACT_BELOW:
+        _check_cells(block, path, first_line)
     filled = np.flatnonzero(widths)
     return numbers, widths[filled], filled + first_line
 
@@ -188,7 +200,8 @@ def _check_cells(block: str, path: Path, first_line: int) -> None:
     for line, row in enumerate(block.split("\n"), first_line):
         for cell in re.findall(r'[^ \t\v\f,;"]+', row):
             if not _NUMBER.fullmatch(cell):
-                raise fault(path, line, f"expected a number, got {shown(cell)}")
+                hint = "; a remark needs a # in front" if _TITLE_WORD.fullmatch(cell) else ""
+                raise fault(path, line, f"expected a number, got {shown(cell)}{hint}")
             number = float(cell.lower().replace("d", "e"))
             if not abs(number) <= limits.LARGEST_NUMBER:
                 raise fault(

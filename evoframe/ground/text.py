@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import io
 import zlib
 from pathlib import Path
 
@@ -80,16 +81,16 @@ def _check_size(path: Path, size: int, most_bytes: int) -> None:
 
 
 def _unzipped(path: Path, packed: bytes, most_bytes: int) -> bytes:
-    plausible = max(limits.GZIP_FREE_BYTES, limits.GZIP_RATIO * len(packed))
+    source = io.BytesIO(packed)
     blocks = []
     size = 0
     try:
-        with gzip.open(path) as file:
+        with gzip.open(source) as file:
             while block := file.read(_BLOCK_BYTES):
                 blocks.append(block)
                 size += len(block)
                 _check_size(path, size, most_bytes)
-                if size > plausible:
+                if size > max(limits.GZIP_FREE_BYTES, limits.GZIP_RATIO * source.tell()):
                     raise fault(
                         path,
                         None,

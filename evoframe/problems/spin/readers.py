@@ -1,6 +1,5 @@
 """Files of `i j weight` rows: graphs to cut, Ising couplings and QUBO matrices. See docs/files.md."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +11,8 @@ from evoframe.ground.tables import Table, first_true, parse_table, without_comme
 from evoframe.ground.text import fault, read_text
 
 _BYTES_PER_SPIN = 64  # in a model, before any population
-_WEIGHT_FIRST = re.compile(r"\W*(w|q|weights?|values?|couplings?)\W+\w+\W+\w+\W*", re.I)
+_INDEX = r"[a-z]|[a-z]+_?[12ij]|from|to|source|target|src|dst|head|tail|start|end|first|second|row|col(umn)?"
+_COLUMNS = {"i": _INDEX, "j": _INDEX, "weight": "w|q|(?-i:J)|(weight|value|coupling|coefficient)s?"}
 
 
 class Terms(NamedTuple):
@@ -43,9 +43,8 @@ def read_qubo(path: Path) -> Terms:
 def read_ising(path: Path) -> Terms:
     """Couplings and fields, with the signs that the file gives them."""
     head, body = _head_and_body(path)
-    size = int(head.whole(head.numbers[:1], "the size", least=1)[0]) if len(head) else None
     promised = int(head.whole(head.numbers[-1:], "the number of rows")[0]) if len(head.numbers) > 1 else None
-    terms = _each_pair_once(_numbered_from_zero(body, size), body, promised, head)
+    terms = _each_pair_once(_numbered_from_zero(head, body), body, promised, head)
     require_memory(_BYTES_PER_SPIN * terms.size, f"{path}: {terms.size} variables")
     return terms
 
@@ -56,30 +55,30 @@ def _head_and_body(path: Path) -> tuple[Table, Table]:
     table = parse_table(without_comments(text), path)
     if not len(table):
         raise fault(path, None, "holds no numbers; expected rows of 'i j weight'")
-    if table.titles and _WEIGHT_FIRST.fullmatch(table.titles[-1][:200]):
-        raise fault(path, None, f"the columns must come as i, j, weight, got {table.titles[-1]!r}")
     # Matrix Market's count line, `rows columns entries`, would pass for a field.
     counted = table.widths[0] < 3 or (table.widths[0] == 3 and text[:14].lower() == "%%matrixmarket")
     return table.rows(0, int(counted)), table.rows(int(counted))
 
 
-def _numbered_from_zero(body: Table, size: int | None) -> Terms:
+def _numbered_from_zero(head: Table, body: Table) -> Terms:
     """Indices start from 1 unless a 0 is among them."""
-    first, second, weights = body.columns("i", "j", "weight")
+    first, second, weights = body.columns(_COLUMNS)
     base = 0 if (first == 0).any() or (second == 0).any() else 1
-    if size is None:
+    if not len(head):
         indices = [body.whole(column, "an index", base) - base for column in (first, second)]
         size = 1 + int(max(column.max() for column in indices))
     else:
-        what = f"with {size} variables{'' if base else ' and an index 0 in the file'}, an index"
+        size = int(head.whole(head.numbers[:1], "the size", least=1)[0])
+        zero = "" if base else " and there is an index 0"
+        what = f"line {head.lines[0]} gives the size as {size}{zero}, so an index"
         indices = [body.whole(column, what, base, size - 1 + base) - base for column in (first, second)]
-    return Terms(size, indices[0], indices[1], np.ascontiguousarray(weights))
+    return Terms(size, indices[0], indices[1], weights.copy())
 
 
 def _each_pair_once(terms: Terms, body: Table, promised: int | None, head: Table) -> Terms:
     """A whole symmetric matrix counts once. Any other repeat could be a sum or a slip, and is refused."""
     size, first, second, weights = terms
-    miscounted = f"promises {promised} rows, but {len(body)} follow"
+    miscounted = f"this count line promises {promised} rows, but {len(body)} follow"
     if promised is not None and promised > len(body):
         raise head.fault(0, f"{miscounted}; is the file truncated?")
     pairs = np.minimum(first, second) * size + np.maximum(first, second)

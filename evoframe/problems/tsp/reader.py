@@ -34,6 +34,8 @@ _GAP = r"[-_ \t]{0,9}"
 _ANY_SECTION = rf"[a-z]{{1,20}}(?:{_GAP}(?:coord|weight|data|edges))?{_GAP}section"
 _NAMES = "|".join(word.replace("_", _GAP) for word in (*_NEEDED, *_IGNORED, "eof"))
 _KEYWORD = re.compile(rf'\n[ \t"]*+(?=[a-z])({_NAMES}|{_ANY_SECTION})(?![a-z_])[ \t:=,;"]*', re.I | re.A)
+_POINT = {"x": "x|lon|lng|longitude", "y": "y|lat|latitude"}
+_NUMBERED_POINT = {"city number": "i|n|no|id|index|number|city|node", **_POINT}
 _BYTES_PER_CITY = 1200  # mostly while neighbours are found
 
 
@@ -161,17 +163,17 @@ def _tsplib_cities(file: _Tsplib) -> Cities:
 def _plain_points(table: Table) -> Floats:
     """Rows of `x y` or `number x y`, perhaps under their count."""
     if len(table) and table.widths[0] == 1:
-        promised = table.whole(table.numbers[:1], "the number of cities", least=1)[0]
+        promised = table.whole(table.numbers[:1], "a lone number is the count of cities, which", least=1)[0]
         if promised != len(table) - 1:
-            raise table.fault(0, f"promises {promised} cities, but {len(table) - 1} follow")
+            raise table.fault(0, f"this count line promises {promised} cities, but {len(table) - 1} follow")
         table = table.rows(1)
     if len(table) and table.widths[0] == 2:
-        return table.columns("x", "y").T.copy()
+        return np.column_stack(table.columns(_POINT))
     return _in_numbered_order(table, len(table))
 
 
 def _in_numbered_order(table: Table, size: int) -> Floats:
-    numbers, x, y = table.columns("city number", "x", "y")
+    numbers, x, y = table.columns(_NUMBERED_POINT)
     base = 0 if (numbers == 0).any() else 1
     cities = table.whole(numbers, f"with {size} cities, a city's number", base, size - 1 + base)
     order = np.argsort(cities, kind="stable")
