@@ -6,6 +6,7 @@ import numpy as np
 
 from evoframe.engine.state import UNRANKED, Best, HistoryRow, Population, Standing, State
 from evoframe.ground.arrays import Floats, Genomes
+from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
 
 _DIVERSITY_PAIRS = 16
@@ -48,14 +49,23 @@ def present_best(problem: Problem, population: Population) -> Best | None:
 
 
 def history_row(problem: Problem, state: State, population: Population) -> HistoryRow:
-    values = population.outcomes[:, 0]
-    values = values[np.isfinite(values)]
-    # Dividing first keeps values near the largest float from overflowing.
-    mean = float((values / len(values)).sum()) if len(values) else math.nan
+    mean = _finite_mean(population.outcomes)
     best = float(state.best.outcome[0]) if state.best else math.nan
     return HistoryRow(
         len(state.history), state.evaluations, best, mean, _diversity(problem, population.genomes)
     )
+
+
+@kernel
+def _finite_mean(outcomes: Floats) -> float:
+    """The mean of the first objective's finite values; NaN if there is none."""
+    mean, count = 0.0, 0
+    for value in outcomes[:, 0]:
+        count += math.isfinite(value)
+    for value in outcomes[:, 0]:
+        if math.isfinite(value):
+            mean += value / count  # dividing first keeps values near the largest float from overflowing
+    return mean if count else math.nan
 
 
 def _diversity(problem: Problem, genomes: Genomes) -> float:

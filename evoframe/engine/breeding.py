@@ -90,8 +90,8 @@ def _mark_changed(children: Array, parents: Array, lineage: Indices, differs: Ma
     for row in range(len(lineage)):
         difference = np.uint8(0)
         # A stretch without an exit vectorises; leaving between stretches spares long genomes.
-        for start in range(0, children.shape[1], 1024):
-            child, parent = children[row, start : start + 1024], parents[lineage[row], start : start + 1024]
+        for start in range(0, children.shape[1], 256):
+            child, parent = children[row, start : start + 256], parents[lineage[row], start : start + 256]
             for byte in range(len(child)):
                 difference = np.uint8(difference | (child[byte] ^ parent[byte]))
             if difference:

@@ -15,6 +15,10 @@ from evoframe.operators.ranking import score
 
 _NO_ROWS = np.empty(0, np.int64)
 
+# glibc hands freed memory back to the system until it has seen a larger block freed (see M_MMAP_THRESHOLD in
+# mallopt(3)). Fresh pages in every generation cost more than breeding bits, so show it one, never touched.
+np.empty(31 << 20, np.uint8)
+
 
 class Halted(Exception):
     """Breeding was called off and the state is as it was. The genomes are valid, but unfinished."""
@@ -127,7 +131,7 @@ class Engine:
             outcomes[self.plan.survival.contenders(parents.scores)] = brood.outcomes[born:]
         scores = score(outcomes, self.plan.problem)
         contest = Contest(parents.genomes, brood.genomes[:born], brood.lineage, scores, outcomes)
-        chosen = np.sort(self.plan.survival.survive(contest, context))
+        chosen = np.sort(self.plan.survival.survive(contest, context), kind="stable")  # quick on sorted runs
         elders = int(chosen.searchsorted(size))
         genomes = np.empty_like(parents.genomes)
         # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
@@ -138,6 +142,5 @@ class Engine:
     def _context(self, state: State, restarts: int, age: int) -> Context:
         plan = self.plan
         effort = plan.restart.effort(restarts) if plan.restart else 1.0
-        return Context(
-            plan.problem, state.rng, self.threads, plan.schedule and plan.schedule.heat(age), effort
-        )
+        heat = plan.schedule.heat(age, effort) if plan.schedule else None
+        return Context(plan.problem, state.rng, self.threads, heat, effort)
