@@ -59,9 +59,9 @@ class Bounded(Space):
 
     def defaults(self) -> dict[str, Any]:
         return {
-            "population": 50,
+            "population": 40,
             "selection": {"name": "tournament", "size": 2},
-            "crossover": "sbx",
+            "crossover": "differential",
             "mutation": "polynomial",
             "survival": "plus",
         }
@@ -78,7 +78,5 @@ def box_of(space: Space) -> tuple[Floats, Floats, Array]:
 def settle(value: float, low: float, high: float, kind: int) -> float:
     """The nearest value that a gene can take."""
     if kind != CONTINUOUS:
-        value = (
-            np.rint(value) + 0.0
-        )  # adding zero turns -0.0 into 0.0, so that equal genomes have equal bytes
+        value = np.rint(value) + 0.0  # which turns -0.0 into 0.0, so that equal genomes have equal bytes
     return min(max(value, low), high)

@@ -24,6 +24,14 @@ class _Labels:
         self.array: Array = np.array(labels) if numeric else np.fromiter(labels, object, len(labels))
 
 
+def _are_orders(rows: Sequence[Any] | Array, genes: int) -> bool:
+    """Whether there are rows, and each is an integer array of 0 .. genes-1 in some order."""
+    typed = all(
+        isinstance(row, np.ndarray) and row.dtype.kind == "i" and row.shape == (genes,) for row in rows
+    )
+    return typed and len(rows) > 0 and bool((np.sort(rows) == np.arange(genes)).all())
+
+
 class Permutation(Space):
     """An ordering of 0 .. size-1, or of any labels. The objective gets an array of them."""
 
@@ -70,6 +78,8 @@ class Permutation(Space):
 
     def encode(self, decoded: Any) -> Genomes:
         rows = genome_list(decoded)
+        if self.labels is None and _are_orders(rows, self.genes):  # a repair comes here in every generation
+            return np.array(rows, np.int32, order="C")
         positions: dict[Hashable, list[int]] = defaultdict(list)
         for position, label in enumerate(self.labels or range(self.genes)):
             positions[label_key(label)].append(position)
@@ -94,9 +104,9 @@ class Permutation(Space):
 
     def defaults(self) -> dict[str, Any]:
         return {
-            "population": 100,
+            "population": 50,
             "selection": {"name": "tournament", "size": 2},
-            "crossover": "ox",
+            "crossover": "pmx",
             "mutation": "inversion",
             "survival": "plus",
         }

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import wrong
+from evoframe.ground.errors import InputError, wrong
 from evoframe.ground.kernels import kernel
+from evoframe.ground.limits import require_memory
 from evoframe.ground.problem import Problem
 from evoframe.operators.base import Contest, Context, Survival
 from evoframe.operators.fingerprints import fingerprints
@@ -31,6 +32,14 @@ def _children_first(contest: Contest) -> Indices:
     size = len(contest.parents)
     children = size + fittest(contest.scores[size:], size)
     return np.concatenate((fittest(contest.scores[:size], size - len(children)), children))
+
+
+def _require_room(children: int, problem: Problem) -> None:
+    genome = problem.space.genes * np.dtype(problem.space.dtype).itemsize
+    try:  # for the brood, the part of it under evaluation, and their scores
+        require_memory(children * (2 * genome + 128), f"a brood of {children}")
+    except InputError as error:
+        raise wrong("children", f"is too large: {error}") from None
 
 
 class Generational(Survival):
@@ -83,12 +92,16 @@ class Comma(Survival):
     name = "comma"
 
     children: int | None = Field(
-        None, ge=1, description="λ, the children of a generation. By default, four times the population."
+        None,
+        ge=1,
+        le=10**10,
+        description="λ, the children of a generation. By default, four times the population.",
     )
 
     def fitted(self, problem: Problem, population: int) -> Self:
         if self.brood_size(population) < population:
             raise wrong("children", f"must be at least the population of {population}, got {self.children}")
+        _require_room(self.children or 0, problem)
         return self.model_copy(update={"children": self.brood_size(population)})
 
     def brood_size(self, population: int) -> int:
@@ -107,10 +120,14 @@ class Plus(Survival):
     name = "plus"
 
     children: int | None = Field(
-        None, ge=1, description="λ, the children of a generation. By default, as many as the population."
+        None,
+        ge=1,
+        le=10**10,
+        description="λ, the children of a generation. By default, as many as the population.",
     )
 
     def fitted(self, problem: Problem, population: int) -> Self:
+        _require_room(self.children or 0, problem)
         return self.model_copy(update={"children": self.brood_size(population)})
 
     def brood_size(self, population: int) -> int:

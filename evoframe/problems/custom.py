@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping
-from functools import partial
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
@@ -25,6 +24,12 @@ from evoframe.problems.user_functions import UserFunction
 Sense: TypeAlias = Literal["min", "max"]
 
 _SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", "imise", "imize")}
+
+
+def _genome(given: Any) -> Space:
+    if not isinstance(given, Space | Mapping | str):
+        raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {shown(given)}")
+    return choose(Space, given)  # type: ignore[type-abstract]
 
 
 def _senses(given: Any) -> Any:
@@ -60,7 +65,7 @@ class Custom(ProblemSettings):
     objective: Code | None = Field(
         None, description="The function that values a genome, as `file.py:name` or `package.module:name`."
     )
-    genome: Annotated[Space, BeforeValidator(partial(choose, Space))] = Field(
+    genome: Annotated[Space, BeforeValidator(_genome)] = Field(
         description="What the objective takes, such as `{name: real, low: -5, high: 5, size: 10}`."
     )
     sense: Annotated[Sense | tuple[Sense, ...], BeforeValidator(_senses)] = Field(

@@ -42,7 +42,7 @@ class Expectation:
             numbers = _as_numbers(returned)
         except (TypeError, ValueError, OverflowError):
             raise self._refusal(each, shown(returned)) from None
-        if numbers.dtype.kind == "b" and self.width is None:
+        if self.width is None and _has_truths(returned):
             # Read as a number, True would mean "violated", which is hardly what `x >= 2` meant.
             raise self._refusal(each, f"{shown(returned)}; write a <= b as a - b")
         return numbers.astype(np.float64)
@@ -51,6 +51,12 @@ class Expectation:
         wanted = {None: "numbers that are at most 0 when it is met", 1: "one real number"}
         expected = wanted.get(self.width, f"{self.width} real numbers")
         return InputError(f"{self.subject} must return {expected}{each}, got {got}")
+
+
+def _has_truths(returned: Any) -> bool:
+    if isinstance(returned, list | tuple):  # numpy would turn those among numbers into numbers
+        return any(map(_has_truths, returned))
+    return not isinstance(returned, float) and np.asarray(returned).dtype.kind == "b"
 
 
 def _as_numbers(returned: Any) -> Array:

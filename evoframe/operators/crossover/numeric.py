@@ -62,20 +62,27 @@ def _simulated_binary(
     start: int,
     stop: int,
 ) -> None:
+    taking_part = np.empty(children.shape[1], np.int64)
     for pair in range(start, stop):
         state, crossed = begin_pair(seed, pair, rate)
-        for gene in range(children.shape[1] if crossed else 0):
-            one, other = children[2 * pair, gene], children[2 * pair + 1, gene]
+        first, second, count = children[2 * pair], children[2 * pair + 1], 0
+        # Genes are listed without a branch, which would be mispredicted on every other toss.
+        for gene in range(len(first) if crossed else 0):
+            state, toss = next_bits(state)
+            taking_part[count] = gene
+            count += (toss & np.uint64(1) == 0) & (first[gene] != second[gene])
+        for gene in taking_part[:count]:
             state, tosses = next_bits(state)
-            if tosses & np.uint64(1) or one == other:
-                continue
-            spread = 1.0
-            if kinds[gene] != CHOICE:
-                state, uniform = next_uniform(state)
-                spread = (1.0 - uniform) ** (exponent if tosses & np.uint64(2) else -exponent)
-            shift = (other - one) * (0.5 + (0.5 if tosses & np.uint64(4) else -0.5) * spread)
-            children[2 * pair, gene] = settle(one + shift, lows[gene], highs[gene], kinds[gene])
-            children[2 * pair + 1, gene] = settle(other - shift, lows[gene], highs[gene], kinds[gene])
+            state, uniform = next_uniform(state)
+            spread = (1.0 - uniform) ** (exponent * _sign(tosses, 1)) if kinds[gene] != CHOICE else 1.0
+            shift = (second[gene] - first[gene]) * (0.5 + 0.5 * _sign(tosses, 2) * spread)
+            first[gene] = settle(first[gene] + shift, lows[gene], highs[gene], kinds[gene])
+            second[gene] = settle(second[gene] - shift, lows[gene], highs[gene], kinds[gene])
+
+
+@kernel
+def _sign(tosses: np.uint64, bit: int) -> int:
+    return 1 - 2 * int((np.int64(tosses) >> bit) & 1)
 
 
 @kernel
