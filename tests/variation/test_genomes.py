@@ -1,0 +1,165 @@
+"""Genomes: what they hold, what users see of them, and what they refuse."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import evoframe as ef
+from evoframe.ground.declarations import choose
+from evoframe.ground.space import Space
+from tests.variation.arenas import SPACES
+
+each_space = pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)
+
+
+def sample(space, count=6000):
+    return space.sample(count, np.random.default_rng(1))
+
+
+@each_space
+def test_decoding_gives_a_copy_that_encodes_back(space):
+    genomes = sample(space, 50)
+    decoded = space.decode(genomes)
+    assert (genomes.shape, genomes.dtype) == ((50, space.genes), space.dtype)
+    assert not isinstance(decoded, np.ndarray) or not np.shares_memory(decoded, genomes)
+    np.testing.assert_allclose(space.encode(decoded), genomes, rtol=1e-12)
+
+
+@each_space
+def test_a_space_is_rebuilt_from_its_keys(space):
+    np.testing.assert_array_equal(sample(choose(Space, space.plain()), 5), sample(space, 5))
+
+
+@each_space
+def test_distances_are_symmetric_and_between_0_and_1(space):
+    first, second = np.split(sample(space, 100), 2)
+    distances = space.distances(first, second)
+    assert ((distances > 0) == (first != second).any(axis=1)).all()
+    assert distances.max() <= 1
+    np.testing.assert_array_equal(distances, space.distances(second, first))
+
+
+@pytest.mark.parametrize(
+    ("space", "points"),
+    [
+        (ef.Binary(3), 8),
+        (ef.Spin(3), 8),
+        (ef.Integer([-1, 5], [1, 8]), 12),
+        (ef.Permutation(4), 24),
+        (ef.Mixed({"n": ef.Integer(1, 2), "c": ["a", "b", "c"]}), 6),
+    ],
+)
+def test_samples_cover_a_finite_space_evenly(space, points):
+    counts = np.unique(sample(space), axis=0, return_counts=True)[1]
+    assert len(counts) == points
+    assert stats.chisquare(counts).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("log", "law"), [(False, stats.uniform(0.01, 99.99)), (True, stats.loguniform(0.01, 100))]
+)
+def test_reals_are_uniform_on_their_scale(log, law):
+    space = ef.Real(0.01, 100, log=log)
+    assert stats.kstest(space.decode(sample(space))[:, 0], law.cdf).pvalue > 1e-3
+
+
+@given(st.floats(1e-300, 1e300), st.floats(1e-300, 1e300))
+def test_a_log_scale_reaches_its_bounds_exactly(one, other):
+    low, high = sorted((one, other))
+    space = ef.Real(low, high, log=True)
+    assert space.decode(space.encode([[low], [high]]))[:, 0] == pytest.approx([low, high], rel=1e-13, abs=0)
+    assert low <= space.decode(sample(space, 20)).min() <= space.decode(sample(space, 20)).max() <= high
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [[10, 20, 30, 40], "ABCD", [1, "1", 1.5, None], [(0, 1), (1, 0)], list("AAB"), [2**70, 1], range(3, 6)],
+)
+def test_labels_keep_their_values_and_types(labels):
+    space = ef.Permutation(labels)
+    for genome in space.decode(sample(space, 5)).tolist():
+        assert sorted(map(repr, genome)) == sorted(map(repr, labels))
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ef.Binary(0), "size must be .* got 0"),
+        (lambda: ef.Binary(2.5), "size .* got 2.5"),
+        (lambda: ef.Spin(), "size is required"),
+        (lambda: ef.Real(5, -5), r"high must be at least low \(5.0\), got -5"),
+        (lambda: ef.Real([0, 3], [1, 2]), "for gene 1, got 2"),
+        (lambda: ef.Real([0, 0], [1, 1, 1]), "one for each of 2 genes, got 3"),
+        (lambda: ef.Real([0, 0], 1, size=3), "one for each of 3 genes, got 2"),
+        (lambda: ef.Real(0, np.inf), "high .*finite"),
+        (lambda: ef.Real([0, np.nan], 1), "low must be a finite number for gene 1"),
+        (lambda: ef.Real([(0, 1), (0, 1)]), "low must be a finite number for gene 0"),
+        (lambda: ef.Real(-1e308, 1e308), "high must be less than"),
+        (lambda: ef.Real(0, 1, log=True), "low must be above 0 on a log scale"),
+        (lambda: ef.Real(0, 1, sise=3), "did you mean 'size'"),
+        (lambda: ef.Integer(0, 2.5), "high .* got 2.5"),
+        (lambda: ef.Integer(0, 2**63), "high must be between -1e15 and 1e15"),
+        (lambda: ef.Permutation([]), "labels must hold at least one item"),
+        (lambda: ef.Permutation({"a", "b"}), "labels must be a list"),
+        (lambda: ef.Permutation(), "size is required"),
+        (lambda: ef.Mixed({}), "must map each gene's name"),
+        (lambda: ef.Mixed({"x": (0, 1)}), "variables.x is unclear"),
+        (lambda: ef.Mixed({"x": []}), "variables.x must hold at least one item"),
+        (
+            lambda: ef.Mixed({"x": ef.Real(0, 1, size=2)}),
+            "variables.x must be one integer, one real or a list",
+        ),
+    ],
+)
+def test_a_wrong_space_is_refused(make, message):
+    with pytest.raises(ef.EvoframeError, match=message) as refusal:
+        make()
+    assert isinstance(refusal.value, ValueError)
+
+
+@pytest.mark.parametrize(
+    ("space", "genomes", "message"),
+    [
+        (ef.Binary(2), [[0, 1], [1, 2]], "gene 1 of genome 1 must be 0 or 1, got 2"),
+        (ef.Binary(1), [[257]], "got 257"),
+        (ef.Spin(2), [[0, 1]], "gene 0 of genome 0 must be -1 or 1, got 0"),
+        (
+            ef.Real(0, 1, size=2),
+            [[0.5, 1.5]],
+            "gene 1 of genome 0 must be a number between 0.0 and 1.0, got 1.5",
+        ),
+        (ef.Real(0, 1, size=2), [[np.nan, 1]], "gene 0 of genome 0 .* got nan"),
+        (ef.Real(0, 1, size=2), [[1j, 1]], "gene 0 of genome 0 must be a number, got 1j"),
+        (ef.Real(0, 1, size=2), [[0, 1], [0]], "genome 1 must be a list of 2 genes"),
+        (ef.Real(0, 1, size=2), [0.5, 0.5], "genome 0 must be a list of 2 genes"),
+        (ef.Integer(0, 9), [[1.5]], "must be a whole number between 0 and 9, got 1.5"),
+        (ef.Integer(0, 9), [[10**400]], "must be a whole number between 0 and 9"),
+        (ef.Permutation(3), [[1, 2, 3]], "gene 2 of genome 0 must be one of 0 .. 2, got 3"),
+        (ef.Permutation(3), np.array([[0, 1, 2], [0, 1, 1]]), "gene 2 of genome 1 repeats 1"),
+        (ef.Permutation("AB"), ["AA"], "gene 1 of genome 0 repeats 'A'"),
+        (ef.Mixed({"c": ["a"]}), [{"c": "b"}], "gene 'c' of genome 0 must be one of"),
+        (ef.Mixed({"c": ["a"]}), [{"d": "a"}], "genome 0 must be a mapping with the keys c"),
+    ],
+)
+def test_a_genome_outside_the_space_is_refused_by_its_gene(space, genomes, message):
+    with pytest.raises(ef.EvoframeError, match=message):
+        space.encode(genomes)
+
+
+ANYTHING = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=2),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["n", "x"]), inner),
+    max_leaves=8,
+)
+
+
+@each_space
+@given(ANYTHING)
+def test_anything_is_encoded_or_refused(space, anything):
+    try:
+        genomes = space.encode(anything)
+    except ef.EvoframeError:
+        return
+    assert (genomes.shape, genomes.dtype) == ((len(anything), space.genes), space.dtype)
