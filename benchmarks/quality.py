@@ -1,8 +1,11 @@
-"""Quality per evaluation beside pymoo, defaults against defaults: five functions, and four Pareto fronts."""
+"""Quality per evaluation beside pymoo, defaults against defaults: ten functions, and four Pareto fronts."""
 
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -13,55 +16,90 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import evoframe as ef
+from benchmarks.generation import negated_rastrigin, verdict
 from benchmarks.measure import print_table
-from benchmarks.peers import PymooProblem
-from evoframe.ground.threads import Threads
+from benchmarks.peers import PymooProblem, Task
+from evoframe.ground.arrays import Array
+from evoframe.ground.threads import Threads, usable_cores
 from evoframe.problems.continuous import Ackley, Continuous, Griewank, Rastrigin, Rosenbrock, Sphere
 
 SEEDS = range(15)
-FUNCTIONS = (Sphere, Rastrigin, Rosenbrock, Ackley, Griewank)
-BUDGETS = ((10, 10_000), (30, 30_000))  # genes, evaluations
 FRONTS = {"zdt1": 30, "zdt2": 30, "zdt3": 30, "dtlz2": 12}  # genes
-FRONT_SEEDS = range(7)
-FRONT_EVALUATIONS = 20_000
+FRONT_GENERATIONS = 200  # of 100 members, the first population included
 
 
-def our_best(function: Continuous, evaluations: int, seed: int) -> float:
-    return ef.run(function, stop={"evaluations": evaluations}, seed=seed, threads=1).best_value
+def built_in(kind: type[Continuous], genes: int, seed: int) -> Task:
+    formula, threads = kind(size=genes, shift_seed=seed).build(), Threads()
+    return Task(lambda x: formula.evaluate(x, threads), genes, kind.reach)
 
 
-def pymoo_best(function: Continuous, evaluations: int, seed: int) -> float:
-    formula, threads = function.build(), Threads()
-    problem = PymooProblem(
-        lambda x: formula.evaluate(np.ascontiguousarray(x), threads),
-        n_var=function.size,
-        xl=-function.reach,
-        xu=function.reach,
-    )
-    return float(minimize(problem, GA(), ("n_eval", evaluations), seed=seed).F[0])
+def unseen(function: Callable[[Array], Array], turned: bool, genes: int, seed: int) -> Task:
+    """The function on ±5 with its optimum moved and, if `turned`, its axes rotated at random."""
+    rng = np.random.default_rng(seed).spawn(1)[0]
+    optimum = rng.uniform(-4, 4, genes)
+    axes = np.linalg.qr(rng.normal(size=(genes, genes)))[0] if turned else np.eye(genes)
+    return Task(lambda x: function((x - optimum) @ axes), genes, 5.0)
 
 
-def functions(genes: int, evaluations: int) -> Iterator[list[Any]]:
+def ellipsoid(x: Array) -> Array:
+    return (x * x) @ np.logspace(0, 4, x.shape[1])
+
+
+def zakharov(x: Array) -> Array:
+    slope = x @ np.arange(1, x.shape[1] + 1) / 2
+    return (x * x).sum(axis=1) + slope**2 + slope**4
+
+
+def alpine(x: Array) -> Array:
+    return np.abs(x * np.sin(x) + 0.1 * x).sum(axis=1)
+
+
+def salomon(x: Array) -> Array:
+    radius = 20 * np.linalg.norm(x, axis=1)
+    return 1 - np.cos(2 * np.pi * radius) + 0.1 * radius
+
+
+BUILT_IN = {kind.name: partial(built_in, kind) for kind in (Sphere, Rastrigin, Rosenbrock, Ackley, Griewank)}
+UNSEEN = {  # these played no part in choosing the defaults
+    "rotated ellipsoid": partial(unseen, ellipsoid, True),
+    "rotated rastrigin": partial(unseen, lambda x: -negated_rastrigin(x), True),
+    "zakharov": partial(unseen, zakharov, False),
+    "alpine": partial(unseen, alpine, False),
+    "salomon": partial(unseen, salomon, False),
+}
+
+
+def best_values(name: str, genes: int, evaluations: int, seed: int) -> tuple[float, float]:
+    """Ours and pymoo's."""
+    objective, _, reach = (BUILT_IN | UNSEEN)[name](genes, seed)
+    settings = {"stop": {"evaluations": evaluations}, "seed": seed, "threads": 1}
+    ours = ef.minimize(objective, ef.Real(-reach, reach, size=genes), vectorized=True, **settings)
+    problem = PymooProblem(objective, n_var=genes, xl=-reach, xu=reach)
+    return ours.best_value, minimize(problem, GA(), ("n_eval", evaluations), seed=seed).F.item()
+
+
+def functions(names: Iterable[str], genes: int, evaluations: int) -> Iterator[list[Any]]:
     wins = 0
-    for kind in FUNCTIONS:
-        ours, theirs = (
-            statistics.median(best(kind(size=genes, shift_seed=seed), evaluations, seed) for seed in SEEDS)
-            for best in (our_best, pymoo_best)
-        )
-        wins += ours <= theirs
-        yield [kind.name, ours, theirs, "evoframe" if ours <= theirs else "pymoo"]
-    yield ["target: four of five", "", "", f"{wins} of five, {'met' if wins >= 4 else 'missed'}"]
+    with ProcessPoolExecutor(usable_cores(), get_context("spawn")) as pool:  # nothing is timed here
+        for name in names:
+            runs = list(pool.map(partial(best_values, name, genes, evaluations), SEEDS))
+            ours, theirs = np.median(runs, axis=0).tolist()
+            wins += ours <= theirs
+            yield [name, ours, theirs, "evoframe" if ours <= theirs else "pymoo"]
+    yield ["target: four of five", "", "", f"{wins} of five, {verdict(wins >= 4)}"]
 
 
 def our_front(name: str, seed: int) -> Any:
+    """Whole generations, because a front may take more than 100 points from one that is cut short."""
     problem = {"name": name, "size": FRONTS[name]}
-    return ef.run({"problem": problem}, stop={"evaluations": FRONT_EVALUATIONS}, seed=seed, threads=1).front
+    return ef.run(
+        {"problem": problem}, stop={"generations": FRONT_GENERATIONS - 1}, seed=seed, threads=1
+    ).front
 
 
 def pymoo_front(name: str, seed: int) -> Any:
-    return minimize(
-        get_problem(name, n_var=FRONTS[name]), NSGA2(), ("n_eval", FRONT_EVALUATIONS), seed=seed
-    ).F
+    problem = get_problem(name, n_var=FRONTS[name])
+    return minimize(problem, NSGA2(), ("n_gen", FRONT_GENERATIONS), seed=seed).F
 
 
 def fronts() -> Iterator[list[Any]]:
@@ -71,18 +109,18 @@ def fronts() -> Iterator[list[Any]]:
         distances, seconds = [], []
         for solve in (our_front, pymoo_front):
             began = time.perf_counter()
-            found = [solve(name, seed) for seed in FRONT_SEEDS]
+            found = [solve(name, seed) for seed in SEEDS]
             seconds.append((time.perf_counter() - began) / len(found))
             distances.append(statistics.median(float(distance(front)) for front in found))
         ratio, speed = distances[0] / distances[1], seconds[1] / seconds[0]
-        yield [name, *distances, ratio, *seconds, speed, "met" if ratio <= 1.05 and speed >= 10 else "missed"]
+        yield [name, *distances, ratio, *seconds, speed, verdict(ratio <= 1.05 and speed >= 10)]
 
 
 def main() -> None:
-    for genes, evaluations in BUDGETS:
+    for names, genes, evaluations in ((BUILT_IN, 10, 5000), (BUILT_IN, 30, 15_000), (UNSEEN, 10, 5000)):
         title = f"{genes} genes, shifted optima, {evaluations} evaluations: median best of {len(SEEDS)} seeds"
-        print_table(title, ["function", "evoframe", "pymoo", "better"], functions(genes, evaluations))
-    title = f"NSGA-II, {FRONT_EVALUATIONS} evaluations: median IGD of {len(FRONT_SEEDS)} seeds"
+        print_table(title, ["function", "evoframe", "pymoo", "better"], functions(names, genes, evaluations))
+    title = f"NSGA-II, {FRONT_GENERATIONS} generations: median IGD of {len(SEEDS)} seeds"
     columns = [
         "problem",
         "IGD",
