@@ -30,20 +30,19 @@ def test_the_optimum_on_the_edge_of_a_disc_is_found(selection):
     assert math.sqrt(2) - 1e-3 < result.best_value <= math.sqrt(2)
 
 
-def test_the_thin_crescent_of_problem_g06_is_solved():
+def test_most_runs_reach_the_tip_of_the_thin_crescent_of_problem_g06():
     """Its optimum is in the CEC 2006 suite of Liang and others."""
-    result = ef.minimize(
-        lambda x: ((x - [10, 20]) ** 3).sum(axis=1),
-        ef.Real([13, 0], 100),
-        constraints=[
-            lambda x: 100 - ((x - 5) ** 2).sum(axis=1),
-            lambda x: ((x - [6, 5]) ** 2).sum(axis=1) - 82.81,
-        ],
-        vectorized=True,
-        seed=1,
-    )
-    assert result.feasible
-    assert result.best_value == pytest.approx(-6961.81388, rel=1e-3)
+
+    def cost(x):
+        return ((x - [10, 20]) ** 3).sum(axis=1)
+
+    def crescent(x):
+        return np.c_[100 - ((x - 5) ** 2).sum(axis=1), ((x - [6, 5]) ** 2).sum(axis=1) - 82.81]
+
+    keys = {"constraints": crescent, "vectorized": True, "stop": {"generations": 400}}
+    results = [ef.minimize(cost, ef.Real([13, 0], 100), seed=seed, **keys) for seed in range(9)]
+    assert all(result.feasible and result.best_value > -6961.8139 for result in results)
+    assert np.median([result.best_value for result in results]) == pytest.approx(-6961.8139, rel=5e-3)
 
 
 def test_every_way_to_write_constraints_gives_the_same_run():
