@@ -8,7 +8,7 @@ crossover: two_point
 mutation: flip
 local_search: none
 survival: {name: generational, elites: 2}
-stop: {evaluations: 40000, target: -132}
+stop: {evaluations: 40000, target: -132}   # short of the -144 that the default spin settings reach
 
 compare:
   seeds: 15

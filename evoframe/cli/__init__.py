@@ -1,5 +1,7 @@
 """The command line: the only place that prints or exits."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,10 @@ from evoframe.ground.errors import EvoframeError, InputError
 def main(arguments: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 2 bad input, 1 failure while running, 130 interrupted."""
     options = parser().parse_args(arguments)
+    if arguments is None:  # the process is ours
+        # Numba's imports make a great many lasting objects, and searching them for garbage slows a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         from evoframe.cli.commands import COMMANDS  # slow to import, and not needed for --help
 

@@ -90,6 +90,7 @@ def _advance(engine: Engine, evaluate: Evaluate, island: Island, turn: Turn) -> 
             if is_finished:
                 best = leader(engine.plan.problem, state.best.outcome[None])[1] if state.best else UNRANKED
                 island.standings.append(best)
+                state.history[-1] = state.history[-1]._replace(generation=0)  # numbered when gathered
             if clock.seconds() > _TURN_SECONDS:
                 return
         if engine.threads.halted():

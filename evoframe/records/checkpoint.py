@@ -1,15 +1,16 @@
 """A run's keys and state in one file: a NumPy archive, with a JSON header among its arrays."""
 
+import functools
+import importlib.metadata
 import json
 import platform
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from evoframe import __version__
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
 from evoframe.ground.arrays import Array
@@ -19,12 +20,16 @@ from evoframe.records.encoding import decoded, encoded
 from evoframe.records.files import FORMAT, of_known_format, replacing
 
 CHECKPOINT, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
-VERSIONS = {
-    "evoframe": __version__,
-    "python": platform.python_version(),
-    "numpy": np.__version__,
-    "numba": numba.__version__,
-}
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    """Of all that a trajectory depends on."""
+    found = {"python": platform.python_version()}
+    for package in ("evoframe", "numpy", "numba"):
+        with suppress(importlib.metadata.PackageNotFoundError):  # a checkout that is not installed
+            found[package] = importlib.metadata.version(package)
+    return found
 
 
 class Saved(NamedTuple):
@@ -34,7 +39,7 @@ class Saved(NamedTuple):
 
 def write_checkpoint(folder: Path, saved: Saved) -> None:
     arrays: dict[str, Any] = {}
-    header = {"format": FORMAT, "versions": VERSIONS}
+    header = {"format": FORMAT, "versions": versions()}
     header |= {name: encoded(value, arrays) for name, value in saved._asdict().items()}
     with replacing(folder / CHECKPOINT, folder / PREVIOUS) as file:
         np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)

@@ -13,7 +13,7 @@ from typing import Any
 from evoframe.config.variants import Comparison, Variant
 from evoframe.engine.interruption import Interruption
 from evoframe.ground.errors import InputError, shown
-from evoframe.records.checkpoint import VERSIONS, has_checkpoint
+from evoframe.records.checkpoint import has_checkpoint, versions
 from evoframe.records.encoding import encoded
 from evoframe.records.files import FORMAT, locked, read_json, write_text
 from evoframe.records.folder import COMPARISON
@@ -102,7 +102,7 @@ def _adopt(folder: Path, entries: list[Entry], seeds: range) -> None:
     variants = [
         {key: value for key, value in entry._asdict().items() if key != "trials"} for entry in entries
     ]
-    about = {"format": FORMAT, "versions": VERSIONS, "seeds": list(seeds), "variants": variants}
+    about = {"format": FORMAT, "versions": versions(), "seeds": list(seeds), "variants": variants}
     write_text(folder / COMPARISON, json.dumps(strict(about), indent=1))
     (folder / RUNS).mkdir(exist_ok=True)
 

@@ -17,9 +17,9 @@ from evoframe.ground.errors import InputError, RunError
 from evoframe.records.checkpoint import (
     CHECKPOINT,
     PREVIOUS,
-    VERSIONS,
     Saved,
     has_checkpoint,
+    versions,
     write_checkpoint,
 )
 from evoframe.records.files import FORMAT, locked, replacing, write_text
@@ -79,7 +79,7 @@ class Recorder:
         try:
             write_checkpoint(self._path, Saved(self._keys, state))
             self._write_history(state)
-            about = {"stop_reason": reason, "format": FORMAT, "versions": VERSIONS}
+            about = {"stop_reason": reason, "format": FORMAT, "versions": versions()}
             write_text(self._path / RESULT, json.dumps(json.loads(result.to_json()) | about) + "\n")
         except RunError as error:
             self.has_failed = True
@@ -104,7 +104,7 @@ class Recorder:
 
 
 def _config_text(keys: dict[str, Any]) -> str:
-    versions = ", ".join(f"{name} {version}" for name, version in VERSIONS.items())
+    made_by = ", ".join(f"{name} {version}" for name, version in versions().items())
     switches = (*OPERATOR_ROLES, "restart")  # for these, a missing key means the default
     shown = {
         key: "none" if value is None else value
@@ -114,7 +114,7 @@ def _config_text(keys: dict[str, Any]) -> str:
     for key, value in shown.items():
         if isinstance(value, dict) and key not in switches:
             shown[key] = {name: item for name, item in value.items() if item is not None}
-    return f"# format {FORMAT}; {versions}\n{config_yaml(shown)}"
+    return f"# format {FORMAT}; {made_by}\n{config_yaml(shown)}"
 
 
 class _Dumper(yaml.SafeDumper):

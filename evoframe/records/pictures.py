@@ -38,11 +38,11 @@ class Run(NamedTuple):
 
 def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
     columns = {name: np.array([row[name] for row in run.history]) for name in ("best", "mean", "diversity")}
-    name = run.value_name if run.front is None else "objective 1"
-    panels: list[Panel] = [partial(_convergence, columns, name), partial(_diversity, columns["diversity"])]
-    if run.front is not None:
-        panels.append(partial(_front, run.front))
-    elif run.best_genome is not None:
+    first = (
+        partial(_convergence, columns, run.value_name) if run.front is None else partial(_front, run.front)
+    )
+    panels: list[Panel] = [first, partial(_diversity, columns["diversity"])]
+    if run.best_genome is not None:
         if (cities := getattr(run.problem, "coordinates", None)) is not None:
             panels.append(partial(_tour, cities[run.best_genome]))
         elif len(getattr(run.problem, "lattice", None) or ()) == 2:
@@ -80,7 +80,9 @@ def _convergence(columns: dict[str, Array], value_name: str, axes: "Axes") -> No
     axes.plot(columns["best"], color=_INK, marker=marker, label="best so far")
     axes.set(title="Convergence", xlabel="generation", ylabel=value_name, yscale=_scale(columns["best"]))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.legend(frameon=False, loc="upper right" if _falls(columns["best"]) else "lower right")
+    axes.legend(
+        edgecolor="none", framealpha=0.9, loc="upper right" if _falls(columns["best"]) else "lower right"
+    )
 
 
 def _falls(values: Array) -> bool:

@@ -52,7 +52,7 @@ class Result:
         return [row._asdict() for row in self._state.history[: self._generations_seen]]
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw convergence, diversity, and any front, tour or 2D lattice; into a file if a path is given."""
+        """Draw convergence or the front, diversity, and any tour or 2D lattice; into a file, if given."""
         from evoframe.records.pictures import Run, draw_run
 
         problem = self._problem

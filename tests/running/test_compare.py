@@ -1,0 +1,158 @@
+"""Comparisons: their runs, their statistics and their folder."""
+
+import csv
+import json
+import math
+import shutil
+from pathlib import Path
+
+import pytest
+
+import evoframe as ef
+from evoframe.records.standings import Entry, standings
+from evoframe.records.trials import Trial
+from tests.running.support import ONEMAX, cli, write
+
+BASE = {"problem": ONEMAX, "population": 10, "stop": {"generations": 6, "target": 44}}
+SCHEMES = {"wheel": {"selection": "roulette"}, "duel": {"selection": "tournament", "selection.size": 4}}
+
+
+def compare(capfd, folder, rules, base=BASE):
+    config = write(folder / "compare.yaml", json.dumps(base | {"compare": rules}, indent=1))
+    return cli(capfd, "compare", config, "--out", folder / "out", "--quiet")
+
+
+def rows_in(folder):
+    with (folder / "out/runs.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_each_row_is_the_run_of_its_variant_and_seed(tmp_path, capfd):
+    status, table, _ = compare(
+        capfd, tmp_path, {"seeds": 2, "variants": SCHEMES, "grid": {"population": [6, 20]}}
+    )
+    rows = rows_in(tmp_path)
+    assert (status, len(rows)) == (0, 8)
+    for row in rows:
+        keys = SCHEMES[row["variant"].split(",")[0]] | {
+            "population": int(row["population"]),
+            "seed": int(row["seed"]),
+        }
+        result = ef.run(BASE, **keys)
+        assert (float(row["best_value"]), int(row["evaluations"])) == (result.best_value, result.evaluations)
+        assert row["reached_target"] == str(result.best_value >= 44)
+        assert row["variant"] in table
+    assert all(word in table for word in ("median value", "IQR", "success", "time to target", "leader"))
+
+
+def test_it_goes_on_after_an_interruption_and_may_grow(tmp_path, capfd):
+    code = """if True:
+        import pathlib, signal
+        def f(x):
+            with open(pathlib.Path(__file__).with_name("calls"), "a") as log:
+                log.write(".")
+                if log.tell() == 25:
+                    signal.raise_signal(signal.SIGINT)
+            return x[0]
+    """
+    write(tmp_path / "own.py", code)
+    problem = {"name": "custom", "objective": "own.py:f", "genome": {"name": "real", "low": 0, "high": 1}}
+    base, variants = (
+        {"problem": problem, "population": 10, "stop": {"generations": 0}},
+        {"a": None, "b": None},
+    )
+    status, _, errors = compare(capfd, tmp_path, {"seeds": 2, "variants": variants}, base)
+    assert (status, len(rows_in(tmp_path))) == (130, 2)
+    assert "after 2 of 4 runs" in errors
+    assert compare(capfd, tmp_path, {"seeds": 3, "variants": variants | {"c": None}}, base)[0] == 0
+    assert (len(rows_in(tmp_path)), len((tmp_path / "calls").read_text())) == (9, 95)
+    write(tmp_path / "own.py", "def f(x):\n    return -x[0]\n")
+    status, _, errors = compare(capfd, tmp_path, {"seeds": 3, "variants": variants | {"c": None}}, base)
+    assert status == 2
+    assert "other settings, code or data" in errors
+
+
+def test_earlier_results_are_never_dropped(tmp_path, capfd):
+    compare(capfd, tmp_path, {"seeds": 2, "variants": SCHEMES})
+    before = rows_in(tmp_path)
+    assert compare(capfd, tmp_path, {"seeds": 1, "variants": SCHEMES})[0] == 2
+    assert compare(capfd, tmp_path, {"seeds": 2, "variants": SCHEMES}, BASE | {"population": 8})[0] == 2
+    with pytest.raises(ValueError, match="already holds"):
+        ef.run(BASE, out=tmp_path / "out")
+    assert rows_in(tmp_path) == before
+
+
+def test_a_folder_of_format_1_goes_on(tmp_path, capfd):
+    fixture = Path(__file__).parent / "format1" / "comparison"
+    shutil.copytree(fixture, tmp_path / "out")
+    before = rows_in(tmp_path)
+    assert (
+        cli(capfd, "compare", f"{fixture}.yaml", "--out", tmp_path / "out", "--set", "compare.seeds=3")[0]
+        == 0
+    )
+    assert rows_in(tmp_path)[:2] == before
+
+
+def test_labels_stay_text_and_steer_no_path(tmp_path, capfd):
+    labels = ["../../escaped", "=1+1", "@sum", "-2", '"a",\nb', "007", "$\\broken$", "_hidden"]
+    assert compare(capfd, tmp_path / "in", {"seeds": 1, "variants": dict.fromkeys(labels)})[0] == 0
+    expected = ["../../escaped", "'=1+1", "'@sum", "'-2", '"a",\nb', "007", "$\\broken$", "_hidden"]
+    assert [row["variant"] for row in rows_in(tmp_path / "in")] == expected
+    assert '"007",1,' in (tmp_path / "in/out/runs.csv").read_text()
+    assert not list(tmp_path.rglob("*escaped*"))
+    assert cli(capfd, "plot", tmp_path / "in/out")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "compare:\n  variants:\n    a: {}\n    b: {selection: rnak}",
+            ":5: compare.variants.b.selection has no",
+        ),
+        ("compare:\n  grid:\n    mutation.rate: [0.1, 5]", ":4: compare.grid.mutation.rate must be between"),
+        ("compare:\n  grid: {population: 5}", ":3: compare.grid.population must be a list"),
+        ("compare:\n  grid: {seed: [1, 2]}", "cannot vary"),
+        ("compare:\n  grid: {population: [5, 5]}", "both labelled"),
+        ("compare:\n  variants: {a: rank}", "must be a mapping of the keys to change"),
+        ("compare:\n  variants: {a: {problem: zdt1}}", "must have one objective"),
+        ("populaton: 5\ncompare:\n  variants: {a: , b: }", ":2: populaton is not a known key"),
+        ("seed: 1", "compare must be a mapping"),
+    ],
+)
+def test_a_mistake_in_any_variant_is_reported_once_before_any_work(text, message, tmp_path, capfd):
+    config = write(tmp_path / "c.yaml", f"problem: {{name: onemax, size: 9}}\n{text}\n")
+    status, _, errors = cli(capfd, "compare", config, "--out", tmp_path / "out")
+    assert (status, len(errors.splitlines())) == (2, 1)
+    assert message in errors
+    assert not (tmp_path / "out").exists()
+
+
+def entry(label, values, waits=None):
+    """Runs that minimise, and that took so long, and so many evaluations, to reach the target."""
+    trials = [
+        Trial(value, True, 0, waits and wait < math.inf, 1, wait, wait, "", [])
+        for value, wait in zip(values, waits or values, strict=True)
+    ]
+    return Entry(label, {}, label, "problem", "value", False, dict(enumerate(trials)))
+
+
+def test_the_statistics_are_the_textbook_ones():
+    worst, best, near = standings(
+        [
+            entry("worst", [20, 21, 22, 23, 24]),
+            entry("best", [1, 2, 3, 4, 6]),
+            entry("near", [5, 7, 8, 9, 10]),
+        ]
+    )
+    assert (best.median, best.spread, best.best, best.p_value) == (3, 2, 1, None)
+    # Of the 252 ways to deal ten ranks, 2 part the samples fully and 4 all but fully. Holm doubles the least.
+    assert (worst.p_value, near.p_value) == pytest.approx((2 * 2 / 252, 4 / 252))
+
+
+def test_runs_that_reach_the_target_are_ranked_by_their_effort():
+    slow, quick = standings(
+        [entry("slow", [0, 5, 5], [9, math.inf, math.inf]), entry("quick", [1, 1, 1], [1, 2, 3])]
+    )
+    assert (quick.successes, quick.seconds_to_target, quick.p_value) == (3, 2, None)
+    assert (slow.successes, slow.seconds_to_target) == (1, math.inf)
