@@ -8,7 +8,7 @@ from pydantic import Field
 from evoframe.ground.declarations import Settings
 from evoframe.ground.space import Space
 
-_MOST_EFFORT = 4096.0
+_MOST_EFFORT = 1000.0
 _MOST_POPULATION_GROWTH = 64.0
 _MOST_GROWN_BYTES = 64 << 20
 
@@ -20,24 +20,27 @@ class Restart(Settings):
         default=50, ge=1, description="Generations in which this population's best value has not improved."
     )
     growth: float = Field(
-        default=2.0,
+        default=1.5,
         ge=1,
         le=100,
-        description="Each restart multiplies the effort, such as thermal sweeps, by this; up to 4096-fold.",
+        description="Each restart multiplies the effort by this, up to 1000-fold: both the generations of "
+        "the schedule and the sweeps of thermal mutation.",
     )
     population_growth: float = Field(
         default=1.0,
         ge=1,
         le=100,
-        description="Each restart multiplies the population by this; up to 64-fold, or 64 MiB of genomes.",
+        description="Each restart multiplies the population by this, to the nearest multiple of the first; "
+        "up to 64-fold, or 64 MiB of genomes.",
     )
 
     def effort(self, restarts: int) -> float:
         return _grown(self.growth, restarts, _MOST_EFFORT)
 
     def population(self, restarts: int, first: int, space: Space) -> int:
-        wanted = round(first * _grown(self.population_growth, restarts, _MOST_POPULATION_GROWTH))
-        return max(first, min(wanted, _MOST_GROWN_BYTES // (space.genes * np.dtype(space.dtype).itemsize)))
+        wanted = round(_grown(self.population_growth, restarts, _MOST_POPULATION_GROWTH))
+        room = _MOST_GROWN_BYTES // (first * space.genes * np.dtype(space.dtype).itemsize)
+        return first * max(1, min(wanted, room))
 
 
 def _grown(factor: float, times: int, most: float) -> float:

@@ -11,7 +11,12 @@ from evoframe.operators.base import Heat, Schedule
 class _Falling(Schedule):
     start: float = Field(ge=1e-300, description="The first temperature, in the units of the problem's value.")
     end: float = Field(ge=1e-300, description="The last temperature.")
-    generations: int = Field(default=100, ge=1, description="The generations from `start` to `end`.")
+    generations: int = Field(
+        default=100,
+        ge=1,
+        le=10**9,
+        description="The generations from `start` to `end`, times the restarts' effort.",
+    )
 
     @model_validator(mode="after")
     def _falls(self) -> Self:
@@ -19,8 +24,11 @@ class _Falling(Schedule):
             raise wrong("end", f"must be at most start ({self.start}), got {self.end}")
         return self
 
-    def _progress(self, age: int) -> float:
-        return min(1.0, age / max(1, self.generations - 1))
+    def _length(self, effort: float) -> int:
+        return round(self.generations * effort)
+
+    def _progress(self, age: int, effort: float) -> float:
+        return min(1.0, age / max(1, self._length(effort) - 1))
 
 
 class Cooling(_Falling):
@@ -28,8 +36,8 @@ class Cooling(_Falling):
 
     name = "cooling"
 
-    def heat(self, age: int) -> Heat:
-        progress = self._progress(age)
+    def heat(self, age: int, effort: float = 1.0) -> Heat:
+        progress = self._progress(age, effort)
         temperature = self.start ** (1 - progress) * self.end**progress
         return Heat(temperature, 1 / temperature, warming_up=False)
 
@@ -44,11 +52,11 @@ class Annealing(_Falling):
 
     name = "annealing"
 
-    def heat(self, age: int) -> Heat:
-        if age >= self.generations:
-            return Heat(0.0, 0.0, warming_up=age == self.generations)
-        beta = self._beta(age)
-        return Heat(1 / beta, beta - self._beta(max(0, age - 1)), warming_up=True)
+    def heat(self, age: int, effort: float = 1.0) -> Heat:
+        if age >= self._length(effort):
+            return Heat(0.0, 0.0, warming_up=age == self._length(effort))
+        beta = self._beta(age, effort)
+        return Heat(1 / beta, beta - self._beta(max(0, age - 1), effort), warming_up=True)
 
-    def _beta(self, age: int) -> float:
-        return 1 / self.start + self._progress(age) * (1 / self.end - 1 / self.start)
+    def _beta(self, age: int, effort: float) -> float:
+        return 1 / self.start + self._progress(age, effort) * (1 / self.end - 1 / self.start)

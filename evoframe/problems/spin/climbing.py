@@ -5,7 +5,7 @@ This is Kernighan and Lin's (1970) search as Houdayer and Martin (1999) use it o
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Indices, Mask
+from evoframe.ground.arrays import Array, Floats, Mask
 from evoframe.ground.kernels import kernel
 from evoframe.ground.threads import is_raised
 from evoframe.problems.spin.graph import Graph
@@ -61,7 +61,7 @@ def _grow(
     seed: int,
     patience: int,
     slack: float,
-    places: Indices,
+    places: Array,
     frontier: Array,
     frontier_costs: Floats,
     cluster: Array,
@@ -72,7 +72,7 @@ def _grow(
     """
     starts, neighbours, couplings, _ = graph
     # Hubs join only the clusters of other hubs, or every small neighbour would pay for a hub's whole row.
-    most_bonds = max(24, 4 * np.int64(starts[seed + 1] - starts[seed]))
+    most_bonds = max(24, 4 * int(np.int64(starts[seed + 1] - starts[seed])))
     frontier[1], frontier_costs[1], places[seed] = seed, costs[seed], 1
     end, place, kept, setbacks = 2, 1, 0, 0
     total, best, magnitude = 0.0, 0.0, 0.0

@@ -65,7 +65,7 @@ def with_fields(couplings: Labelled, fields: Any) -> Labelled:
     """Add fields, given as a dict by label, or as a sequence in the order of the spins."""
     terms, labels = couplings
     if isinstance(fields, Mapping):
-        known = labels if labels is not None else list(range(terms.size))
+        known: list[Hashable] = labels if labels is not None else list(range(terms.size))
         every = (
             in_order([*known, *fields])
             if known == in_order(known)
@@ -112,7 +112,7 @@ def _from_pairs(key: str, pairs: list[Any], weights: list[Any], labels: list[Has
 
 def _from_matrix(key: str, source: Any) -> Terms:
     is_sparse = hasattr(source, "tocoo")
-    matrix = source.tocoo() if is_sparse else _numbers(key, source)
+    matrix: Any = source.tocoo() if is_sparse else _numbers(key, source)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise wrong(key, f"must be a square matrix, a dict of pairs or a graph, got shape {matrix.shape}")
     size = int(matrix.shape[0])

@@ -21,7 +21,7 @@ class SpinGlass(ProblemSettings):
     name = "spin_glass"
     model: Literal["ea", "sk"] = Field(
         default="ea",
-        description="Edwards-Anderson, on a lattice; or Sherrington-Kirkpatrick, with J scaled by 1/sqrt(size).",
+        description="Edwards-Anderson, on a lattice; or Sherrington-Kirkpatrick, with J over sqrt(size).",
     )
     size: int = Field(
         ge=1, le=10**9, description="The side of the lattice (ea), or the number of spins (sk)."

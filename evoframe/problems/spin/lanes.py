@@ -1,7 +1,7 @@
 """Sixty-four members at a time: a site is one 64-bit word, and each bit is one member's spin.
 
 A word then serves directly as the mask of a vector addition, so one instruction handles one bond for all
-members. Numba cannot be talked into that from a loop, so `Lanes` is an LLVM vector that kernels hold by value.
+members. Numba cannot be talked into that from a loop, so `Lanes` is an LLVM vector, held by value.
 LLVM maps it onto whatever the processor has: AVX-512, AVX2 or NEON.
 """
 

@@ -66,10 +66,11 @@ class Thermal(_OnSpins, Mutation):
 
 
 class Cluster(_OnSpins, Crossover):
-    """Genetic renormalisation (Houdayer and Martin), on spin problems; no child is worse than its first parent.
+    """Genetic renormalisation (Houdayer and Martin), on spin problems.
 
     Connected spins that keep their relative orientation in all parents merge into blocks, and those into
     larger ones as parents are dropped. Kernighan-Lin search then flips blocks, from the largest down.
+    No child is worse than its first parent.
     """
 
     name = "cluster"

@@ -86,7 +86,6 @@ class SpinProblem(Problem):
         norms = np.sqrt(squares[squares > 0])
         return Structure(
             spins=self.terms.size,
-            degree=2 * len(couplings) / max(1, len(norms)),
             dimension=dimension(self.graph),
             scale=largest * (float(norms.mean()) if len(norms) else 1.0),
             is_discrete=len(np.unique(strengths[:10_000])) <= 2,

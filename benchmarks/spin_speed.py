@@ -1,0 +1,110 @@
+"""The spin solver's raw speed: sweeps, threads, growth with size, memory, and how soon it stops."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from typing import Any
+
+import numpy as np
+from dwave.samplers import SimulatedAnnealingSampler
+
+import evoframe as ef
+from benchmarks.annealer import as_bqm, tuned_betas
+from benchmarks.measure import best_seconds, print_table
+from evoframe.ground.threads import Threads
+from evoframe.operators.base import Context
+from evoframe.problems.spin.generated import SpinGlass
+from evoframe.problems.spin.operators import Thermal
+
+GLASSES = {
+    "2D ±J, 10,000 spins": {"size": 100, "dimensions": 2, "couplings": "pm1"},
+    "3D ±J, 2,744 spins": {"size": 14, "couplings": "pm1"},
+    "3D Gaussian, 2,744 spins": {"size": 14},
+    "SK Gaussian, 500 spins": {"model": "sk", "size": 500},
+}
+LARGE = {"3D, 10⁶ spins": {"size": 100}, "SK, 2,000 spins": {"model": "sk", "size": 2000}}
+_LARGE_RUN = """
+import json, resource, sys, evoframe as ef
+problem, stop = json.loads(sys.argv[1])
+ef.run({"problem": problem | {"size": 4}}, stop={"generations": 30})
+started = lambda result: print(flush=True) if result.generations == 0 else None
+result = ef.run({"problem": problem}, stop=stop, seed=1, threads=2, callback=started)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([result.seconds, result.details["energy_per_spin"], peak / 1e9]), flush=True)
+"""
+
+
+def sweep_rates(label: str) -> list[Any]:
+    problem, sweeps = SpinGlass(**GLASSES[label]).build(), 200
+    context = Context(problem, np.random.default_rng(1), Threads(1))
+    genomes = problem.space.sample(64, context.rng)
+    thermal = Thermal(sweeps=sweeps, temperature=problem.structure.scale / 4)
+    ours = best_seconds(lambda: thermal.mutate(genomes, context)) / (sweeps * genomes.size)
+    bqm, betas = as_bqm(problem), tuned_betas(problem, 1000)
+    schedule = {"beta_schedule_type": "custom", "beta_schedule": betas}
+    reads = [SimulatedAnnealingSampler().sample(bqm, seed=seed, **schedule) for seed in range(3)]
+    theirs = min(read.info["timing"]["sampling_ns"] for read in reads) / (len(betas) * problem.space.genes)
+    return [label, ours * 1e9, theirs, theirs / (ours * 1e9)]
+
+
+def thread_gain(label: str) -> list[Any]:
+    glass, stop = SpinGlass(**GLASSES[label]), {"generations": 80 if "2D" in label else 500}
+    runs = [ef.run(glass, stop=stop, seed=1, threads=threads) for threads in (1, 2, 1, 2)]
+    one, two = (min(run.seconds for run in runs[first::2]) for first in (0, 1))
+    return [label, one, two, one / two, "yes" if runs[0].history == runs[1].history else "no"]
+
+
+def growth(size: int) -> list[Any]:
+    ends: list[float] = []
+    settings = {"population": 128, "stop": {"generations": 22}, "seed": 1, "threads": 2}
+    ef.run(SpinGlass(size=size), callback=lambda result: ends.append(result.seconds), **settings)
+    bonds = 3 * size**3
+    return [bonds, (ends[20] - ends[0]) / 20 / bonds * 1e9, (ends[22] - ends[21]) / bonds * 1e9]
+
+
+def large(label: str) -> list[Any]:
+    def started(stop: dict[str, float]) -> subprocess.Popen[str]:
+        given = json.dumps([{"name": "spin_glass", **LARGE[label]}, stop])
+        process = subprocess.Popen(
+            [sys.executable, "-c", _LARGE_RUN, given], stdout=subprocess.PIPE, text=True
+        )
+        process.stdout.readline()
+        return process
+
+    short, long = (json.loads(started({"seconds": seconds}).communicate()[0]) for seconds in (2, 20))
+    process = started({"seconds": 60})
+    time.sleep(5)
+    os.kill(process.pid, signal.SIGINT)
+    asked = time.perf_counter()
+    process.communicate()
+    return [label, short[0], f"{long[0]:.2f}", f"{long[1]:.4f}", long[2], time.perf_counter() - asked]
+
+
+def main() -> None:
+    print_table(
+        "Nanoseconds a spin update, one thread",
+        ["problem", "evoframe", "dwave-samplers", "ratio"],
+        map(sweep_rates, GLASSES),
+    )
+    print_table(
+        "The whole solver, for a fixed number of generations",
+        ["problem", "seconds, 1 thread", "2 threads", "ratio", "same run"],
+        map(thread_gain, GLASSES),
+    )
+    print_table(
+        "Nanoseconds a bond in one generation: 3D Gaussian, population 128, two threads",
+        ["bonds", "annealing", "recombining"],
+        map(growth, (10, 22, 46)),
+    )
+    print_table(
+        "Large problems",
+        ["problem", "seconds, 2 asked", "20 asked", "energy per spin", "peak GB", "Ctrl-C to exit, s"],
+        map(large, LARGE),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""Average the ground-state energy per spin over random glasses, and set it beside the published values.
+
+python examples/energy_per_spin.py [INSTANCES]
+"""
+
+import sys
+
+import numpy as np
+from scipy.stats import sem
+
+import evoframe as ef
+
+INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 12
+
+GLASSES = [
+    ("3D ±J, L = 8", {"size": 8, "couplings": "pm1"}, -1.787, "Pál; Hartmann, for infinite L"),
+    ("3D Gaussian, L = 10", {"size": 10}, -1.6977, "Del Bono, Ricci-Tersenghi and Zamponi"),
+    ("SK, N = 128", {"model": "sk", "size": 128}, -0.7632 + 0.70 * 128 ** (-2 / 3), "Parisi; Boettcher"),
+]
+
+
+def energy_per_spin(glass, instance):
+    problem = {"name": "spin_glass", **glass, "seed": instance}
+    return ef.run({"problem": problem}, stop={"generations": 70}, seed=1).details["energy_per_spin"]
+
+
+for label, glass, published, source in GLASSES:
+    energies = [energy_per_spin(glass, instance) for instance in range(INSTANCES)]
+    print(f"{label:20} {np.mean(energies):.4f} ± {sem(energies):.4f}   published {published:.4f} ({source})")

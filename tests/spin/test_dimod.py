@@ -1,0 +1,54 @@
+import unittest
+
+import dimod
+import dimod.testing
+import numpy as np
+import pytest
+
+from evoframe import EvoframeError
+from evoframe.dimod import EvoframeSampler
+
+BRIEF = {"stop": {"generations": 50}}
+
+
+@dimod.testing.load_sampler_bqm_tests(EvoframeSampler)
+class TestAsDimodTestsItsOwn(unittest.TestCase):
+    def test_api(self):
+        dimod.testing.assert_sampler_api(EvoframeSampler())
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, object])
+def test_the_exact_solver_agrees(vartype, dtype):
+    labels = ["a", 7, ("b", 1), frozenset("x"), 0, 2.5, -1, "z", 1]
+    bqm = dimod.BQM(dimod.generators.gnp_random_bqm(labels, 0.6, vartype, random_state=1), dtype=dtype)
+    bqm.add_linear_from((label, -0.7) for label in labels[::2])
+    bqm.offset = 3.5
+    samples = EvoframeSampler().sample(bqm, seed=1, settings=BRIEF)
+    assert samples.vartype is bqm.vartype
+    assert samples.first.energy == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
+    dimod.testing.assert_sampleset_energies(samples, bqm, precision=5)
+
+
+def test_reads_differ_and_a_seed_repeats_them():
+    bqm = dimod.BQM(dict.fromkeys(range(40), 0), {(0, 1): 1}, 0, "SPIN")
+    first, second = (EvoframeSampler().sample(bqm, num_reads=3, seed=4, settings=BRIEF) for _ in range(2))
+    assert np.array_equal(first.record.sample, second.record.sample)
+    assert len(first.aggregate()) == 3
+
+
+def test_ising_and_qubo_shortcuts():
+    sampler = EvoframeSampler()
+    assert sampler.sample_ising({"a": 1}, {("a", "b"): 1}, time_limit=0.05).first.sample == {"a": -1, "b": 1}
+    assert sampler.sample_qubo({(0, 0): -1, (1, 1): -2, (0, 1): 4}, time_limit=0.05).first.energy == -2
+
+
+def test_unknown_keywords_only_warn():
+    with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="beta_range"):
+        EvoframeSampler().sample_ising({0: 1}, {}, beta_range=(1, 2), settings=BRIEF)
+
+
+@pytest.mark.parametrize("bad", [{"time_limit": 0}, {"num_reads": 0}, {"seed": -1}, {"settings": 3}])
+def test_bad_arguments_are_named(bad):
+    with pytest.raises(EvoframeError, match=next(iter(bad))):
+        EvoframeSampler().sample_ising({0: 1}, {}, **bad)
