@@ -65,4 +65,5 @@ def _as_numbers(returned: Any) -> Array:
         return np.array([float(item) for item in numbers.flat]).reshape(numbers.shape)  # fractions, decimals
     if numbers.dtype.kind not in "biuf":
         raise TypeError
-    return numbers
+    mask = getattr(returned, "mask", None) if isinstance(returned, np.ndarray) else None
+    return numbers if mask is None else np.where(mask, np.nan, numbers)  # what a mask hides is no value

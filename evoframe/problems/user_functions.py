@@ -12,6 +12,8 @@ from evoframe.ground.kernels import kernel
 from evoframe.ground.threads import Threads
 from evoframe.problems.returns import Expectation
 
+_PLAIN_NUMBERS = (float, np.integer)  # by far the commonest returns, and they need no check
+
 
 class UserFunction:
     """Gives a `(genomes, values)` table for decoded genomes, which the function is free to change."""
@@ -28,8 +30,8 @@ class UserFunction:
             return self._expected.table(self._function(decoded), len(decoded))
         if len(decoded) == 1:
             returned = self._function(decoded[0])
-            if isinstance(returned, float) and self._expected.width in (None, 1):  # by far the commonest case
-                return np.array(returned, ndmin=2)
+            if isinstance(returned, _PLAIN_NUMBERS) and self._expected.width in (None, 1):
+                return np.array(returned, np.float64, ndmin=2)
             return self._expected.row(returned)[None]
         if self._compiled and isinstance(decoded, np.ndarray) and decoded.dtype.kind in "if":
             return self._in_compiled_loop(decoded, threads)

@@ -70,6 +70,32 @@ def test_mixed_genes_arrive_as_int_float_and_str():
     assert result.best_genome == {"n": 77, "x": pytest.approx(0, abs=1e-3), "kind": "b"}
 
 
+def test_mixed_genes_keep_their_types_after_resuming(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def cost(g):\n    assert list(map(type, g.values())) == [int, float, str]\n    return g['n']\n"
+    )
+    genome = ef.Mixed({"n": ef.Integer(50, 200), "x": ef.Real(0, 1), "kind": ["1", "no", "c"]})
+    ef.minimize(f"{tmp_path / 'mine.py'}:cost", genome, out=tmp_path / "run", **SHORT)
+    result = ef.resume(tmp_path / "run", stop={"generations": 20})
+    assert result.generations == 20
+    assert list(map(type, result.best_genome.values())) == [int, float, str]
+
+
+@pytest.mark.parametrize("crossover", ["none", "uniform"])
+def test_mutating_one_copy_of_a_parent_leaves_the_other_and_the_parent(crossover):
+    offered = []
+
+    def set_the_first_child(genomes, rng):
+        offered.append(genomes.tolist())
+        genomes[0] = 1
+
+    keys = {"population": 2, "initial": [[0, 0], [0, 0]], "crossover": crossover, "stop": {"generations": 2}}
+    ef.minimize(
+        sum, ef.Binary(2), selection=lambda scores, k, rng: [0] * k, mutation=set_the_first_child, **keys
+    )
+    assert offered == [[[0, 0], [0, 0]]] * 2
+
+
 @pytest.mark.parametrize("labels", [[10, 20, 30, 40], "ABCD"])
 @pytest.mark.parametrize("crossover", ["ox", "pmx", "cycle", "edge_recombination"])
 def test_children_keep_the_labels(labels, crossover):
@@ -198,7 +224,7 @@ def test_what_is_not_a_genome_is_refused_with_an_example(genome):
         ef.minimize(bowl, genome)
 
 
-@pytest.mark.parametrize("bad", [math.nan, math.inf])
+@pytest.mark.parametrize("bad", [math.nan, math.inf, np.ma.masked], ids=["nan", "inf", "masked"])
 def test_a_region_without_a_value_is_never_the_best(bad):
     result = ef.minimize(lambda x: bad if x[0] < 0.5 else x[0], ef.Real(0, 1), **SHORT)
     assert 0.5 <= result.best_value < 0.51
