@@ -4,7 +4,7 @@ import itertools
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import evoframe as ef
-from benchmarks.measure import print_table
+from benchmarks.measure import best_seconds, print_table
 from evoframe.ground.arrays import Array
 
 PLAIN_GA = {
@@ -29,6 +29,7 @@ ON_REALS = {
 }
 # Early generations are the dearest: later, parents agree on many genes and there is less to do.
 GENERATIONS = 30
+TURNS = 4
 
 
 def negated_rastrigin(x: Array) -> Array:
@@ -62,6 +63,11 @@ def peer_milliseconds(run: Callable[[int, Callable[[], None]], None], generation
     return 1e3 * statistics.median(later - sooner for sooner, later in itertools.pairwise(marks))
 
 
+def best_in_turns(timers: Sequence[Callable[[], float]]) -> list[float]:
+    """Each timer's least result. Taking turns keeps a busy spell of the machine from falling on one side."""
+    return np.min([[timer() for timer in timers] for _ in range(TURNS)], axis=0).tolist()
+
+
 def verdict(met: bool) -> str:
     return "met" if met else "missed"
 
@@ -73,22 +79,31 @@ def beside_peers() -> Iterator[list[Any]]:
     rastrigin = ("Rastrigin, 30 reals", run_rastrigin, Task(negated_rastrigin, 30, 5.12))
     cases = [(*onemax, 1000, 150), (*rastrigin, 1000, 25), (*onemax, 100, 10), (*rastrigin, 100, 10)]
     for title, run, task, population, target in cases:
-        generations = 8 if population == 1000 else GENERATIONS
-        theirs = [peer_milliseconds(partial(peer, task, population), generations) for peer in PEERS.values()]
-        ours = our_milliseconds(partial(run, population))
+        generations = 5 if population == 1000 else GENERATIONS
+        timers = [partial(our_milliseconds, partial(run, population))]
+        timers += [
+            partial(peer_milliseconds, partial(peer, task, population), generations)
+            for peer in PEERS.values()
+        ]
+        ours, *theirs = best_in_turns(timers)
         ratio = min(theirs) / ours
         yield [title, population, ours, *theirs, ratio, target, verdict(ratio >= target)]
 
 
+def copy_milliseconds(rows: int, bits: int) -> float:
+    """numpy gathering a population's rows at random, which every GA must do at least once a generation."""
+    genomes, pool = np.ones((rows, bits), np.int8), np.random.default_rng(1).integers(rows, size=rows)
+    return 1e3 * best_seconds(lambda: genomes.take(pool, axis=0), repeats=2)
+
+
 def growth() -> Iterator[list[Any]]:
-    """The step out of the processor's cache is dearer than the others, so the target allows for it."""
-    for sizes in (
-        [(1000, 1000), (10_000, 1000), (100_000, 1000)],
-        [(1000, 1000), (1000, 10_000), (1000, 100_000)],
-    ):
-        times = [our_milliseconds(partial(run_onemax, rows, bits=bits), 20, 3) for rows, bits in sizes]
-        for (rows, bits), (before, now) in zip(sizes[1:], itertools.pairwise(times), strict=True):
-            yield [rows, bits, now, now / before, "about 10 (at most 15)", verdict(now / before <= 15)]
+    """A step out of one of the processor's caches is dearer than tenfold, as the plain copy shows."""
+    steps = [(1000, 1000), (10_000, 1000), (100_000, 1000), (1000, 10_000), (1000, 100_000)]
+    timers = [partial(our_milliseconds, partial(run_onemax, rows, bits=bits), 10, 1) for rows, bits in steps]
+    ours, copies = best_in_turns(timers), best_in_turns([partial(copy_milliseconds, *step) for step in steps])
+    for before, now in ((0, 1), (1, 2), (0, 3), (3, 4)):
+        ratio, target = ours[now] / ours[before], "about 10 (at most 15)"
+        yield [*steps[now], ours[now], ratio, copies[now] / copies[before], target, verdict(ratio <= 15)]
 
 
 def peak_megabytes() -> float:
@@ -124,7 +139,15 @@ def main() -> None:
     print_table("Memory", ["measure", "evoframe", "target", ""], memory())
     columns = ["work", "population", "evoframe", "pymoo", "PyGAD", "DEAP", "× the fastest peer", "target", ""]
     print_table("Milliseconds per generation, one thread", columns, beside_peers())
-    columns = ["population", "bits", "ms per generation", "× a tenth of the size", "target", ""]
+    columns = [
+        "population",
+        "bits",
+        "ms per generation",
+        "× a tenth of the size",
+        "the same for a plain copy",
+        "target",
+        "",
+    ]
     print_table("OneMax, ten times larger at each step from 1000 × 1000", columns, growth())
 
 

@@ -66,8 +66,8 @@ def _warm_up(plan: Plan, parents: Population, context: Context) -> tuple[Genomes
 
 def _select(plan: Plan, parents: Population, count: int, context: Context) -> Indices:
     # A population with no usable value yet is all equal, and may still breed its way out.
-    scores = parents.scores if parents.scores.max() > -np.inf else np.zeros_like(parents.scores)
-    return plan.selection.select(scores, count, context)
+    usable = parents.scores[0] > -np.inf or parents.scores.max() > -np.inf
+    return plan.selection.select(parents.scores if usable else np.zeros_like(parents.scores), count, context)
 
 
 def _repeated(genomes: Genomes, *others: Genomes) -> Mask:

@@ -43,7 +43,7 @@ class Engine:
         if self.plan.stop.evaluations is not None:
             rows = rows[: max(0, self.plan.stop.evaluations - state.evaluations)]
         genomes = state.brood.genomes
-        return rows, genomes if len(rows) == len(genomes) else genomes[rows]
+        return rows, genomes if len(rows) == len(genomes) else genomes.take(rows, axis=0)
 
     def tell(self, state: State, rows: Indices, outcomes: Floats) -> bool:
         """Take outcomes for some of the rows asked for. True if they were the last of their generation."""
@@ -90,7 +90,7 @@ class Engine:
         genomes, lineage = breed(self.plan, parents, self._context(state, state.restarts, state.age))
         if not self.plan.rescore:
             waiting = changed(genomes, parents.genomes, lineage)
-            return Brood(genomes, lineage, parents.outcomes[lineage], waiting, _NO_ROWS)
+            return Brood(genomes, lineage, parents.outcomes.take(lineage, axis=0), waiting, _NO_ROWS)
         genomes = np.concatenate([genomes, parents.genomes[self.plan.survival.contenders(parents.scores)]])
         outcomes = np.full((len(genomes), self.plan.problem.columns), np.nan)
         return Brood(genomes, lineage, outcomes, np.ones(len(genomes), np.bool_), _NO_ROWS)
@@ -137,7 +137,7 @@ class Engine:
         # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
         parents.genomes.take(chosen[:elders], axis=0, out=genomes[:elders], mode="clip")
         brood.genomes.take(chosen[elders:] - size, axis=0, out=genomes[elders:], mode="clip")
-        return Population(genomes, outcomes[chosen], scores[chosen])
+        return Population(genomes, outcomes.take(chosen, axis=0), scores[chosen])
 
     def _context(self, state: State, restarts: int, age: int) -> Context:
         plan = self.plan

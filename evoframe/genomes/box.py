@@ -50,7 +50,8 @@ class Bounded(Space):
         discrete = box.kinds != CONTINUOUS
         genomes = rng.random((count, self.genes))
         genomes *= box.highs - box.lows + discrete
-        np.floor(genomes, out=genomes, where=discrete)
+        if discrete.any():
+            np.floor(genomes, out=genomes, where=discrete)
         genomes += box.lows
         return np.minimum(genomes, box.highs, out=genomes).astype(self.dtype, copy=False)
 

@@ -25,9 +25,9 @@ class Flip(GenewiseMutation):
 @kernel
 def _flip(both: int, genomes: Genomes, log_miss: float, seed: np.uint64, start: int, stop: int) -> None:
     """`both` is the sum of a gene's two values."""
+    genes = genomes.reshape(-1)
     for block in range(start, stop):
         state, struck, end = begin_block(genomes, block, log_miss, seed)
         while struck < end:
-            row, gene = divmod(struck, genomes.shape[1])
-            genomes[row, gene] = both - genomes[row, gene]
+            genes[struck] = both - genes[struck]
             state, struck = next_struck(state, struck, log_miss)
