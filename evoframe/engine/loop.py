@@ -133,9 +133,10 @@ class Engine:
         contest = Contest(parents.genomes, brood.genomes[:born], brood.lineage, scores, outcomes)
         chosen = np.sort(self.plan.survival.survive(contest, context), kind="stable")  # quick on sorted runs
         elders = int(chosen.searchsorted(size))
-        genomes = np.empty_like(parents.genomes)
+        # The parents' array is overwritten, which spares fresh pages. One from a worker may be read-only.
+        genomes = parents.genomes if parents.genomes.flags.writeable else parents.genomes.copy()
+        genomes[:elders] = genomes.take(chosen[:elders], axis=0)
         # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
-        parents.genomes.take(chosen[:elders], axis=0, out=genomes[:elders], mode="clip")
         brood.genomes.take(chosen[elders:] - size, axis=0, out=genomes[elders:], mode="clip")
         return Population(genomes, outcomes.take(chosen, axis=0), scores[chosen])
 
