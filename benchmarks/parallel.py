@@ -20,7 +20,7 @@ from evoframe.records.folder import Recorder
 
 GENOME = ef.Real(-5, 5, size=10)
 EVALUATIONS = 1500
-BATCH_SECONDS = 0.3  # what the engine aims at
+BATCH_SECONDS = 1.0  # what the engine aims at
 GLASS = {"name": "spin_glass", "size": 10}
 
 
@@ -29,6 +29,12 @@ def busy(x: np.ndarray) -> float:
     end = time.thread_time() + 0.01
     while time.thread_time() < end:
         pass
+    return float(x @ x)
+
+
+def waiting(x: np.ndarray) -> float:
+    """Ten milliseconds that need no processor, which leaves only the cost of the coordination."""
+    time.sleep(0.01)
     return float(x @ x)
 
 
@@ -41,9 +47,9 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
     return call(), time.perf_counter() - began
 
 
-def speed_ups(client: Client) -> Iterator[list[object]]:
+def speed_ups(objective: Callable[[np.ndarray], float], client: Client) -> Iterator[list[object]]:
     """The peers are the usual way with DEAP: a `map` over each generation, on workers that are warm."""
-    run = functools.partial(ef.minimize, busy, GENOME, population=100, seed=1)
+    run = functools.partial(ef.minimize, objective, GENOME, population=100, seed=1)
     run(stop={"evaluations": 101})
     run = functools.partial(run, stop={"evaluations": EVALUATIONS})
     serial, serial_wall = timed(run)
@@ -54,8 +60,8 @@ def speed_ups(client: Client) -> Iterator[list[object]]:
         yield [name, result.seconds, serial.seconds / result.seconds, serial_wall / wall]
     with ProcessPoolExecutor(2) as pool:
         maps: dict[str, Callable[[Any], Any]] = {
-            "peer: loky map": lambda genomes: list(pool.map(busy, genomes)),
-            "peer: Dask map": lambda genomes: client.gather(client.map(busy, list(genomes), pure=False)),
+            "peer: loky map": lambda genomes: list(pool.map(objective, genomes)),
+            "peer: Dask map": lambda genomes: client.gather(client.map(objective, list(genomes), pure=False)),
         }
         for name, evaluate in maps.items():
             evaluate(np.zeros((20, 10)))
@@ -116,7 +122,9 @@ def main() -> None:
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
         columns = ["back end", "seconds", "speed-up", "with start-up"]
-        print_table(f"A 10 ms objective, {EVALUATIONS} evaluations", columns, speed_ups(client))
+        for objective in (busy, waiting):
+            title = f"An objective that is {objective.__name__} for 10 ms, {EVALUATIONS} evaluations"
+            print_table(title, columns, speed_ups(objective, client))
         columns = ["trip", "back end", "round trip, ms", "coordinator, ms", "workers sustained (estimate)"]
         print_table(
             f"Trips to workers; the estimate is for {BATCH_SECONDS} s of work each",

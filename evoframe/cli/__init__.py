@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,14 +14,12 @@ from evoframe.ground.errors import EvoframeError, InputError
 def main(arguments: Sequence[str] | None = None) -> int:
     """The exit status: 0 done, 2 bad input, 1 failure while running, 130 interrupted."""
     options = parser().parse_args(arguments)
-    if arguments is None:  # the process is ours
-        # Numba's imports make a great many lasting objects, and searching them for garbage slows a short run.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+    if arguments is None:
+        _set_up_process()
     try:
-        from evoframe.cli.commands import COMMANDS  # slow to import, and not needed for --help
+        from evoframe.cli.commands import carry_out  # slow to import, and not needed for --help
 
-        status = COMMANDS[options.command](options)
+        status = carry_out(options)
         sys.stdout.flush()
     except EvoframeError as error:
         print(error, *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
@@ -35,3 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return status
+
+
+def _set_up_process() -> None:
+    # Numba's imports make a great many lasting objects, and searching them for garbage slows a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file or a pipe gets UTF-8, whatever the locale
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")

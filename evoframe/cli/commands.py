@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from typing import Any
 
-from evoframe.cli.progress import counting_runs, showing_progress
+from evoframe.cli.progress import announcing_compiles, counting_runs, showing_progress
 from evoframe.cli.summary import summary
 from evoframe.config.loading import load, load_config, parse_assignments
 from evoframe.config.resolving import resolve
@@ -116,7 +116,7 @@ def _schema(_options: Namespace) -> int:
     return 0
 
 
-COMMANDS: dict[str, Callable[[Namespace], int]] = {
+_COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "run": _run,
     "resume": _resume,
     "compare": _compare,
@@ -125,3 +125,9 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "list": _list,
     "schema": _schema,
 }
+
+
+def carry_out(options: Namespace) -> int:
+    """The exit status of a command that raised no error."""
+    with announcing_compiles(getattr(options, "quiet", False)):
+        return _COMMANDS[options.command](options)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from evoframe.engine.plan import Plan, Stop
 from evoframe.engine.search import Observer
@@ -12,30 +12,33 @@ from evoframe.ground.clock import on_first_compile
 _COMPILING = "compiling kernels for this machine; later runs skip this"
 
 
+def announcing_compiles(quiet: bool) -> AbstractContextManager[None]:
+    def announce() -> None:
+        from tqdm import tqdm
+
+        tqdm.write(_COMPILING, file=sys.stderr)
+
+    return nullcontext() if quiet else on_first_compile(announce)
+
+
 @contextmanager
 def showing_progress(plan: Plan, quiet: bool) -> Iterator[list[Observer]]:
     """The observers that draw the bar. A pipe gets no bar."""
-    if quiet:
+    if quiet or not sys.stderr.isatty():
         yield []
-    elif not sys.stderr.isatty():
-        with on_first_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
-            yield []
-    else:
-        from tqdm import tqdm
+        return
+    from tqdm import tqdm
 
-        layout = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-        with (
-            tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, dynamic_ncols=True) as bar,
-            on_first_compile(lambda: bar.write(_COMPILING, file=sys.stderr)),
-        ):
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, dynamic_ncols=True) as bar:
 
-            def draw(state: State) -> None:
-                best = f", {plan.problem.value_name} {state.history[-1].best:.10g}"
-                bar.set_postfix_str(f"generation {state.generations}{best}", refresh=False)
-                bar.n = _share_done(plan.stop, state)
-                bar.update(0)
+        def draw(state: State) -> None:
+            best = f", {plan.problem.value_name} {state.history[-1].best:.10g}"
+            bar.set_postfix_str(f"generation {state.generations}{best}", refresh=False)
+            bar.n = _share_done(plan.stop, state)
+            bar.update(0)
 
-            yield [draw]
+        yield [draw]
 
 
 @contextmanager
@@ -43,10 +46,7 @@ def counting_runs(total: int, quiet: bool) -> Iterator[Callable[[int], object]]:
     """The function that moves the bar of a comparison to so many finished runs."""
     from tqdm import tqdm
 
-    with (
-        tqdm(total=total, unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar,
-        on_first_compile(lambda: None if quiet else bar.write(_COMPILING, file=sys.stderr)),
-    ):
+    with tqdm(total=total, unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar:
         yield lambda done: bar.update(done - bar.n)
 
 

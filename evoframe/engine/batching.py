@@ -7,7 +7,7 @@ from evoframe.engine.evaluation import Piece, evaluate_batch
 from evoframe.engine.workers.pool import Job, Pool
 from evoframe.ground.arrays import Genomes
 
-_BATCH_SECONDS = 0.3  # long beside a trip to a worker, short beside what an idle worker or a death wastes
+_BATCH_SECONDS = 1.0  # long beside a trip to a worker, short beside what an idle worker or a death wastes
 
 
 class Batcher:

@@ -1,11 +1,14 @@
 """Turn Ctrl-C and SIGTERM into a request to stop, so that they never tear a state in half."""
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
+
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 class Interruption:
@@ -14,6 +17,7 @@ class Interruption:
     def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
         self._is_called_off = is_called_off
         self._signalled = self._at_once = False
+        self._process = os.getpid()
 
     @property
     def requested(self) -> bool:
@@ -25,16 +29,15 @@ class Interruption:
     @contextmanager
     def listening(self) -> Iterator[Self]:
         """Take over the signals, unless the program has its own handlers or this is not its main thread."""
-        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
         is_main = threading.current_thread() is threading.main_thread()
-        taken = [number for number in usual if is_main and signal.getsignal(number) == usual[number]]
+        taken = [number for number in _USUAL if is_main and signal.getsignal(number) == _USUAL[number]]
         for number in taken:
             signal.signal(number, self._on_signal)
         try:
             yield self
         finally:
             for number in taken:
-                signal.signal(number, usual[number])
+                signal.signal(number, _USUAL[number])
 
     @contextmanager
     def at_once(self) -> Iterator[None]:
@@ -45,7 +48,10 @@ class Interruption:
         finally:
             self._at_once = False
 
-    def _on_signal(self, _number: int, _frame: FrameType | None) -> None:
+    def _on_signal(self, number: int, _frame: FrameType | None) -> None:
+        if os.getpid() != self._process:  # a fork, such as a pool's worker, must stay easy to end
+            signal.signal(number, _USUAL[number])
+            signal.raise_signal(number)
         repeated, self._signalled = self._signalled, True
         if repeated or self._at_once:
             self._at_once = False

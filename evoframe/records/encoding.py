@@ -4,6 +4,7 @@ A JSON scalar or list stands for itself. Anything else is an object with one key
 """
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -60,11 +61,17 @@ def encoded(value: Any, arrays: dict[str, Array]) -> Any:
     if isinstance(value, tuple):
         return {"tuple": encoded(list(value), arrays)}
     if value and isinstance(value[0], state.HistoryRow):
-        return {"history": encoded(np.fromiter(value, _HISTORY, len(value)), arrays)}
+        return {"history": encoded(_records(value), arrays)}
     return [encoded(item, arrays) for item in value]
 
 
 _HISTORY = np.dtype(list(state.HistoryRow.__annotations__.items()))
+
+
+def _records(history: list[state.HistoryRow]) -> Array:
+    """By way of plain floats, which numpy takes several times faster than tuples."""
+    numbers = np.fromiter(itertools.chain.from_iterable(history), np.float64)
+    return numbers.view([(name, np.float64) for name in state.HistoryRow._fields]).astype(_HISTORY)
 
 
 def _table(rows: Any) -> Array:

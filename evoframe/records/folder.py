@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pydantic_core
 import yaml
 
 from evoframe.config.resolving import Config
@@ -78,9 +79,8 @@ class Recorder:
         result = summarise(self._plan, state, None)
         try:
             write_checkpoint(self._path, Saved(self._keys, state))
-            self._write_history(state)
             about = {"stop_reason": reason, "format": FORMAT, "versions": versions()}
-            write_text(self._path / RESULT, json.dumps(json.loads(result.to_json()) | about) + "\n")
+            self._write_reports(state, json.loads(result.to_json()) | about)
         except RunError as error:
             self.has_failed = True
             best = "" if result.best_value is None else f" The best value so far is {result.best_value}."
@@ -88,13 +88,19 @@ class Recorder:
             raise RunError(f"{error}.{best}{kept}") from error
         self._plan_next(state, time.monotonic() - began)
 
-    def _write_history(self, state: State) -> None:
-        self._lines.append(
-            "".join([f"{','.join(map(str, row))}\n" for row in state.history[self._rows :]]).encode()
-        )
+    def _write_reports(self, state: State, report: dict[str, Any]) -> None:
+        if rows := state.history[self._rows :]:
+            # As JSON, since Python would spend a few percent of a quick run on printing floats.
+            self._lines.append(pydantic_core.to_json(rows)[2:-2].replace(b"],[", b"\n") + b"\n")
         self._rows = len(state.history)
-        with replacing(self._path / HISTORY) as file:
-            file.writelines(self._lines)
+        try:
+            with replacing(self._path / HISTORY) as file:
+                file.writelines(self._lines)
+            write_text(self._path / RESULT, json.dumps(report) + "\n")
+        except RunError as error:
+            # Windows cannot replace a file that is open in a spreadsheet; the next checkpoint catches up.
+            if report["stop_reason"] or not isinstance(error.__cause__, PermissionError):
+                raise
 
     def _plan_next(self, state: State, cost: float) -> None:
         every = self._generations

@@ -30,7 +30,6 @@ class Run(NamedTuple):
     """What there is to draw of a run."""
 
     history: Sequence[dict[str, float]]
-    value_name: str
     best_genome: Any
     front: Floats | None
     problem: Problem | None
@@ -38,9 +37,8 @@ class Run(NamedTuple):
 
 def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
     columns = {name: np.array([row[name] for row in run.history]) for name in ("best", "mean", "diversity")}
-    first = (
-        partial(_convergence, columns, run.value_name) if run.front is None else partial(_front, run.front)
-    )
+    name = (run.problem or Problem).value_name
+    first = partial(_convergence, columns, name) if run.front is None else partial(_front, run.front)
     panels: list[Panel] = [first, partial(_diversity, columns["diversity"])]
     if run.best_genome is not None:
         if (cities := getattr(run.problem, "coordinates", None)) is not None:

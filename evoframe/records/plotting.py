@@ -34,7 +34,4 @@ def _run_in(folder: Path) -> Run:
     if keys["problem"]["name"] in _DRAWN_PROBLEMS:
         problem = restored({"problem": keys["problem"]}, {}).plan.problem
     front = np.array(result["front"], float) if "front" in result else None
-    value_name = problem.value_name if problem else "value"
-    return Run(
-        [row._asdict() for row in state.history], value_name, result.get("best_genome"), front, problem
-    )
+    return Run([row._asdict() for row in state.history], result.get("best_genome"), front, problem)

@@ -42,7 +42,7 @@ class Result:
     details: dict[str, Any]
     front: Floats | None = field(repr=False)
     front_genomes: Any = field(repr=False)
-    _problem: Problem = field(repr=False)
+    _problem: Problem | None = field(repr=False)  # to draw; the user's code would make a result unpicklable
     _state: State = field(repr=False)
     _generations_seen: int = field(repr=False)
 
@@ -55,8 +55,7 @@ class Result:
         """Draw convergence or the front, diversity, and any tour or 2D lattice; into a file, if given."""
         from evoframe.records.pictures import Run, draw_run
 
-        problem = self._problem
-        return draw_run(Run(self.history, problem.value_name, self.best_genome, self.front, problem), path)
+        return draw_run(Run(self.history, self.best_genome, self.front, self._problem), path)
 
     def to_json(self) -> str:
         """One strict JSON object: every field but the history, with the details among them."""
@@ -96,7 +95,7 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         details=problem.details(best.genome, value) if best else {},
         front=front,
         front_genomes=front_genomes,
-        _problem=problem,
+        _problem=None if problem.runs_user_code else problem,
         _state=state,
         _generations_seen=len(state.history),
     )

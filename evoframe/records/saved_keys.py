@@ -17,6 +17,7 @@ from evoframe.ground.validation import spelling
 from evoframe.records.encoding import InstanceFile, NamedCode, Unsaved
 
 FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
+_MOST_SHOWN = 50_000  # values; writing YAML is slow
 
 
 def saved_keys(config: Config) -> dict[str, Any]:
@@ -114,13 +115,20 @@ def _require_same(old: Any, new: Any, path: KeyPath) -> None:
 
 def readable(keys: Any) -> Any:
     """Saved keys as a YAML file can show them."""
+    if isinstance(keys, dict):
+        has_names = len(keys) <= _MOST_SHOWN and all(isinstance(key, str) for key in keys)
+        return {key: readable(item) for key, item in keys.items()} if has_names else f"<dict of {len(keys)}>"
+    if _size(keys) > _MOST_SHOWN:
+        return f"<array of {_size(keys)}>"
+    if type(keys) in (list, tuple):
+        return list(map(readable, keys))
+    if isinstance(keys, np.ndarray):
+        return keys.tolist()
+    return f"<Python object: {keys.description}>" if isinstance(keys, Unsaved) else _as_given(keys)
 
-    def shown_leaf(value: Any) -> Any:
-        if isinstance(value, np.ndarray):
-            return value.tolist() if value.size <= 10_000 else f"<array of shape {value.shape}>"
-        return f"<Python object: {value.description}>" if isinstance(value, Unsaved) else _as_given(value)
 
-    return _mapped(keys, shown_leaf)
+def _size(value: Any) -> int:
+    return sum(map(_size, value)) if type(value) in (list, tuple) else getattr(value, "size", 1)
 
 
 def identity(keys: dict[str, Any]) -> Any:

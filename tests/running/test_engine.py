@@ -2,9 +2,13 @@
 
 import itertools
 import json
+import multiprocessing
 import os
+import pickle
+import signal
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -98,6 +102,27 @@ def test_tied_scores_give_one_run_whatever_the_hash_seed(tmp_path):
         ) as run:
             assert "stopped by" in run.communicate()[0]
         assert whole(ef.resume(tmp_path / seed)) == whole(ef.resume(tmp_path / "here"))
+
+
+def test_a_result_can_be_pickled_whatever_its_objective():
+    result = ef.minimize(lambda x: x[0], BOX, stop={"generations": 1})
+    assert whole(pickle.loads(pickle.dumps(result))) == whole(result)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="only a fork inherits signal handlers")
+def test_a_process_forked_during_a_run_can_still_be_terminated():
+    context = multiprocessing.get_context("fork")
+    started = context.Event()
+    child = context.Process(target=lambda: started.set() or time.sleep(20))
+
+    def fork_and_end(_):
+        child.start()
+        started.wait()
+        child.terminate()
+        child.join()
+
+    ef.run({"problem": ONEMAX}, stop={"generations": 0}, callback=fork_and_end)
+    assert child.exitcode == -signal.SIGTERM
 
 
 def fragile(x):

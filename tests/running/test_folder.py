@@ -179,3 +179,20 @@ SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text()
 def test_data_comes_back_from_strict_json_with_its_types(value):
     text = json.dumps(encoded(value, {}), allow_nan=False)
     assert repr(decoded(json.loads(text), {})) == repr(value)
+
+
+def test_a_report_that_cannot_be_replaced_for_a_while_stops_nothing(tmp_path, monkeypatch):
+    replace, blocked = Path.replace, [True]
+
+    def as_on_windows(path, target):
+        if target.name == "history.csv" and blocked[-1]:
+            raise PermissionError
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    keys = {
+        "checkpoint": {"generations": 1},
+        "callback": lambda result: blocked.append(result.generations < 3),
+    }
+    ef.run(CONFIG, out=tmp_path, **keys)
+    assert len((tmp_path / "history.csv").read_text().splitlines()) == 5
