@@ -10,7 +10,7 @@ from scipy.stats import sem
 
 import evoframe as ef
 
-INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 12
+INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 5
 
 GLASSES = [
     ("3D ±J, L = 8", {"size": 8, "couplings": "pm1"}, -1.787, "Pál; Hartmann, for infinite L"),
