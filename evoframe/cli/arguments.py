@@ -25,7 +25,7 @@ def parser() -> argparse.ArgumentParser:
     _add_folder(run, "a new folder in which to keep the run, so that it can be resumed")
     _add_output(run)
     resume = command("resume", "go on with a run that was kept in a folder")
-    resume.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
+    _add_kept_folder(resume)
     _add_overrides(resume)
     _add_output(resume)
     compare = command("compare", "run a config's variants over several seeds, and rank them")
@@ -33,7 +33,7 @@ def parser() -> argparse.ArgumentParser:
     _add_folder(compare, "a folder in which to keep the runs; repeat the command to go on")
     _add_quiet(compare)
     plot = command("plot", "draw the run or the comparison in a folder")
-    plot.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
+    _add_kept_folder(plot)
     plot.add_argument(
         "--out", type=_path, metavar="FILE", help="a .png, .svg or .pdf; DIR/plot.png by default"
     )
@@ -66,6 +66,10 @@ def _add_output(command: argparse.ArgumentParser) -> None:
 
 def _add_folder(command: argparse.ArgumentParser, purpose: str) -> None:
     command.add_argument("--out", type=_path, metavar="DIR", help=purpose)
+
+
+def _add_kept_folder(command: argparse.ArgumentParser) -> None:
+    command.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
 
 
 def _path(text: str) -> Path:

@@ -134,7 +134,8 @@ class RunSettings(Settings):
     restart: Restart | None = Field(default=None, description="When and how to begin again, or none.")
     stop: Stop | None = Field(
         default=None,
-        description="When to stop. It replaces the default rules; a target alone gets a patience of 1000.",
+        description="When to stop. It replaces the default rules; "
+        "a target alone gets a patience of at least 1000.",
     )
     initial: Any = Field(default=None, description="Genomes for the first population; the rest are random.")
     cache: bool = Field(default=False, description="Remember the last 200,000 genomes' values.")

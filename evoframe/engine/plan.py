@@ -58,7 +58,7 @@ class Islands(Settings):
 
 
 class Dask(Settings):
-    """Workers on a Dask cluster."""
+    """Workers on a Dask cluster. For processes on this machine, give their number in place of a mapping."""
 
     dask: str = Field(min_length=1, description="The scheduler's address.")
 

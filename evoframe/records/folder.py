@@ -71,7 +71,7 @@ class Recorder:
 
     def keep(self, state: State) -> None:
         """Save, if it is time to."""
-        if state.generations >= self._due_generation or time.monotonic() >= self._due_time:
+        if len(state.history) > self._due_generation or time.monotonic() >= self._due_time:
             self.save(state, None)
 
     def save(self, state: State, reason: str | None) -> None:
@@ -91,7 +91,7 @@ class Recorder:
     def _write_reports(self, state: State, report: dict[str, Any]) -> None:
         if rows := state.history[self._rows :]:
             # As JSON, since Python would spend a few percent of a quick run on printing floats.
-            self._lines.append(pydantic_core.to_json(rows)[2:-2].replace(b"],[", b"\n") + b"\n")
+            self._lines.append(pydantic_core.to_json(map(tuple, rows))[2:-2].replace(b"],[", b"\n") + b"\n")
         self._rows = len(state.history)
         try:
             with replacing(self._path / HISTORY) as file:

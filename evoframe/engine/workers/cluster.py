@@ -85,8 +85,11 @@ class DaskPool(Pool):
         return future
 
     async def _fetch(self, remote: Any) -> Any:
+        # Cancelled from outside, a gather logs stray errors. The release ends it, and its error is dropped.
+        gathering = asyncio.ensure_future(self._client.gather(remote, asynchronous=True))
+        gathering.add_done_callback(lambda done: done.cancelled() or done.exception())
         try:
-            return await self._client.gather(remote, asynchronous=True)
+            return await asyncio.shield(gathering)
         finally:
             remote.release()
 
