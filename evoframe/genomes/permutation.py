@@ -107,6 +107,6 @@ class Permutation(Space):
             "population": 50,
             "selection": {"name": "tournament", "size": 2},
             "crossover": "pmx",
-            "mutation": "inversion",
+            "mutation": "rearrange",
             "survival": "plus",
         }

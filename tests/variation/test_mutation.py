@@ -101,15 +101,20 @@ def inserted(items, a, b):
     return [items]
 
 
+def rearranged(items, a, b):
+    return [order for move in (swapped, inverted, inserted) for order in move(list(items), a, b)]
+
+
 @pytest.mark.parametrize(
-    ("name", "move"), [("swap", swapped), ("inversion", inverted), ("insertion", inserted)]
+    ("name", "move"),
+    [("swap", swapped), ("inversion", inverted), ("insertion", inserted), ("rearrange", rearranged)],
 )
 def test_the_common_mutants_of_an_order_are_those_one_move_away(name, move):
     found, counts = np.unique(
         mutants(name, ef.Permutation(6), range(6), count=100_000, rate=0.01), axis=0, return_counts=True
     )
     moves = [order for a, b in itertools.permutations(range(6), 2) for order in move(list(range(6)), a, b)]
-    assert set(map(tuple, found[counts > 80].tolist())) == {tuple(range(6)), *map(tuple, moves)}
+    assert set(map(tuple, found[counts > 35].tolist())) == {tuple(range(6)), *map(tuple, moves)}
 
 
 def test_scramble_shuffles_a_stretch_evenly():

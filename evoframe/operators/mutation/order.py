@@ -1,6 +1,7 @@
 """Mutations of permutations. Each struck gene makes one move, with another position drawn at random."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,47 +11,50 @@ from evoframe.ground.problem import Problem
 from evoframe.ground.streams import next_below
 from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
-_SWAP, _INVERSION, _INSERTION, _SCRAMBLE = range(4)
+_SWAP, _INVERSION, _INSERTION, _SCRAMBLE, _ANY = range(5)
 
 
 class Reordering(GenewiseMutation):
     genomes = ("permutation",)
+    move: ClassVar[int]
+
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
+        return _reorder, self.move
 
 
 class Swap(Reordering):
     """An item changes places with another. It suits assignments."""
 
     name = "swap"
-
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
-        return _reorder, _SWAP
+    move = _SWAP
 
 
 class Inversion(Reordering):
     """The stretch from an item to another is reversed. It suits tours."""
 
     name = "inversion"
-
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
-        return _reorder, _INVERSION
+    move = _INVERSION
 
 
 class Insertion(Reordering):
     """An item moves to another position, and those between close up. It suits schedules."""
 
     name = "insertion"
-
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
-        return _reorder, _INSERTION
+    move = _INSERTION
 
 
 class Scramble(Reordering):
     """The stretch from an item to another is shuffled."""
 
     name = "scramble"
+    move = _SCRAMBLE
 
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
-        return _reorder, _SCRAMBLE
+
+class Rearrange(Reordering):
+    """A swap, an inversion or an insertion, with equal chance. It suits an order of unknown meaning."""
+
+    name = "rearrange"
+    move = _ANY
 
 
 @kernel
@@ -68,6 +72,8 @@ def _reorder(move: int, genomes: Genomes, log_miss: float, seed: np.uint64, star
 @kernel
 def _make_move(move: int, genome: Array, gene: int, other: int, state: np.uint64) -> np.uint64:
     left, right = min(gene, other), max(gene, other)
+    if move == _ANY:
+        state, move = next_below(state, _SCRAMBLE)  # the moves listed before it
     if move == _SWAP:
         _swap(genome, left, right)
     elif move == _INVERSION:
