@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice, permutations
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +12,7 @@ import numpy as np
 from evoframe.ground import limits
 from evoframe.ground.arrays import Floats, Indices, Mask
 from evoframe.ground.errors import InputError, shown
+from evoframe.ground.headings import misplaced_name, named_order
 from evoframe.ground.numerals import parse_numerals
 from evoframe.ground.text import fault, read_text
 
@@ -42,7 +43,8 @@ class Table:
     numbers: Floats  # row after row
     widths: Indices
     lines: Indices
-    titles: tuple[str, ...] = ()  # the lines of words above the data
+    titles: Mapping[int, str]  # the lines of words above the data
+    previous_line: int = 0  # of the row before these
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -51,7 +53,8 @@ class Table:
         """A run of rows, chosen like a slice."""
         widths = self.widths[start:stop]
         numbers = self.numbers[self.widths[:start].sum() :][: widths.sum()]
-        return replace(self, numbers=numbers, widths=widths, lines=self.lines[start:stop])
+        lines, previous = self.lines[start:stop], int(self.lines[:start].max(initial=self.previous_line))
+        return replace(self, numbers=numbers, widths=widths, lines=lines, previous_line=previous)
 
     def fault(self, row: int, cause: str) -> InputError:
         """The error for something wrong in a row."""
@@ -71,12 +74,17 @@ class Table:
 
     def order(self, headings: Mapping[str, str]) -> list[int]:
         """Where each column is: in the usual place, unless a line of titles is all known headings."""
-        for title in self.titles:
-            cells = _CELL.findall(title[:200])
-            for order in permutations(range(len(cells))) if len(cells) == len(headings) else ():
-                pairs = zip(headings.values(), order, strict=True)
-                if all(re.fullmatch(pattern, cells[place], re.I) for pattern, place in pairs):
-                    return list(order)
+        for title in self.titles.values():
+            if order := named_order(title, headings):
+                return order
+        above = [line for line in self.titles if len(self) and self.previous_line < line < self.lines[0]]
+        if above and (name := misplaced_name(self.titles[above[-1]], headings)):
+            raise fault(
+                self.path,
+                above[-1],
+                f"the columns must be ({', '.join(headings)}), but {shown(name)} is out of place; "
+                "give them all these names, or put # in front of a title",
+            )
         return list(range(len(headings)))
 
     def whole(self, column: Floats, what: str, least: int = 0, most: int = limits.LARGEST_COUNT) -> Indices:
@@ -111,7 +119,7 @@ def without_comments(text: str) -> str:
 def parse_table(text: str, path: Path, first_line: int = 1) -> Table:
     """The numbers in a text without comments, which begins on `first_line` of its file."""
     limits.require_memory(_BYTES_PER_CHARACTER * len(text), f"{path}: reading it")
-    text, titles = _without_titles(text)
+    text, titles = _without_titles(text, first_line)
     if "," in text:
         text = _with_decimal_points(text, path, first_line)
     parts = []
@@ -122,9 +130,9 @@ def parse_table(text: str, path: Path, first_line: int = 1) -> Table:
     return Table(path, numbers, widths, lines, titles)
 
 
-def _without_titles(text: str) -> tuple[str, tuple[str, ...]]:
+def _without_titles(text: str, first_line: int) -> tuple[str, dict[int, str]]:
     """Blank the lines of words above the data or below a count line, but never a row with a slip in it."""
-    titles, kept, end, rows = [], [], 0, 0
+    titles, kept, end, rows = {}, [], 0, 0
     for line in islice(_FILLED_LINE.finditer(text), 1000):
         cells = _CELL.findall(line[0][:1000])
         numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
@@ -135,10 +143,11 @@ def _without_titles(text: str) -> tuple[str, tuple[str, ...]]:
             if rows == 2 or len(numeric) > 2:
                 break
         else:
-            titles.append(line[0])
             kept.append(text[end : line.start()])
+            first_line += kept[-1].count("\n")
+            titles[first_line] = line[0][:200]
             end = line.end()
-    return "".join([*kept, text[end:]]), tuple(titles)
+    return "".join([*kept, text[end:]]), titles
 
 
 def _with_decimal_points(text: str, path: Path, first_line: int) -> str:

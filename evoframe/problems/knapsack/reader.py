@@ -10,7 +10,7 @@ from evoframe.ground.tables import Table, first_true, read_table
 from evoframe.ground.text import fault
 
 _COUNTS = {"items": "n|items|count", "capacity": "c|capacity|limit"}
-_COLUMNS = {"profit": "p|v|(profit|value|price)s?", "weight": "w|(weight|size|volume)s?"}
+_COLUMNS = {"profit": "p|v|(profit|value|price)s?", "weight": "w|(weight|size|volume)s?|mass"}
 
 
 class Items(NamedTuple):
@@ -50,7 +50,7 @@ def _promised_rows(head: Table, body: Table, count: int) -> Table:
     is_solution = len(rest) == 1 and len(rest.numbers) == count and np.isin(rest.numbers, (0, 1)).all()
     if len(body) < count:
         cause = f"this count line promises {count} items, but {len(body)} rows follow"
-        raise head.fault(0, f"{cause}; is the file truncated?")
+        raise head.fault(0, f"{cause}; is the file truncated, or without 'items capacity'?")
     if len(rest) and not is_solution:
         raise rest.fault(
             0, f"follows the {count} items promised, but is not a solution of {count} zeros and ones"

@@ -55,6 +55,10 @@ def _head_and_body(path: Path) -> tuple[Table, Table]:
     table = parse_table(without_comments(text), path)
     if not len(table):
         raise fault(path, None, "holds no numbers; expected rows of 'i j weight'")
+    for line, title in table.titles.items():
+        if title.lower().split()[:2] == ["p", "qubo"]:
+            cause = "is in qbsolv's form, whose couplers count once, where those of a qubo file count twice"
+            raise fault(path, line, f"{cause}; halve them, and remove this line")
     # Matrix Market's count line, `rows columns entries`, would pass for a field.
     counted = table.widths[0] < 3 or (table.widths[0] == 3 and text[:14].lower() == "%%matrixmarket")
     return table.rows(0, int(counted)), table.rows(int(counted))
