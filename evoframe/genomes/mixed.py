@@ -10,9 +10,10 @@ from evoframe.genomes.box import CHOICE, Bounded, Box
 from evoframe.genomes.given import genome_list, is_number, keywords, label_key, listed
 from evoframe.genomes.numbers import Numbers
 from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.declarations import choose
+from evoframe.ground.declarations import choose, name_and_parameters
 from evoframe.ground.errors import InputError, Mistake, SettingsError, shown, wrong
 from evoframe.ground.space import Space
+from evoframe.ground.validation import spelling
 
 Variable: TypeAlias = Numbers | list[Any]
 
@@ -27,7 +28,8 @@ def _variable(given: Any) -> Variable:
             return list(listed(given))
         except ValueError as error:
             raise wrong("", str(error)) from error
-    space = choose(Space, given) if isinstance(given, Mapping) else given  # type: ignore[type-abstract]
+    is_range = isinstance(given, Mapping) and spelling(name_and_parameters(given)[0]) in ("integer", "real")
+    space = choose(Space, given) if is_range else given  # type: ignore[type-abstract]
     if not isinstance(space, Numbers) or space.genes != 1:
         raise wrong("", f"must be one integer, one real or a list of choices, got {shown(given)}")
     return space

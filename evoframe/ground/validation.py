@@ -6,7 +6,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
@@ -61,7 +61,7 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
     for written, value in given.items():
         key = spelling(written)
         if key not in fields:
-            mistakes.append(Mistake((written,), f"is not a known key; {suggest(key, fields)}"))
+            mistakes.append(Mistake((written,), f"is not a known key; {_hint(key, fields)}"))
             continue
         if key in values:
             mistakes.append(Mistake((written,), "is given twice"))
@@ -80,6 +80,23 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
             mistakes.append(Mistake((key,), f"must be a number, got {str(value).lower()}"))
         values[key] = value
     return values, mistakes
+
+
+def _hint(key: str, fields: Mapping[str, FieldInfo]) -> str:
+    """Where a key belongs if it is one level too high, or else what it may be short for, or a slip for."""
+    groups = [(name, kind) for name, field in fields.items() for kind in alternatives(field.annotation)]
+    if homes := sorted({name for name, kind in groups if _has_key(kind, key)}):
+        return f"it goes under {' or '.join(homes)}"
+    stem = key.partition("_")[0]
+    longer = [name for name in fields if len(stem) > 2 and name.startswith(stem)]
+    return f"did you mean {longer[0]!r}?" if len(longer) == 1 else suggest(key, fields)
+
+
+def _has_key(kind: Any, key: str) -> bool:
+    """Whether a type is a group of keys with this one, or the base of such a group."""
+    if not isinstance(kind, type) or not issubclass(kind, BaseModel):
+        return False
+    return key in kind.model_fields or any(_has_key(other, key) for other in kind.__subclasses__())
 
 
 def explain(error: ValidationError, fields: Mapping[str, FieldInfo], known: list[Mistake]) -> list[Mistake]:

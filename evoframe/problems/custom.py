@@ -27,6 +27,8 @@ _SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", 
 
 
 def _genome(given: Any) -> Space:
+    if isinstance(given, Mapping) and any(isinstance(gene, Space) for gene in given.values()):
+        raise ValueError(f"must be Mixed({{...}}) to have named genes, got {shown(given)}")
     if not isinstance(given, Space | Mapping | str):
         raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {shown(given)}")
     return choose(Space, given)  # type: ignore[type-abstract]

@@ -98,6 +98,8 @@ def test_labels_keep_their_values_and_types(labels):
         (lambda: ef.Real([(0, 1), (0, 1)]), "low must be a finite number for gene 0"),
         (lambda: ef.Real(-1e308, 1e308), "high must be less than"),
         (lambda: ef.Real(0, 1, log=True), "low must be above 0 on a log scale"),
+        (lambda: ef.Mixed({"a": {"name": "float", "low": 0, "high": 1}}), "one real or a list of choices"),
+        (lambda: ef.minimize(len, {"a": ef.Real(0, 1)}), "must be Mixed"),
         (lambda: ef.Real(0, 1, sise=3), "did you mean 'size'"),
         (lambda: ef.Integer(0, 2.5), "high .* got 2.5"),
         (lambda: ef.Integer(0, 2**63), "high must be between -1e15 and 1e15"),
