@@ -16,7 +16,7 @@ _FLOOR = 0.01  # of the range of scores: what the worst gets when signs are mixe
 _SIGMA_FLOOR = 0.1  # Tanese's, against a mean weight of about 1
 
 
-def weigh(scores: Floats, rule: Callable[[Floats, float, float], Floats]) -> Floats:
+def _weigh(scores: Floats, rule: Callable[[Floats, float, float], Floats]) -> Floats:
     """Finite weights, not all zero, from scores without NaN.
 
     `rule(scores, worst, best)` only meets finite scores that differ. Minus infinity gets no weight unless
@@ -29,14 +29,14 @@ def weigh(scores: Floats, rule: Callable[[Floats, float, float], Floats]) -> Flo
         return rule(scores, worst, best)
     weights = np.zeros(len(scores))
     usable = scores > -math.inf
-    weights[usable] = weigh(scores[usable], rule)
+    weights[usable] = _weigh(scores[usable], rule)
     return weights
 
 
 def scaled(scores: Floats, scaling: Scaling, pressure: float | None = None) -> Floats:
     """The weights of a named scaling."""
     rule = SCALINGS[scaling]
-    return weigh(scores, rule if pressure is None else functools.partial(rule, pressure=pressure))
+    return _weigh(scores, rule if pressure is None else functools.partial(rule, pressure=pressure))
 
 
 def _proportional(scores: Floats, worst: float, best: float) -> Floats:
@@ -102,7 +102,7 @@ def boltzmann(scores: Floats, pressure: float, beta: float | None) -> Floats:
         with np.errstate(over="ignore", under="ignore"):  # both end in a weight of 0, as they should
             return np.exp((finite - best) * min(max(pressure * (beta or 1.0), 5e-324), 1e308))
 
-    return weigh(scores, rule)
+    return _weigh(scores, rule)
 
 
 def by_rank(scores: Floats, ladder: Callable[[int], Floats]) -> Floats:

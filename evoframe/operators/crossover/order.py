@@ -24,8 +24,8 @@ class Order(Reordering):
 
     name = "ox"
 
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None]]:
-        return (_order,)
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], bool]:
+        return _around_stretch, False
 
 
 class PartiallyMapped(Reordering):
@@ -36,8 +36,8 @@ class PartiallyMapped(Reordering):
 
     name = "pmx"
 
-    def recipe(self, problem: Problem) -> tuple[Callable[..., None]]:
-        return (_partially_mapped,)
+    def recipe(self, problem: Problem) -> tuple[Callable[..., None], bool]:
+        return _around_stretch, True
 
 
 class Cycle(Reordering):
@@ -67,7 +67,9 @@ def _locate(genome: Array, positions: Array) -> None:
 
 
 @kernel
-def _order(children: Genomes, rate: float, seed: np.uint64, start: int, stop: int) -> None:
+def _around_stretch(
+    mapped: bool, children: Genomes, rate: float, seed: np.uint64, start: int, stop: int
+) -> None:
     genes = children.shape[1]
     parents, positions = np.empty((2, genes), np.int32), np.empty(genes, np.int32)
     for pair in range(start, stop):
@@ -78,30 +80,28 @@ def _order(children: Genomes, rate: float, seed: np.uint64, start: int, stop: in
             for side in range(2):
                 child = children[2 * pair + side]
                 _locate(child, positions)
-                free = right
-                for step in range(right, right + genes):
-                    item = parents[1 - side, step if step < genes else step - genes]
-                    if not left <= positions[item] < right:
-                        child[free if free < genes else free - genes] = item
-                        free += 1
+                if mapped:
+                    _take_stretch(child, positions, parents[1 - side], left, right)
+                else:
+                    _keep_stretch(child, positions, parents[1 - side], left, right)
 
 
 @kernel
-def _partially_mapped(children: Genomes, rate: float, seed: np.uint64, start: int, stop: int) -> None:
-    genes = children.shape[1]
-    parents, positions = np.empty((2, genes), np.int32), np.empty(genes, np.int32)
-    for pair in range(start, stop):
-        state, crossed = begin_pair(seed, pair, rate)
-        if crossed:
-            state, left, right = next_cuts(state, genes + 1)
-            copy_pair(children, pair, parents)
-            for side in range(2):
-                child = children[2 * pair + side]
-                _locate(child, positions)
-                for gene in range(left, right):
-                    wanted, displaced = parents[1 - side, gene], child[gene]
-                    child[positions[wanted]], child[gene] = displaced, wanted
-                    positions[displaced], positions[wanted] = positions[wanted], gene
+def _keep_stretch(child: Array, positions: Array, mate: Array, left: int, right: int) -> None:
+    genes, free = len(child), right
+    for step in range(right, right + genes):
+        item = mate[step if step < genes else step - genes]
+        if not left <= positions[item] < right:
+            child[free if free < genes else free - genes] = item
+            free += 1
+
+
+@kernel
+def _take_stretch(child: Array, positions: Array, mate: Array, left: int, right: int) -> None:
+    for gene in range(left, right):
+        wanted, displaced = mate[gene], child[gene]
+        child[positions[wanted]], child[gene] = displaced, wanted
+        positions[displaced], positions[wanted] = positions[wanted], gene
 
 
 @kernel
