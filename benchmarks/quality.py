@@ -117,7 +117,7 @@ def fronts() -> Iterator[list[Any]]:
 
 
 def main() -> None:
-    for names, genes, evaluations in ((BUILT_IN, 10, 5000), (BUILT_IN, 30, 15_000), (UNSEEN, 10, 5000)):
+    for names, genes, evaluations in ((BUILT_IN, 10, 5000), (BUILT_IN, 30, 20_000), (UNSEEN, 10, 5000)):
         title = f"{genes} genes, shifted optima, {evaluations} evaluations: median best of {len(SEEDS)} seeds"
         print_table(title, ["function", "evoframe", "pymoo", "better"], functions(names, genes, evaluations))
     title = f"NSGA-II, {FRONT_GENERATIONS} generations: median IGD of {len(SEEDS)} seeds"
