@@ -19,6 +19,12 @@ def parse_numerals(data: bytes) -> tuple[Floats, Indices]:
     return numbers, widths
 
 
+def parse_few_numerals(data: bytes) -> tuple[Floats, Indices]:
+    """The same without a kernel, so that a small file is read, or refused, with nothing to compile."""
+    widths = [len(line.split()) for line in data.split(b"\n")]
+    return np.fromiter(map(float, data.split()), np.float64), np.array(widths, np.int64)
+
+
 @kernel
 def _take_short_decimals(characters: Array, numbers: Floats, widths: Indices) -> int:
     """Read and blank the cells like -12.5, and put NaN for the others. Returns the number of cells.

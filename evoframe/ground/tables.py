@@ -13,7 +13,7 @@ from evoframe.ground import limits
 from evoframe.ground.arrays import Floats, Indices, Mask
 from evoframe.ground.errors import InputError, shown
 from evoframe.ground.headings import misplaced_name, named_order
-from evoframe.ground.numerals import parse_numerals
+from evoframe.ground.numerals import parse_few_numerals, parse_numerals
 from evoframe.ground.text import fault, read_text
 
 _LOOKALIKES = {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NO-BREAK SPACE}": " ", "\u200b": ""}
@@ -194,7 +194,7 @@ def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indic
     if data.translate(None, _NUMERALS):
         _check_cells(block, path, first_line)
     try:
-        numbers, widths = parse_numerals(data)
+        numbers, widths = (parse_numerals if len(data) >= _BLOCK_CHARACTERS else parse_few_numerals)(data)
     except ValueError:
         _check_cells(block, path, first_line)
         raise

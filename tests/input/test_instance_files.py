@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from evoframe import EvoframeError
 from evoframe.config.loading import load_config
-from evoframe.ground.numerals import parse_numerals
+from evoframe.ground.numerals import parse_few_numerals, parse_numerals
 from evoframe.problems.spin.readers import read_ising
 from tests.input.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved
 
@@ -158,6 +158,17 @@ def test_numerals_are_read_bit_for_bit_as_python_reads_them(cells):
     numbers, widths = parse_numerals(" ".join(cells).encode())
     assert numbers.tobytes() == struct.pack(f"{len(cells)}d", *map(float, cells))
     assert widths.tolist() == [len(cells)]
+
+
+@given(st.text("0123456789+-.eE \n", max_size=12) | st.text("019- \n", max_size=30))
+def test_small_and_large_files_are_read_and_refused_alike(text):
+    def outcome(parse):
+        try:
+            return [part.tobytes() for part in parse(text.encode())]
+        except ValueError:
+            return None
+
+    assert outcome(parse_few_numerals) == outcome(parse_numerals)
 
 
 def test_short_decimals_of_every_length_round_correctly():
