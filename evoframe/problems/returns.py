@@ -34,6 +34,8 @@ class Expectation:
         has_rows = table.ndim == 2 and len(table) == count
         if not has_rows or self.width not in (None, table.shape[1]):
             hint = _SEVERAL if has_rows and self.width == 1 else "; with `vectorized`, each row is one genome"
+            if not has_rows and table.shape[1:] == (count,):
+                hint += ", so join columns with numpy.column_stack"
             raise self._refusal(each, f"the shape {numbers.shape}{hint}")
         return table
 

@@ -116,3 +116,8 @@ def test_a_repair_mends_named_genes():
 def test_a_wrong_repair_is_explained(repair, message):
     with pytest.raises(ef.EvoframeError, match=message):
         ef.minimize(sum, SQUARE, repair=repair, **SHORT)
+
+
+def test_columns_in_place_of_rows_get_the_cure():
+    with pytest.raises(ef.EvoframeError, match="column_stack"):
+        ef.minimize(lambda x: x[:, 0], ef.Real(0, 1, size=2), constraints=np.transpose, vectorized=True)
