@@ -13,7 +13,7 @@ import evoframe as ef
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w*)(?: title="(.+)")?\n(.*?)^```$', re.M | re.S)
+BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
 SHOWN_ONLY = ("text", "console")
 
 
@@ -51,7 +51,7 @@ def steps(page):
     return [step(*block) for block in BLOCK.findall(page.read_text("utf-8")) if block[0] not in SHOWN_ONLY]
 
 
-@pytest.mark.parametrize("page", filter(steps, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(steps, PAGES)), ids=lambda page: page.name)
 def test_snippets(scratch, page):
     (scratch / "page.py").write_text("\n".join(steps(page)), "utf-8")
     succeeds(scratch, "page.py")

@@ -1,5 +1,6 @@
 """Whole runs in one call."""
 
+import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -68,11 +69,21 @@ def _path(name: str, given: object) -> Path:
 
 
 def _carried_out(opening: AbstractContextManager[Sitting], callback: Callback | None) -> Result:
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, got {shown(callback)}")
+    if callback is not None and not _takes_one_argument(callback):
+        raise InputError(f"callback must be a function that takes the result so far, got {shown(callback)}")
     with opening as sitting:
         plan = sitting.config.plan
         return sitting.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
+
+
+def _takes_one_argument(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return False
+    except ValueError:  # some built-in functions do not tell
+        pass
+    return True
 
 
 def minimize(objective: Callable[..., Any], genome: Space, **settings: Unpack[ObjectiveKeys]) -> Result:

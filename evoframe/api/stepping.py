@@ -1,6 +1,6 @@
 """A run whose loop belongs to the caller."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -72,7 +72,7 @@ class GA:
         if self._asked is None or self._clock is None:
             raise InputError("tell needs an ask before it: no genomes are waiting for values")
         rows, genomes = self._asked
-        outcomes = self._checked(values, len(rows))
+        outcomes = self._checked(list(values) if isinstance(values, Iterator) else values, len(rows))
         if self._plan.problem.constrained:
             outcomes = np.column_stack(
                 [outcomes, self._plan.problem.violations(genomes, self._engine.threads)]

@@ -68,7 +68,6 @@ def _stop(value: Any, default: Any) -> Any:
         return default if means_none(value) else value
     rules = {spelling(key) for key, rule in value.items() if not means_none(rule)}
     if rules == {"target"}:
-        return {key: rule for key, rule in value.items() if spelling(key) in rules} | {
-            "patience": _PATIENCE_FOR_A_TARGET
-        }
+        patience = max(_PATIENCE_FOR_A_TARGET, default.get("patience", 0))
+        return {key: rule for key, rule in value.items() if spelling(key) in rules} | {"patience": patience}
     return value if rules else default

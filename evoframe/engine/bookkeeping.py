@@ -74,5 +74,5 @@ def _diversity(problem: Problem, genomes: Genomes) -> float:
     if half == 0:
         return 0.0
     step = -(-half // min(_DIVERSITY_PAIRS, 1 + _DIVERSITY_GENES // genomes.shape[1]))
-    distances = problem.space.distances(genomes[:half:step].copy(), genomes[half : 2 * half : step].copy())
+    distances = problem.distances(genomes[:half:step].copy(), genomes[half : 2 * half : step].copy())
     return float(distances.sum()) / len(distances)

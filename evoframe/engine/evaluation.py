@@ -124,7 +124,8 @@ class Evaluator:
             plain = genome.tolist() if isinstance(genome, np.ndarray) else genome
             what = f"genome {plain if len(plain) <= _MOST_GENES_SHOWN else shown(plain)}"
             what += f", in {self.on_error.tries_again + 1} tries" if self.on_error.tries_again else ""
-        return RunError(f"the objective failed on {what}: {failure}")
+        culprit = "the objective or a constraint" if self.problem.constrained else "the objective"
+        return RunError(f"{culprit} failed on {what}: {failure}")
 
 
 def evaluator_at(station: Station, isolate: bool) -> Evaluator:

@@ -76,7 +76,8 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
     stack.enter_context(closing(threads))
     evaluator = Evaluator(plan.problem, plan.on_error)
     evaluate: Evaluate = partial(evaluator.pieces, threads, interruption)
-    if plan.workers or plan.on_error.timeout:
+    # A compiled problem is evaluated sooner than its genomes could be sent.
+    if plan.problem.runs_user_code and (plan.workers or plan.on_error.timeout):
         pool = stack.enter_context(open_pool(plan, evaluator, interrupted))
         evaluate = partial(Batcher(pool, plan.problem.batched).pieces, threads.halted, interrupted)
     advance = partial(turns_here if plan.islands else generation, Engine(plan, threads), evaluate, state)

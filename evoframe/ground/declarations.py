@@ -3,6 +3,7 @@
 Validation, the JSON Schema, `evoframe list` and the reference pages all read these declarations.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -96,7 +97,23 @@ def choose(base: type[Chosen], choice: Any) -> Chosen:
     name, parameters = name_and_parameters(choice)
     known = REGISTRY[base.role]
     if not isinstance(name, str) or spelling(name) not in known:
-        raise wrong("", f"has no choice named {shown(name)}; {suggest(name, known)}")
+        raise wrong("", f"has no choice named {shown(name)}; {_hint(str(name), known)}")
     chosen = known[spelling(name)](**parameters)
     assert isinstance(chosen, base)
     return chosen
+
+
+def _hint(guess: str, known: Mapping[str, type[Declared]]) -> str:
+    """The choice whose summary calls it so, as for `EAX`; or one named within the guess; or the nearest."""
+    module, _, attribute = guess.rpartition(".")
+    if module and attribute.isidentifier() and len(guess) < 200:
+        return f"code is named with a colon, as in '{module}:{attribute}'"
+    letters = re.sub(r"[\s_-]", "", guess[:60])
+    phrase = re.compile(r"\b" + r"[\s-]*".join(map(re.escape, letters)), re.I)
+    summaries = {name: (cls.__doc__ or "").partition("\n")[0] for name, cls in known.items()}
+    described = [name for name, summary in summaries.items() if len(letters) > 2 and phrase.search(summary)]
+    within = [name for name in known if name in spelling(guess).split("_")]
+    for found in (described, within):
+        if len(found) == 1:
+            return f"did you mean {found[0]!r}?"
+    return suggest(guess, known)

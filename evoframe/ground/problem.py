@@ -40,6 +40,10 @@ class Problem(ABC):
     def repair(self, genomes: Genomes, threads: Threads) -> None:  # noqa: B027 (most problems need none)
         """Mend new genomes in place, before they are evaluated."""
 
+    def distances(self, first: Genomes, second: Genomes) -> Floats:
+        """Those of the space, unless unlike genomes can stand for the same solution."""
+        return self.space.distances(first, second)
+
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         """Settings that suit this problem, as YAML would give them; they override those of its space.
 

@@ -55,8 +55,12 @@ class Threads:
                 kernel(*arguments, start, min(start + step, rows))
 
         self._pool = self._pool or ThreadPoolExecutor(self.count, "evoframe")
-        futures = [self._pool.submit(take_shares) for _ in range(helpers)]
+        # The caller is awake already, so it takes part, unless it must stay free to watch.
+        takes_part = work < _WORTH_WATCHING
+        futures = [self._pool.submit(take_shares) for _ in range(helpers - takes_part)]
         try:
+            if takes_part:
+                take_shares()
             while wait(futures, _POLL_SECONDS).not_done:
                 self.halted()
         except BaseException:

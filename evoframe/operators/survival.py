@@ -188,8 +188,8 @@ def _nearest_parents(contest: Contest, problem: Problem) -> Indices:
     """Each child's own parent or its sibling's, whichever makes the two matches closer in total."""
     siblings = np.minimum(np.arange(len(contest.children)) ^ 1, len(contest.children) - 1)
     own, other = contest.lineage, contest.lineage[siblings]
-    gains = problem.space.distances(contest.children, contest.parents[own])
-    gains -= problem.space.distances(contest.children, contest.parents[other])
+    gains = problem.distances(contest.children, contest.parents[own])
+    gains -= problem.distances(contest.children, contest.parents[other])
     return np.where(gains + gains[siblings] > 0, other, own)
 
 

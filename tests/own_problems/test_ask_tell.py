@@ -38,6 +38,13 @@ def test_nothing_is_asked_beyond_the_budget():
     assert (ga.done, len(ga.ask()), ga.result.best_value) == (True, 0, 2)
 
 
+def test_values_can_come_from_a_map():
+    ga = ef.GA(CUBE, population=5, seed=1)
+    genomes = ga.ask()
+    ga.tell(map(max, genomes))
+    assert ga.result.best_value == genomes.max(axis=1).min()
+
+
 def test_each_tell_needs_its_own_ask():
     ga = ef.GA(CUBE, population=2, seed=1)
     for _ in range(2):

@@ -121,3 +121,8 @@ def test_a_wrong_repair_is_explained(repair, message):
 def test_columns_in_place_of_rows_get_the_cure():
     with pytest.raises(ef.EvoframeError, match="column_stack"):
         ef.minimize(lambda x: x[:, 0], ef.Real(0, 1, size=2), constraints=np.transpose, vectorized=True)
+
+
+def test_a_constraint_that_raises_is_not_blamed_on_the_objective_alone():
+    with pytest.raises(ef.EvoframeError, match=r"or a constraint failed on genome .*ZeroDivisionError"):
+        ef.minimize(sum, ef.Real(0, 1), constraints=lambda x: 1 / 0)

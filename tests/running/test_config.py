@@ -51,6 +51,7 @@ def test_a_mistake_is_named(keys, message):
         (lambda: ef.run(5), "a config must be a path, a mapping or a problem, got 5"),
         (lambda: ef.run({}), "problem is required"),
         (lambda: ef.run({"problem": ONEMAX}, callback=5), "callback must be a function"),
+        (lambda: ef.run({"problem": ONEMAX}, callback=lambda: 1), "takes the result so far"),
         (lambda: ef.run({"problem": ONEMAX}, out=True), "out must be the path of a folder"),
         (lambda: ef.resume(None), "folder must be the path of a folder"),
         (lambda: ef.minimize(None, BOX), "objective must be a function"),

@@ -1,6 +1,7 @@
 """Whole runs on spin problems: public optima, threads and defaults."""
 
 import csv
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -42,6 +43,20 @@ def test_threads_do_not_change_a_run(glass, settings):
     one, two = (ef.run(SpinGlass(**glass), seed=5, threads=n, stop=stop, **settings) for n in (1, 2))
     assert one.history == two.history
     assert np.array_equal(one.best_genome, two.best_genome)
+
+
+def test_workers_are_not_started_for_a_compiled_problem():
+    refusing = ThreadPoolExecutor(1)
+    refusing.shutdown()
+    assert ef.run(SpinGlass(size=3), stop={"generations": 3}, workers=refusing).generations == 3
+
+
+def test_a_penalty_model_is_cooled_enough():
+    """The largest independent set of a dense graph, with one planted that is larger than chance gives."""
+    edges = np.triu(np.random.default_rng(0).random((400, 400)) < 0.5, 1)
+    edges[:15, :15] = False
+    result = ef.run(ef.Qubo(2 * edges - np.eye(400)), seed=1, stop={"target": -15, "generations": 200})
+    assert result.best_value == -15
 
 
 def test_defaults_follow_the_scale_of_the_couplings():

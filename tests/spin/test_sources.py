@@ -42,6 +42,17 @@ def test_labels_come_back_as_an_assignment():
     assert result.details["assignment"] == {"a": 1, "b": 1, "c": -1, "lone": -1}
 
 
+def test_a_path_stands_for_the_file(tmp_path):
+    (tmp_path / "triangle.txt").write_text("3 3\n1 2 1\n2 3 2\n1 3 4\n")
+    assert solved(ef.MaxCut(str(tmp_path / "triangle.txt"))).best_value == 6
+
+
+@pytest.mark.parametrize(("field", "distance"), [(0, 0), (1, 1)])
+def test_a_mirror_image_is_the_same_state_without_a_field(field, distance):
+    state = all_spins(8)[[37]]
+    assert SpinGlass(size=2, field=field).build().distances(state, -state).tolist() == [distance]
+
+
 def test_the_cut_of_a_graph():
     graph = nx.relabel_nodes(nx.petersen_graph(), str)
     result = solved(ef.MaxCut(graph))

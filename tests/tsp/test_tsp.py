@@ -199,3 +199,9 @@ def test_defaults_find_the_published_optima_of_the_small_instances(published):
         if row["target"] == row["best_known"]:
             stop = {"target": int(row["target"]), "generations": 2000}
             assert ef.run(Tsp(file=path), seed=1, stop=stop).best_value == int(row["best_known"]), path
+
+
+def test_tours_are_as_far_apart_as_their_edges(tmp_path):
+    problem = from_points(tmp_path, [(city, city**2) for city in range(5)]).build()
+    others = np.array([[2, 3, 4, 0, 1], [4, 3, 2, 1, 0], [0, 2, 1, 3, 4], [0, 2, 4, 1, 3]], np.int32)
+    assert problem.distances(np.tile(np.arange(5, dtype=np.int32), (4, 1)), others).tolist() == [0, 0, 0.4, 1]

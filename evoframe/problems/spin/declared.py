@@ -1,5 +1,6 @@
 """Spin problems from the user's data: a file, or objects in Python."""
 
+import os
 from typing import Any, Literal
 
 from pydantic import Field
@@ -110,6 +111,9 @@ class Qubo(_FromData):
 
 
 def _with_positional(keys: dict[str, Any], **positional: Any) -> dict[str, Any]:
+    first = next(iter(positional))
+    if isinstance(positional[first], str | os.PathLike):
+        positional["file"] = positional.pop(first)
     for key, value in positional.items():
         if value is not None and key in keys:
             raise wrong(key, "is given twice")

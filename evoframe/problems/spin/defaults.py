@@ -9,14 +9,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from evoframe.problems.spin.structure import Structure
+
 _MOST_GENES = 128 * 50_000  # in a population; beyond this one generation would take seconds
-
-
-class Structure(NamedTuple):
-    spins: int
-    dimension: float  # see `graph.dimension`
-    scale: float  # the mean over spins of sqrt(sum of J^2): the size of a local field
-    is_discrete: bool  # whether the couplings have just a strength or two, so that levels are degenerate
 
 
 class _Balance(NamedTuple):
@@ -38,7 +33,9 @@ def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dic
         return {"local_search": "descent", "stop": stop}
     balance = _balance(structure)
     pressure = _short(min(1.0, balance.pressure / math.sqrt(structure.spins)))
-    start, end = (_short(max(share * structure.scale, 1e-300)) for share in (0.55, 0.12))
+    # Where fields pin most spins, as penalties for constraints do, the few that are free freeze much later.
+    coldest = 0.12 / math.sqrt(min(max(structure.field, 1), 100))
+    start, end = (_short(max(share * structure.scale, 1e-300)) for share in (0.55, coldest))
     schedule = chosen.get("schedule", "annealing")
     restart = {key: getattr(balance, key) for key in ("patience", "growth", "population_growth")}
     return {
@@ -58,9 +55,10 @@ def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dic
 def _balance(structure: Structure) -> _Balance:
     if structure.dimension < 2.4:
         return _FLAT
-    if structure.dimension < 2.9:
-        return _CUBIC_DISCRETE if structure.is_discrete else _CUBIC
-    return _ENTANGLED
+    if structure.is_discrete:
+        return _CUBIC_DISCRETE if structure.dimension < 2.9 else _ENTANGLED
+    # A few strong bonds among weak ones break any graph into nearly independent regions.
+    return _CUBIC if structure.dimension < 2.9 or structure.strong_bonds < 3.3 else _ENTANGLED
 
 
 def _short(number: float) -> float:

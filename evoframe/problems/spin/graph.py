@@ -1,6 +1,5 @@
-"""The sparse Ising model that every spin operator works on, and measures of its structure."""
+"""The sparse Ising model that every spin operator works on."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -42,29 +41,3 @@ def _fill(graph: Graph, first: Indices, second: Indices, couplings: Floats, free
             graph.neighbours[free[site]] = other
             graph.couplings[free[site]] = couplings[bond]
             free[site] += 1
-
-
-def dimension(graph: Graph) -> float:
-    """log(sites) / log(steps to cross them): 2 for a square lattice, 2.7 for a cubic one, more if random."""
-    hub = int(np.diff(graph.starts).argmax())
-    reached, steps = _spread(
-        graph, hub, np.full(len(graph.fields), -1), np.empty(len(graph.fields), np.int64)
-    )
-    return math.log(reached) / math.log(max(steps, 2))
-
-
-@kernel
-def _spread(graph: Graph, origin: int, distances: Indices, queue: Indices) -> tuple[int, int]:
-    """Breadth first: how many sites can be reached, and in how many steps."""
-    queue[0], distances[origin] = origin, 0
-    done, reached = 0, 1
-    while done < reached:
-        site = queue[done]
-        done += 1
-        for bond in range(graph.starts[site], graph.starts[site + 1]):
-            other = graph.neighbours[bond]
-            if distances[other] < 0:
-                distances[other] = distances[site] + 1
-                queue[reached] = other
-                reached += 1
-    return reached, distances[queue[reached - 1]]

@@ -11,10 +11,11 @@ from evoframe.ground.arrays import Array, Floats, Genomes, Indices
 from evoframe.ground.kernels import kernel
 from evoframe.ground.problem import Problem
 from evoframe.ground.threads import Threads
-from evoframe.problems.spin.defaults import Structure, spin_defaults
-from evoframe.problems.spin.graph import dimension, graph_of, sum_at_sites
+from evoframe.problems.spin.defaults import spin_defaults
+from evoframe.problems.spin.graph import graph_of, sum_at_sites
 from evoframe.problems.spin.lanes import LANES, add_where, blocks, filled, packed, store
 from evoframe.problems.spin.readers import Terms
+from evoframe.problems.spin.structure import Structure, structure_of
 from evoframe.problems.spin.sweeps import SweepGraph, sweep_graph
 
 BYTES_PER_TERM = 200  # at the peak of building a model
@@ -54,6 +55,7 @@ class SpinProblem(Problem):
             np.uint32
         )
         self.graph = graph_of(*self.bonds(), self._fields())
+        self._total = float(weights.sum())
         is_exact = np.all(weights == np.rint(weights)) and np.abs(weights).sum() < 2**52
         self.slack = 0.0 if is_exact else 2.0**-44  # how much of a sum of couplings may be rounding
 
@@ -79,25 +81,21 @@ class SpinProblem(Problem):
 
     @cached_property
     def structure(self) -> Structure:
-        first, second, couplings = self.bonds()
-        strengths = np.abs(couplings if len(couplings) else self.graph.fields)
-        largest = float(strengths.max()) or 1.0  # dividing by it keeps squares within range
-        squares = sum_at_sites(self.terms.size, first, second, (couplings / largest) ** 2)
-        norms = np.sqrt(squares[squares > 0])
-        return Structure(
-            spins=self.terms.size,
-            dimension=dimension(self.graph),
-            scale=largest * (float(norms.mean()) if len(norms) else 1.0),
-            is_discrete=len(np.unique(strengths[:10_000])) <= 2,
-        )
+        return structure_of(self.graph)
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         count = blocks(len(genomes))
         values = np.empty(count * LANES)
-        work = count * (4.0 * len(self._pairs) + 8.0 * self.terms.size)
-        rule = (self.form == QUADRATIC, self.form == ENERGY)
-        threads.share(_sum_terms, count, genomes, self._pairs, self.terms.weights, *rule, values, work=work)
-        return values[: len(genomes)]
+        work = count * (8.0 * len(self._pairs) + 8.0 * self.terms.size)
+        terms = (self._pairs, self.terms.weights, self.form == QUADRATIC)
+        threads.share(_sum_terms, count, genomes, *terms, values, work=work)
+        sums = values[: len(genomes)]
+        return self._total - 2 * sums if self.form == ENERGY else sums  # s s is 1, less 2 if they differ
+
+    def distances(self, first: Genomes, second: Genomes) -> Floats:
+        shares = self.space.distances(first, second)
+        # Without fields, a state and its mirror image are one solution.
+        return shares if self.graph.fields.any() else np.minimum(shares, 1 - shares)
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         return spin_defaults(self.structure, chosen)
@@ -117,7 +115,6 @@ def _sum_terms(
     pairs: Array,
     weights: Floats,
     counts_both_up: bool,
-    is_signed: bool,
     values: Floats,
     start: int,
     stop: int,
@@ -126,10 +123,5 @@ def _sum_terms(
         words, total = packed(genomes, block), filled(0.0)
         for term in range(len(weights)):
             first, second = words[pairs[term, 0]], words[pairs[term, 1]]
-            if is_signed:
-                total = add_where(
-                    add_where(total, ~(first ^ second), weights[term]), first ^ second, -weights[term]
-                )
-            else:
-                total = add_where(total, first & second if counts_both_up else first ^ second, weights[term])
+            total = add_where(total, first & second if counts_both_up else first ^ second, weights[term])
         store(total, values, block * LANES)

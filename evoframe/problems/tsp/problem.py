@@ -31,6 +31,14 @@ class Salesman(Problem):
         threads.share(measure_tours, len(genomes), self.metric, genomes, lengths, work=3 * genomes.size)
         return lengths
 
+    def distances(self, first: Genomes, second: Genomes) -> Floats:
+        """The share of edges that differ, since a tour is the same from any start and in both directions."""
+        places = np.empty_like(second)
+        np.put_along_axis(places, second, np.arange(second.shape[1]), axis=1)
+        visits = np.take_along_axis(places, first, axis=1)
+        steps = np.abs(visits - np.roll(visits, 1, axis=1))
+        return np.asarray(((steps != 1) & (steps != second.shape[1] - 1)).mean(axis=1))
+
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         # Edge assembly makes good children by itself; changing them costs the variety that it feeds on.
         assembling = chosen.get("crossover", "edge_assembly") == "edge_assembly"
