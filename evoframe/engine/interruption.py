@@ -1,30 +1,36 @@
-"""Turn Ctrl-C and SIGTERM into a request to stop, so that they never tear a state in half."""
+"""Turn Ctrl-C, SIGTERM and SIGHUP into a request to stop, so that they never tear a state in half."""
 
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
 
 _USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+if hasattr(signal, "SIGHUP"):  # the terminal has closed
+    _USUAL[signal.SIGHUP] = signal.SIG_DFL
+_ECHO_SECONDS = 0.5  # `timeout` and shells send one signal twice: to the process, and to its group
 
 
 class Interruption:
-    """A signal sets `requested`. It raises KeyboardInterrupt only inside `at_once`, or if it comes twice."""
+    """A signal sets `requested`. It raises KeyboardInterrupt only inside `at_once`, or if it is repeated."""
 
     def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
         self._is_called_off = is_called_off
-        self._signalled = self._at_once = False
+        self._signalled_at: float | None = None
+        self._at_once = False
         self._process = os.getpid()
 
     @property
     def requested(self) -> bool:
-        return self._signalled or self._is_called_off()
+        return self._signalled_at is not None or self._is_called_off()
 
     def request(self) -> None:
-        self._signalled = True
+        if self._signalled_at is None:
+            self._signalled_at = time.monotonic()
 
     @contextmanager
     def listening(self) -> Iterator[Self]:
@@ -52,7 +58,8 @@ class Interruption:
         if os.getpid() != self._process:  # a fork, such as a pool's worker, must stay easy to end
             signal.signal(number, _USUAL[number])
             signal.raise_signal(number)
-        repeated, self._signalled = self._signalled, True
+        repeated = self._signalled_at is not None and time.monotonic() >= self._signalled_at + _ECHO_SECONDS
+        self.request()
         if repeated or self._at_once:
             self._at_once = False
             raise KeyboardInterrupt

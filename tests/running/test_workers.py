@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -197,16 +198,35 @@ def test_a_comparison_is_the_same_anywhere(workers, tmp_path, capfd):
     assert cli(capfd, "compare", config, "--quiet", "--set", setting)[:2] == serial[:2]
 
 
+def test_an_error_on_a_worker_names_the_file_and_the_line(tmp_path):
+    file = write(tmp_path / "model.py", "def f(x):\n    raise KeyError\n")
+    with pytest.raises(ef.EvoframeError, match=r"model\.py:2\)"):
+        ef.minimize(f"{file}:f", BOX, workers=1)
+
+
+def test_a_worker_that_is_left_idle_goes_and_is_replaced_when_needed(monkeypatch):
+    monkeypatch.setattr("evoframe.engine.workers.child._IDLE_SECONDS", 0.5)
+
+    def wait_until_it_has_gone(result):
+        if result.generations == 0:
+            with suppress(psutil.NoSuchProcess):
+                while psutil.Process(int(result.best_value)).status() != psutil.STATUS_ZOMBIE:
+                    time.sleep(0.02)
+
+    keys = {"population": 4, "stop": {"generations": 1}, "rescore": True, "callback": wait_until_it_has_gone}
+    result = ef.minimize(lambda _: os.getpid(), BOX, workers=1, on_error="rank_last", **keys)
+    assert (len({row["mean"] for row in result.history}), result.failures) == (2, 0)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_busy_workers_end_with_their_run(name, tmp_path):
+def test_busy_workers_and_their_programs_end_with_their_run(name, tmp_path):
     code = """if True:
-        import time
+        import subprocess, sys
         def f(x):
             print("chatter")
             if x[0] < 0.5:
-                open("busy", "w").close()
-                time.sleep(600)
+                subprocess.run([sys.executable, "-c", "import time; open('busy', 'w'); time.sleep(90)"])
             return x[0]
     """
     write(tmp_path / "slow.py", code)

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any
 
 _POLL_SECONDS = 0.05
+_IDLE_SECONDS = 600.0  # a run that was killed cannot dismiss the children that it has on a cluster
 _starting = threading.Lock()
 
 
@@ -33,7 +34,7 @@ class Child:
 
         self._abandoned = abandoned
         self._pipe, theirs = multiprocessing.Pipe()
-        self._process = get_context("loky").Process(target=_serve, args=(theirs,), daemon=True)
+        self._process = get_context("loky").Process(target=_serve, args=(theirs, _IDLE_SECONDS), daemon=True)
         parent = multiprocessing.current_process()
         # Daemons, such as Dask's workers, may not have children lest they be orphaned. Ours leave with us.
         with _starting, theirs:
@@ -45,7 +46,7 @@ class Child:
 
     @property
     def is_open(self) -> bool:
-        return not self._pipe.closed
+        return not self._pipe.closed and self._process.is_alive()
 
     def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         """What `function(*arguments)` returns, or raises, in the child."""
@@ -82,18 +83,24 @@ class Child:
         self.kill()
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, idle_seconds: float) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C here too, but the parent decides
     multiprocessing.current_process().daemon = False  # so that the objective may have processes of its own
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(pipe, calls), daemon=True).start()
+    busy = threading.Event()
+    threading.Thread(target=_listen, args=(pipe, calls, busy), daemon=True).start()
     while True:
-        message = calls.get()
+        try:
+            message = calls.get(timeout=idle_seconds)
+        except queue.Empty:
+            os._exit(0)
+        busy.set()
         try:
             answer = False, _perform(message)
         except Exception as error:
             answer = True, error
         del message  # it may hold the whole problem
+        busy.clear()
         sys.stdout.flush()
         pipe.send(answer)
 
@@ -103,9 +110,15 @@ def _perform(message: bytes) -> Any:
     return function(*arguments)
 
 
-def _listen(pipe: Any, calls: "queue.SimpleQueue[bytes]") -> None:
+def _listen(pipe: Any, calls: "queue.SimpleQueue[bytes]", busy: threading.Event) -> None:
     """The pipe closes when the parent goes, however it goes; the child follows, even in mid-call."""
+    from loky.backend.utils import kill_process_tree
+
     with suppress(EOFError, OSError):
         while True:
             calls.put(pipe.recv_bytes())
-    os._exit(0)
+    try:
+        if busy.is_set():  # the objective may have programs running
+            kill_process_tree(multiprocessing.current_process())
+    finally:
+        os._exit(0)

@@ -2,12 +2,13 @@
 
 import functools
 import io
+import marshal
 import sys
 import sysconfig
 import threading
 from contextlib import suppress
 from importlib.machinery import PathFinder
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -20,7 +21,7 @@ _MEMOISED = type(functools.cache(print))
 
 def packed(cargo: object, remote: bool) -> bytes:
     """Installed code travels by name. The user's travels whole, unless a local process can import it."""
-    own = [module for module in list(sys.modules.values()) if _is_users(module)]
+    own = [module for module in list(sys.modules.values()) if is_users(module)]
     if remote:
         with suppress(Exception):  # the workers may still be able to import what cannot be packed
             return _dumps(cargo, own)
@@ -33,7 +34,7 @@ def packed(cargo: object, remote: bool) -> bytes:
         ) from error
 
 
-def _is_users(module: object) -> bool:
+def is_users(module: object) -> bool:
     if type(module) is not ModuleType or sys.modules.get(module.__name__) is not module:
         return False
     file = str(vars(module).get("__file__"))
@@ -57,6 +58,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             value.__module__ in {"__main__", *cloudpickle.list_registry_pickle_by_value()}
         ):
             return _memoised, (value.__wrapped__, value.cache_parameters())
+        if type(value) is CodeType:  # cloudpickle may drop the file's name, which an error has to show
+            return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)
 
 

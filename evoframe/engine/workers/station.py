@@ -64,7 +64,9 @@ class Station:
         if self.closed:
             raise RunError("the run has ended")
         with suppress(IndexError):
-            return self._idle.pop()
+            while not (child := self._idle.pop()).is_open:
+                child.kill()
+            return child
         payload, child = self.payload(), Child(lambda: self.closed)
         try:
             child.call(perform, self.token, payload, load, False, ())
