@@ -61,10 +61,11 @@ def _compare(options: Namespace) -> int:
     from evoframe.records.comparing import compare
 
     with _output_aside():
-        comparison = load(options.config, parse_assignments(options.set), resolve_comparison)
-        total = len(comparison.variants) * len(comparison.seeds)
-        with counting_runs(total, options.quiet) as notify:
-            entries = compare(comparison, options.out, notify)
+        comparison, given = load(
+            options.config, parse_assignments(options.set), lambda given: (resolve_comparison(given), given)
+        )
+        with counting_runs(options.quiet) as notify:
+            entries, total = compare(comparison, given, options.out, notify)
     print(table(entries))
     if (done := sum(len(entry.trials) for entry in entries)) == total:
         return 0
@@ -77,7 +78,7 @@ def _plot(options: Namespace) -> int:
     from evoframe.records.plotting import plot_folder
 
     path = options.out or options.folder / "plot.png"
-    plot_folder(options.folder, path)
+    plot_folder(options.folder, path, lambda notice: print(notice, file=sys.stderr))
     print(path)
     return 0
 

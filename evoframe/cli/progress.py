@@ -42,12 +42,19 @@ def showing_progress(plan: Plan, quiet: bool) -> Iterator[list[Observer]]:
 
 
 @contextmanager
-def counting_runs(total: int, quiet: bool) -> Iterator[Callable[[int], object]]:
-    """The function that moves the bar of a comparison to so many finished runs."""
+def counting_runs(quiet: bool) -> Iterator[Callable[[int, int], None]]:
+    """The function that moves the bar of a comparison to so many finished runs of so many."""
     from tqdm import tqdm
 
-    with tqdm(total=total, unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar:
-        yield lambda done: bar.update(done - bar.n)
+    with tqdm(unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar:
+
+        def move(done: int, total: int) -> None:
+            if bar.total is None:  # runs from an earlier sitting say nothing of the pace
+                bar.total, bar.initial, bar.n, bar.last_print_n = total, done, done, done
+                bar.refresh()
+            bar.update(done - bar.n)
+
+        yield move
 
 
 def _share_done(stop: Stop, state: State) -> float:

@@ -1,8 +1,9 @@
 """A comparison as people read it."""
 
 import math
+import unicodedata
 
-from evoframe.records.standings import Entry, Standing, standings
+from evoframe.records.standings import Entry, Standing, standings, value_name
 
 _LEGEND = "IQR: interquartile range. p: Mann-Whitney test against the leader, with Holm's correction."
 
@@ -11,22 +12,31 @@ def table(entries: list[Entry]) -> str:
     ranked = standings(entries)
     if not ranked:
         return "no run has finished"
-    rows = [_cells(standing, entries[0].value_name) for standing in ranked]
+    rows = [_cells(standing, value_name(entries)) for standing in ranked]
     columns = [name for name in rows[0] if any(row[name] for row in rows)]
     lines = [columns, *([row[name] or "-" for name in columns] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    aligned = ["  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in lines]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    aligned = [
+        "  ".join([label + " " * (widths[0] - _width(label)), *map(str.rjust, cells, widths[1:])])
+        for label, *cells in lines
+    ]
     return "\n".join([*aligned, "", _LEGEND])
 
 
-def _cells(standing: Standing, value_name: str) -> dict[str, str]:
+def _width(text: str) -> int:
+    """In a terminal's columns."""
+    letters = [letter for letter in text if not unicodedata.combining(letter)]
+    return len(letters) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in letters)
+
+
+def _cells(standing: Standing, measure: str) -> dict[str, str]:
     """A column whose cells are all empty is left out."""
     label, runs, wait = standing.label, standing.runs, standing.seconds_to_target
     return {
         "variant": label if label.isprintable() else repr(label),
         "runs": str(runs),
         "infeasible": str(runs - standing.feasible or ""),
-        f"median {value_name}": f"{standing.median:.10g}",
+        f"median {measure}": f"{standing.median:.10g}",
         "IQR": f"{standing.spread:.4g}",
         "best": f"{standing.best:.10g}",
         "success": "" if standing.successes is None else f"{standing.successes / runs:.0%}",

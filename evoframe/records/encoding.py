@@ -22,6 +22,7 @@ class InstanceFile(NamedTuple):
 
 class NamedCode(NamedTuple):
     reference: str
+    folder: str | None = None  # from which a module of the user's was imported
 
 
 class Unsaved(NamedTuple):

@@ -38,15 +38,17 @@ def write_text(path: Path, text: str) -> None:
         file.write(text.encode(errors="backslashreplace"))
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    """One of our own JSON files."""
+@contextmanager
+def reading_json(path: Path) -> Iterator[dict[str, Any]]:
+    """One of our own JSON files. Whatever the block finds missing or misshapen in it is damage."""
     try:
-        content = json.loads(path.read_bytes())
+        yield of_known_format(json.loads(path.read_bytes()), path)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged: {error}") from error
-    return of_known_format(content, path)
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({type(error).__name__}: {error})") from error
 
 
 def of_known_format(content: Any, path: Path) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Pictures of a run and of a comparison. Matplotlib is imported only when one is drawn."""
 
+import math
 import os
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,18 +14,18 @@ from evoframe.ground.arrays import Array, Floats
 from evoframe.ground.errors import InputError, import_extra
 from evoframe.ground.problem import Problem
 from evoframe.records.files import replacing
+from evoframe.records.standings import Entry, value_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from evoframe.records.standings import Entry
 
 Panel = Callable[["Axes"], None]
 
 _INK, _PALE, _ACCENT, _UP, _DOWN = "#1f4e79", "#8fb3d1", "#d7301f", "#f7f4ec", "#b5cde0"
 _PANEL_INCHES = 4.2
 _BAND_POINTS = 400
+_LEGEND_ROWS, _LABEL_LETTERS = 16, 45
 
 
 class Run(NamedTuple):
@@ -48,8 +50,13 @@ def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
     return _figure(panels, _PANEL_INCHES * len(panels), path)
 
 
-def draw_comparison(entries: "list[Entry]", path: Path) -> "Figure":
-    return _figure([partial(_bands, entries)], 2 * _PANEL_INCHES, path)
+def draw_comparison(entries: list[Entry], path: Path) -> "Figure":
+    """The picture widens for each column of the legend."""
+    labels = [textwrap.fill(entry.label, _LABEL_LETTERS) for entry in entries]
+    lines = max(label.count("\n") + 1 for label in labels)
+    columns = math.ceil(len(labels) / max(1, _LEGEND_ROWS // lines))
+    width = (1.3 + columns) * _PANEL_INCHES
+    return _figure([partial(_bands, entries, labels, columns)], width, path)
 
 
 def _figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | None) -> "Figure":
@@ -72,11 +79,11 @@ def _figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | No
     return figure
 
 
-def _convergence(columns: dict[str, Array], value_name: str, axes: "Axes") -> None:
+def _convergence(columns: dict[str, Array], measure: str, axes: "Axes") -> None:
     marker = "o" if len(columns["best"]) == 1 else ""
     axes.plot(columns["mean"], color=_PALE, marker=marker, label="population mean")
     axes.plot(columns["best"], color=_INK, marker=marker, label="best so far")
-    axes.set(title="Convergence", xlabel="generation", ylabel=value_name, yscale=_scale(columns["best"]))
+    axes.set(title="Convergence", xlabel="generation", ylabel=measure, yscale=_scale(columns["best"]))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.legend(
         edgecolor="none", framealpha=0.9, loc="upper right" if _falls(columns["best"]) else "lower right"
@@ -154,7 +161,7 @@ def _lattice(problem: Any, spins: Array, axes: "Axes") -> None:
     axes.set_axis_off()
 
 
-def _bands(entries: "list[Entry]", axes: "Axes") -> None:
+def _bands(entries: list[Entry], labels: list[str], columns: int, axes: "Axes") -> None:
     """A run that has ended keeps its last value."""
     lines, medians = [], []
     for index, entry in enumerate(entries):
@@ -170,9 +177,11 @@ def _bands(entries: "list[Entry]", axes: "Axes") -> None:
         axes.fill_between(spent, low, high, color=f"C{index % 10}", alpha=0.2, linewidth=0)
         medians.append(median)
     axes.set(
-        xlabel="evaluations", ylabel=f"best {entries[0].value_name}", yscale=_scale(np.concatenate(medians))
+        xlabel="evaluations", ylabel=f"best {value_name(entries)}", yscale=_scale(np.concatenate(medians))
     )
     axes.set_title("Median and interquartile range over seeds")
-    legend = axes.figure.legend(lines, [" "] * len(lines), frameon=False, loc="outside right upper")
-    for text, entry in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=entry.label, parse_math=False)  # a label is plain text, even with $ or a leading _
+    legend = axes.figure.legend(
+        lines, [" "] * len(lines), ncols=columns, frameon=False, loc="outside right upper"
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)  # a label is plain text, even with $ or a leading _

@@ -1,5 +1,6 @@
 """Draw what a folder holds. It takes no lock, so a run can be watched, and runs none of the user's code."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from evoframe.ground.errors import InputError
 from evoframe.ground.problem import Problem
 from evoframe.records.checkpoint import has_checkpoint, read_checkpoint
 from evoframe.records.comparing import read_comparison
-from evoframe.records.files import read_json
+from evoframe.records.files import reading_json
 from evoframe.records.folder import COMPARISON, RESULT
 from evoframe.records.pictures import Run, draw_comparison, draw_run
 from evoframe.records.saved_keys import restored
@@ -16,22 +17,26 @@ from evoframe.records.saved_keys import restored
 _DRAWN_PROBLEMS = ("tsp", "spin_glass")
 
 
-def plot_folder(folder: Path, path: Path) -> None:
+def plot_folder(folder: Path, path: Path, warn: Callable[[str], object]) -> None:
     if (folder / COMPARISON).exists():
         entries = [entry for entry in read_comparison(folder) if entry.trials]
         if not entries:
             raise InputError(f"{folder} holds no finished run yet")
         draw_comparison(entries, path)
     elif has_checkpoint(folder):
-        draw_run(_run_in(folder), path)
+        draw_run(_run_in(folder, warn), path)
     else:
         raise InputError(f"{folder} holds neither a run nor a comparison")
 
 
-def _run_in(folder: Path) -> Run:
-    (keys, state), result = read_checkpoint(folder), read_json(folder / RESULT)
+def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
+    keys, state = read_checkpoint(folder)
     problem: Problem | None = None
     if keys["problem"]["name"] in _DRAWN_PROBLEMS:
-        problem = restored({"problem": keys["problem"]}, {}).plan.problem
-    front = np.array(result["front"], float) if "front" in result else None
-    return Run([row._asdict() for row in state.history], result.get("best_genome"), front, problem)
+        try:
+            problem = restored({"problem": keys["problem"]}, {}).plan.problem
+        except InputError as error:  # the folder may have travelled without its instance
+            warn(f"the best genome is not drawn: {error}")
+    with reading_json(folder / RESULT) as result:
+        genome, front = result["best_genome"], np.array(result["front"], float) if "front" in result else None
+    return Run([row._asdict() for row in state.history], genome, front, problem)

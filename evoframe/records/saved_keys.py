@@ -1,7 +1,9 @@
 """A run's keys as data: what can be kept of them, and how to get the run back from that."""
 
 import hashlib
+import sys
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,13 @@ import numpy as np
 
 from evoframe.config.loading import overridden
 from evoframe.config.resolving import Config, resolve
-from evoframe.ground.declarations import Declared, Settings
+from evoframe.config.settings import OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
+from evoframe.engine.restarts import Restart
+from evoframe.ground.declarations import REGISTRY, Declared, Settings
 from evoframe.ground.errors import InputError, KeyPath, shown
+from evoframe.ground.paths import relative_to
 from evoframe.ground.threads import usable_cores
-from evoframe.ground.user_code import UserCode
+from evoframe.ground.user_code import UserCode, load_user_code
 from evoframe.ground.validation import spelling
 from evoframe.records.encoding import InstanceFile, NamedCode, Unsaved
 
@@ -43,9 +48,9 @@ def _as_data(value: Any) -> Any:
     if type(value) in (list, tuple):
         return type(value)(map(_as_data, value))
     if isinstance(value, UserCode):
-        return NamedCode(value.reference) if value.reference else Unsaved(str(value))
+        return _named_code(value.reference) if value.reference else Unsaved(str(value))
     if isinstance(value, Path):
-        return InstanceFile(str(value), file_digest(value))
+        return InstanceFile(str(value), _file_digest(value))
     if isinstance(value, np.generic) and value.dtype.kind in "biufU":
         return value.item()
     if isinstance(value, np.ndarray):
@@ -53,7 +58,17 @@ def _as_data(value: Any) -> Any:
     return value if type(value) in (type(None), bool, int, float, str) else Unsaved(type(value).__name__)
 
 
-def file_digest(path: Path) -> str:
+def _named_code(reference: str) -> NamedCode:
+    from evoframe.engine.workers.shipping import is_users
+
+    name = reference.rpartition(":")[0]
+    if not is_users(sys.modules.get(name)):
+        return NamedCode(reference)
+    file = Path(str(sys.modules[name].__file__)).absolute()
+    return NamedCode(reference, str(file.parents[name.count(".") + (file.stem == "__init__")]))
+
+
+def _file_digest(path: Path) -> str:
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -63,25 +78,43 @@ def file_digest(path: Path) -> str:
 
 def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
-    keys = overridden(_mapped(saved, _as_given), changes)
+    keys = overridden(completed(_mapped(saved, _as_given)), changes)
     if lacking := {".".join(map(str, path[:2])): item for path, item in _found(keys, Unsaved)}:
         raise InputError(
             "a folder cannot hold this run's Python objects; pass them to evoframe.resume again: "
             + ", ".join(f"{_keyword(key)}= (it was {item.description})" for key, item in lacking.items())
         )
+    changed = {spelling(key).partition(".")[0] for key in changes}
     for path, file in _found(saved, InstanceFile):
         # Before it is read, since a changed file may not even load.
-        if (
-            any(spelling(key).partition(".")[0] == path[0] for key in changes)
-            or not Path(file.path).is_file()
-        ):
-            continue
-        _require_same(file, InstanceFile(file.path, file_digest(Path(file.path))), path)
+        if path[0] not in changed and Path(file.path).is_file():
+            _require_same(file, _as_data(Path(file.path)), path)
+    for path, code in _found(saved, NamedCode):
+        if code.folder and not any(".".join(map(str, path)).startswith(key) for key in changes):
+            with suppress(InputError), relative_to(Path(code.folder)):  # `resolve` reports it, with its key
+                load_user_code(code.reference)
     config = resolve(keys)
-    present = saved_keys(config)
-    for key in saved.keys() & {spelling(key).partition(".")[0] for key in changes} - set(FREE_KEYS):
+    present, saved = saved_keys(config), completed(saved)
+    for key in saved.keys() & changed - set(FREE_KEYS):
         _require_same(saved[key], present[key], (key,))
     return config
+
+
+def completed(saved: dict[str, Any]) -> dict[str, Any]:
+    """A key that is younger than the run gets its declared default, not the one that the problem prefers."""
+    keys = {key: value for key, value in _declared(RunSettings).items() if key not in REQUIRED_ROLES} | saved
+    for key, value in keys.items():
+        if key in (*OPERATOR_ROLES, "restart") and isinstance(value, dict):
+            kind = Restart if key == "restart" else REGISTRY[key].get(str(value["name"]), Settings)
+            keys[key] = _declared(kind) | value
+    return keys
+
+
+def _declared(kind: type[Settings]) -> dict[str, Any]:
+    fields = kind.model_fields.items()
+    return {
+        key: field.get_default(call_default_factory=True) for key, field in fields if not field.is_required()
+    }
 
 
 def _as_given(value: Any) -> Any:
@@ -131,16 +164,29 @@ def _size(value: Any) -> int:
     return sum(map(_size, value)) if type(value) in (list, tuple) else getattr(value, "size", 1)
 
 
-def identity(keys: dict[str, Any]) -> Any:
-    """Keys with the contents of files in place of their paths."""
+def portable(keys: Any) -> Any:
+    """Plain keys, with the contents of files in place of their paths."""
 
     def content(value: Any) -> Any:
         if isinstance(value, NamedCode):
             source, _, name = value.reference.rpartition(":")
-            return [file_digest(Path(source)) if source.endswith(".py") else source, name]
+            return f"{_file_digest(Path(source))}:{name}" if source.endswith(".py") else value.reference
+        if isinstance(value, np.ndarray):
+            return value.tolist()
         return value.sha256 if isinstance(value, InstanceFile) else value
 
     return _mapped(keys, content)
+
+
+def file_contents(saved: dict[str, Any]) -> list[str]:
+    """A digest of each instance file and each piece of code."""
+    return [portable(source) for _, source in _found(saved, InstanceFile | NamedCode)]
+
+
+def with_sources_of(saved: dict[str, Any], portable_keys: dict[str, Any]) -> dict[str, Any]:
+    """The inverse of `portable`, by way of saved keys that name the same files."""
+    places = {portable(source): _as_given(source) for _, source in _found(saved, InstanceFile | NamedCode)}
+    return dict(_mapped(portable_keys, lambda value: places.get(value, value)))
 
 
 def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
@@ -151,7 +197,7 @@ def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     return change(value)
 
 
-def _found(value: Any, kind: type, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+def _found(value: Any, kind: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
     if isinstance(value, kind):
         yield path, value
     elif isinstance(value, dict) or type(value) in (list, tuple):

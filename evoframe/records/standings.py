@@ -19,6 +19,8 @@ class Entry(NamedTuple):
     value_name: str
     maximise: bool
     trials: dict[int, Trial]  # by seed
+    written: str  # a digest of the keys that the user wrote, and of the files that they name
+    keys: Any  # every setting that it began with, as JSON
 
 
 class Standing(NamedTuple):
@@ -31,6 +33,12 @@ class Standing(NamedTuple):
     successes: int | None
     seconds_to_target: float | None  # the median over all runs, so infinite unless most reach it
     p_value: float | None  # against the leader on the same problem, for which it is None
+
+
+def value_name(entries: list[Entry]) -> str:
+    """What all the variants' values are, even if they are of different problems."""
+    names = {entry.value_name for entry in entries}
+    return names.pop() if len(names) == 1 else "value"
 
 
 def standings(entries: list[Entry]) -> list[Standing]:

@@ -8,7 +8,9 @@ import numpy as np
 
 import evoframe as ef
 from evoframe.cli import main
+from evoframe.config.resolving import resolve
 from evoframe.records.encoding import encoded
+from evoframe.records.saved_keys import saved_keys
 
 ONEMAX = {"name": "onemax", "size": 60}
 BOX = ef.Real(0, 1, size=3)
@@ -26,6 +28,33 @@ def whole(result):
     form = json.loads(form, object_hook=lambda keys: {key: keys[key] for key in keys if key != "seconds"})
     fields = json.loads(result.to_json()) | {"seconds": None}
     return fields, form, {name: np.asarray(array).tobytes() for name, array in arrays.items()}
+
+
+def later_release(monkeypatch):
+    """From now on, OneMax has other defaults for nearly everything."""
+    defaults = {
+        "population": 14,
+        "selection": {"name": "tournament", "size": 5, "replace": False},
+        "crossover": "one_point",
+        "mutation": {"name": "flip", "rate": 0.3},
+        "restart": {"patience": 2, "growth": 7},
+        "cache": True,
+        "stop": {"generations": 2},
+    }
+    monkeypatch.setattr(type(resolve({"problem": ONEMAX}).plan.problem), "defaults", lambda *_: defaults)
+
+
+def saved_without(younger):
+    """What `saved_keys` was in a release that lacked these dotted keys."""
+
+    def older(config):
+        keys = saved_keys(config)
+        for dotted in younger:
+            group, _, key = dotted.rpartition(".")
+            del (keys[group] if group else keys)[key]
+        return keys
+
+    return older
 
 
 def cli(capfd, *arguments):

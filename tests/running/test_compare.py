@@ -11,7 +11,7 @@ import pytest
 import evoframe as ef
 from evoframe.records.standings import Entry, standings
 from evoframe.records.trials import Trial
-from tests.running.support import ONEMAX, cli, write
+from tests.running.support import ONEMAX, cli, later_release, saved_without, write
 
 BASE = {"problem": ONEMAX, "population": 10, "stop": {"generations": 6, "target": 44}}
 SCHEMES = {"wheel": {"selection": "roulette"}, "duel": {"selection": "tournament", "selection.size": 4}}
@@ -82,15 +82,59 @@ def test_earlier_results_are_never_dropped(tmp_path, capfd):
     assert rows_in(tmp_path) == before
 
 
-def test_a_folder_of_format_1_goes_on(tmp_path, capfd):
+@pytest.mark.parametrize("has_other_defaults", [False, True])
+def test_a_folder_of_format_1_goes_on(has_other_defaults, tmp_path, capfd, monkeypatch):
+    if has_other_defaults:
+        later_release(monkeypatch)
     fixture = Path(__file__).parent / "format1" / "comparison"
-    shutil.copytree(fixture, tmp_path / "out")
+    out = shutil.copytree(fixture, tmp_path / "out")
     before = rows_in(tmp_path)
-    assert (
-        cli(capfd, "compare", f"{fixture}.yaml", "--out", tmp_path / "out", "--set", "compare.seeds=3")[0]
-        == 0
-    )
-    assert rows_in(tmp_path)[:2] == before
+    assert cli(capfd, "compare", f"{fixture}.yaml", "--out", out, "--set", "compare.seeds=3")[0] == 0
+    assert (rows_in(tmp_path)[:2], len(rows_in(tmp_path))) == (before, 3)
+
+
+@pytest.mark.parametrize("younger", [[], ["cache", "islands", "selection.replace"]])
+def test_variants_keep_their_settings_under_other_defaults_and_more_keys(
+    younger, tmp_path, capfd, monkeypatch
+):
+    def outcomes(name):
+        return [row | {"seconds": None} for row in rows_in(tmp_path / name)]
+
+    def attempt(name, seeds, rate=0.5):
+        write(tmp_path / name / "own.py", "def keep(genome):\n    return (genome,)\n")
+        base = {"problem": ONEMAX, "selection": "tournament", "stop": {"generations": 4}}
+        variants = {
+            "plain": None,
+            "own": {"mutation": "own.py:keep", "crossover": {"name": "uniform", "rate": rate}},
+        }
+        rules = {"seeds": seeds, "variants": variants, "grid": {"selection.size": [2, 3]}}
+        return compare(capfd, tmp_path / name, rules, base)[0]
+
+    assert attempt("unbroken", 2) == 0
+    with monkeypatch.context() as earlier:
+        earlier.setattr("evoframe.records.entries.saved_keys", saved_without(younger))
+        assert attempt("begun", 1) == 0
+    (tmp_path / "begun").rename(tmp_path / "moved")
+    later_release(monkeypatch)
+    assert (attempt("moved", 2, rate=0.6), attempt("moved", 2), attempt("new", 2)) == (2, 0, 0)
+    assert outcomes("moved") == outcomes("unbroken") != outcomes("new")
+    assert str(tmp_path) not in (tmp_path / "moved/out/comparison.json").read_text()
+
+
+def test_a_comparison_that_names_no_number_of_seeds_keeps_that_of_its_folder(tmp_path, capfd):
+    compare(capfd, tmp_path, {"seeds": 2})
+    assert (compare(capfd, tmp_path, {})[0], len(rows_in(tmp_path))) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    "content", ["", "[]", '{"format": 1}', '{"format": 1, "variants": [3], "best_value": []}']
+)
+@pytest.mark.parametrize("pattern", ["comparison.json", "runs/*-1.json"])
+def test_a_damaged_file_is_named(pattern, content, tmp_path, capfd):
+    compare(capfd, tmp_path, {"seeds": 1})
+    path = write(next((tmp_path / "out").glob(pattern)), content)
+    for status, _, errors in compare(capfd, tmp_path, {"seeds": 1}), cli(capfd, "plot", tmp_path / "out"):
+        assert (status, f"{path} is damaged" in errors) == (2, True)
 
 
 def test_labels_stay_text_and_steer_no_path(tmp_path, capfd):
@@ -134,7 +178,7 @@ def entry(label, values, waits=None):
         Trial(value, True, 0, waits and wait < math.inf, 1, wait, wait, "", [])
         for value, wait in zip(values, waits or values, strict=True)
     ]
-    return Entry(label, {}, label, "problem", "value", False, dict(enumerate(trials)))
+    return Entry(label, {}, label, "problem", "value", False, dict(enumerate(trials)), "", {})
 
 
 def test_the_statistics_are_the_textbook_ones():

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import evoframe as ef
+from evoframe.records.pictures import draw_comparison
+from evoframe.records.standings import Entry
+from evoframe.records.trials import Trial
 from tests.running.support import BOX, GLASS, ONEMAX, cli, sphere, write
 
 pytest.importorskip("matplotlib").use("agg")
@@ -44,6 +47,24 @@ def test_a_folder_is_drawn_without_its_objective(tmp_path, capfd):
     assert cli(capfd, "plot", tmp_path)[:2] == (0, f"{tmp_path / 'plot.png'}\n")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
     assert cli(capfd, "plot", tmp_path, "--out", tmp_path / "plot.doc")[0] == 2
+
+
+def test_a_folder_is_drawn_without_its_instance(tmp_path, capfd):
+    file = write(tmp_path / "towns.txt", "0 0\n30 40\n0 40\n30 0\n0 20\n")
+    ef.run({"problem": {"name": "tsp", "file": file}}, out=tmp_path / "out", **KEYS)
+    file.unlink()
+    status, _, notice = cli(capfd, "plot", tmp_path / "out")
+    assert (status, "towns.txt" in notice, (tmp_path / "out/plot.png").exists()) == (0, True, True)
+
+
+@pytest.mark.parametrize(("count", "label"), [(2, "long " * 30), (40, "selection.size=2, mutation.rate=0.0")])
+def test_a_legend_of_long_or_many_labels_fits_beside_the_curves(count, label, tmp_path):
+    trials = {1: Trial(1, True, 0, None, 1, 9, 0, "", [[1, 2], [9, 1]])}
+    entries = [Entry(f"{label}{n}", {}, "", "", "value", False, trials, "", {}) for n in range(count)]
+    figure = draw_comparison(entries, tmp_path / "plot.png")
+    figure.draw_without_rendering()
+    legend, curves = figure.legends[0].get_window_extent(), figure.axes[0].bbox
+    assert legend.y0 >= 0 and legend.x0 >= curves.x1 and curves.width >= curves.height
 
 
 def test_a_missing_extra_is_named(monkeypatch):

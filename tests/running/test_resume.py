@@ -4,6 +4,7 @@ import itertools
 import os
 import random
 import signal
+import sys
 import time
 import warnings
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 import pytest
 
 import evoframe as ef
-from tests.running.support import BOX, GLASS, ONEMAX, sphere, whole, write
+from tests.running.support import BOX, GLASS, ONEMAX, later_release, saved_without, sphere, whole, write
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 RUNS = {
@@ -55,6 +56,47 @@ def test_a_budget_of_evaluations_can_grow_from_the_middle_of_a_generation(keys, 
         result = ef.resume(tmp_path, stop={"evaluations": budget})
         assert result.evaluations == budget
         assert whole(result) == whole(ef.run(config, stop={"evaluations": budget}))
+
+
+@pytest.mark.parametrize("younger", [[], ["cache", "islands", "selection.replace", "restart.growth"]])
+def test_a_run_keeps_its_settings_under_other_defaults_and_more_keys(younger, tmp_path, monkeypatch):
+    config = {"problem": ONEMAX, "seed": 1, "selection": "tournament", "restart": {"patience": 1}}
+    unbroken = ef.run(config, stop={"generations": 9})
+    with monkeypatch.context() as earlier:
+        earlier.setattr("evoframe.records.folder.saved_keys", saved_without(younger))
+        ef.run(config, stop={"generations": 3}, out=tmp_path)
+    later_release(monkeypatch)
+    assert whole(ef.run(config, stop={"generations": 9})) != whole(unbroken)
+    assert whole(ef.resume(tmp_path, stop={"generations": 9})) == whole(unbroken)
+
+
+@pytest.mark.parametrize("file", ["far_model.py", "far_model/__init__.py", "far_model/costs.py"])
+def test_a_module_beside_the_config_is_found_from_any_working_folder(file, tmp_path):
+    module = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    write(tmp_path / "project" / file, "def f(x):\n    return x[0]\n")
+    problem = f"{{name: custom, objective: '{module}:f', genome: {{name: real, low: 0, high: 1}}}}"
+    config = write(tmp_path / "project/c.yaml", f"problem: {problem}\nseed: 1\n")
+
+    def in_a_new_process(call, *arguments, generations, **keys):
+        try:
+            return whole(call(*arguments, stop={"generations": generations}, **keys))
+        finally:
+            for name in {module, "far_model"}:
+                sys.modules.pop(name, None)
+
+    in_a_new_process(ef.run, config, generations=1, out=tmp_path / "run")
+    in_a_new_process(ef.resume, tmp_path / "run", generations=2)
+    resumed = in_a_new_process(ef.resume, tmp_path / "run", generations=3)
+    assert resumed == in_a_new_process(ef.run, config, generations=3)
+
+
+def test_a_signal_that_arrives_twice_at_once_counts_once(tmp_path):
+    def as_the_timeout_command_does(_):
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
+
+    result = ef.run({"problem": ONEMAX}, out=tmp_path, callback=as_the_timeout_command_does)
+    assert result.stop_reason == "interrupted"
 
 
 def test_a_finished_run_stays_finished_and_keeps_its_drawn_seed(tmp_path):
@@ -147,8 +189,10 @@ def test_an_instance_may_move_but_not_change(tmp_path):
 
 
 @pytest.mark.parametrize("keys", [{}, {"islands": {"count": 2, "every": 2}}])
-@pytest.mark.parametrize("mishap", ["SIGINT", "SIGTERM", "error"])
+@pytest.mark.parametrize("mishap", ["SIGINT", "SIGTERM", "SIGHUP", "error"])
 def test_a_mishap_in_mid_generation_loses_no_evaluation(mishap, keys, tmp_path):
+    if mishap != "error" and not hasattr(signal, mishap):
+        pytest.skip(f"this system has no {mishap}")
     calls = itertools.count(1)
 
     def objective(x):

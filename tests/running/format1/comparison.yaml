@@ -1,8 +1,3 @@
 problem: {name: onemax, size: 16}
-population: 6
-selection: roulette
-crossover: uniform
-mutation: flip
-survival: generational
-stop: {generations: 3, target: 14}
+stop: {generations: 3, target: 16}
 compare: {seeds: 2}
