@@ -51,7 +51,7 @@ def sweep_rates(label: str) -> list[Any]:
 
 
 def thread_gain(label: str) -> list[Any]:
-    glass, stop = SpinGlass(**GLASSES[label]), {"generations": 80 if "2D" in label else 500}
+    glass, stop = SpinGlass(**GLASSES[label]), {"generations": {"2D": 100, "3D": 500, "SK": 300}[label[:2]]}
     runs = [ef.run(glass, stop=stop, seed=1, threads=threads) for threads in (1, 2, 1, 2)]
     one, two = (min(run.seconds for run in runs[first::2]) for first in (0, 1))
     return [label, one, two, one / two, "yes" if runs[0].history == runs[1].history else "no"]
