@@ -51,18 +51,18 @@ def sweep_rates(label: str) -> list[Any]:
 
 
 def thread_gain(label: str) -> list[Any]:
-    glass, stop = SpinGlass(**GLASSES[label]), {"generations": {"2D": 100, "3D": 500, "SK": 300}[label[:2]]}
-    runs = [ef.run(glass, stop=stop, seed=1, threads=threads) for threads in (1, 2, 1, 2)]
+    glass, stop = SpinGlass(**GLASSES[label]), {"generations": {"2D": 60, "3D": 280, "SK": 150}[label[:2]]}
+    runs = [ef.run(glass, stop=stop, seed=1, threads=threads) for threads in (1, 2) * 3]
     one, two = (min(run.seconds for run in runs[first::2]) for first in (0, 1))
     return [label, one, two, one / two, "yes" if runs[0].history == runs[1].history else "no"]
 
 
 def growth(size: int) -> list[Any]:
     ends: list[float] = []
-    settings = {"population": 128, "stop": {"generations": 22}, "seed": 1, "threads": 2}
+    settings = {"population": 128, "stop": {"generations": 12}, "seed": 1, "threads": 2}
     ef.run(SpinGlass(size=size), callback=lambda result: ends.append(result.seconds), **settings)
     bonds = 3 * size**3
-    return [bonds, (ends[20] - ends[0]) / 20 / bonds * 1e9, (ends[22] - ends[21]) / bonds * 1e9]
+    return [bonds, (ends[10] - ends[0]) / 10 / bonds * 1e9, (ends[12] - ends[11]) / bonds * 1e9]
 
 
 def large(label: str) -> list[Any]:
@@ -90,7 +90,7 @@ def main() -> None:
         map(sweep_rates, GLASSES),
     )
     print_table(
-        "The whole solver, for a fixed number of generations",
+        "The whole solver, for a fixed number of generations; best of 3",
         ["problem", "seconds, 1 thread", "2 threads", "ratio", "same run"],
         map(thread_gain, GLASSES),
     )

@@ -1,7 +1,6 @@
 """Evaluate genomes, here or in a child process, and deal with failures by the user's policy."""
 
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -18,7 +17,7 @@ from evoframe.ground.arrays import Floats, Genomes
 from evoframe.ground.errors import EvoframeError, RunError, shown
 from evoframe.ground.problem import Problem
 from evoframe.ground.threads import Threads
-from evoframe.ground.user_code import describe_exception
+from evoframe.ground.user_code import describe_exception, user_traceback
 
 _PIECE_SECONDS = 0.5  # so that a checkpoint can fall inside a slow generation
 _MOST_GENES_SHOWN = 1000
@@ -146,7 +145,7 @@ def evaluate_batch(station: Station, isolate: bool, genomes: Genomes) -> tuple[P
         pieces = list(evaluator.pieces(Threads(1, lambda: station.closed), Interruption(), genomes))
     except RunError as error:
         if error.__cause__:  # which does not survive the journey
-            error.add_note("".join(traceback.format_exception(error.__cause__)))
+            error.add_note(user_traceback(error.__cause__))
         raise
     if sum(len(piece.outcomes) for piece in pieces) < len(genomes):
         raise RunError("a worker was interrupted")

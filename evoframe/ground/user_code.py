@@ -68,14 +68,23 @@ def load_user_code(choice: object) -> UserCode:
 
 def describe_exception(error: BaseException) -> str:
     """An exception from the user's code on one line, with the place that raised it."""
+    frames = _user_frames(error)
+    place = f" ({frames[-1].filename}:{frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+def user_traceback(error: BaseException) -> str:
+    """The calls in the user's code that led to an exception."""
+    return "".join(traceback.format_list(_user_frames(error))).rstrip()
+
+
+def _user_frames(error: BaseException) -> list[traceback.FrameSummary]:
     package = str(Path(__file__).parents[1])
-    frames = [
+    return [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
         if not frame.filename.startswith((package, "<frozen")) and "importlib" not in frame.filename
     ]
-    place = f" ({frames[-1].filename}:{frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
 
 
 @contextmanager

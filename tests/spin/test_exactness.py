@@ -16,7 +16,7 @@ KINDS = ["minus", "plus", "maxcut", "min", "max"]
 
 def assert_solved(folder, kind, rows, size):
     rows = [row for row in rows if kind != "maxcut" or row[0] != row[1]]
-    result = ef.run({"problem": problem_in_file(folder, kind, rows, size)}, seed=1, stop={"generations": 50})
+    result = ef.run({"problem": problem_in_file(folder, kind, rows, size)}, seed=1, stop={"generations": 30})
     found = value(kind, rows, result.best_genome)
     if all(isinstance(weight, int) for _, _, weight in rows):
         assert result.best_value == found == optimum(kind, rows, size)
@@ -90,7 +90,7 @@ def test_generated_glasses(shape, couplings, field):
     size, (first, second, strengths) = problem.space.genes, problem.bonds()
     matrix = np.zeros((size, size))
     np.add.at(matrix, (first, second), strengths)
-    result = ef.run(glass, seed=1, stop={"generations": 50})
+    result = ef.run(glass, seed=1, stop={"generations": 30})
     lowest = energies(matrix, np.full(size, field), all_spins(size)).min()
     assert result.best_value == pytest.approx(lowest)
     assert energies(matrix, np.full(size, field), result.best_genome[None])[0] == pytest.approx(lowest)
@@ -104,5 +104,5 @@ def test_weak_bonds_are_satisfied_beside_strong_ones():
     tree = {
         (int(rng.integers(site)), site): int(rng.choice([-1, 1]) * 10 ** rng.integers(12)) for site in sites
     }
-    result = ef.run(ef.Ising(tree, sign="minus"), seed=1, stop={"generations": 100})
+    result = ef.run(ef.Ising(tree, sign="minus"), seed=1, stop={"generations": 60})
     assert result.best_value == -sum(map(abs, tree.values()))

@@ -20,7 +20,7 @@ def test_best_known_values(instances, name):
     with (instances / "index.csv").open() as index:
         row = next(row for row in csv.DictReader(index) if row["file"].endswith("/" + name))
     path, option = instances / row["file"], dict([row["option"].split("=")] if row["option"] else [])
-    stop = {"target": float(row["target"]), "generations": 1000}
+    stop = {"target": float(row["target"]), "generations": 400}
     result = ef.run({"problem": {"name": row["problem"], "file": path, **option}}, seed=1, stop=stop)
     assert result.best_value == pytest.approx(float(row["best_known"]), rel=0, abs=1e-3)
     lines = [line.split() for line in path.read_text().splitlines()[1:]]
@@ -39,7 +39,7 @@ def test_best_known_values(instances, name):
     ],
 )
 def test_threads_do_not_change_a_run(glass, settings):
-    stop = {"generations": 120}
+    stop = {"generations": 50}
     one, two = (ef.run(SpinGlass(**glass), seed=5, threads=n, stop=stop, **settings) for n in (1, 2))
     assert one.history == two.history
     assert np.array_equal(one.best_genome, two.best_genome)
@@ -87,7 +87,7 @@ def test_defaults_select_through_the_wheel(shape):
 )
 def test_any_operator_swaps_by_one_word(swap):
     glass = SpinGlass(size=3)
-    usual = ef.run(glass, seed=1, stop={"generations": 150})
-    swapped = ef.run(glass, seed=1, stop={"generations": 150}, **swap)
+    usual = ef.run(glass, seed=1, stop={"generations": 100})
+    swapped = ef.run(glass, seed=1, stop={"generations": 100}, **swap)
     assert swapped.best_value == pytest.approx(usual.best_value)
     assert swapped.history != usual.history

@@ -28,7 +28,7 @@ _ENTANGLED = _Balance(15, patience=1, growth=1.5, population_growth=1.1)
 
 
 def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-    stop = {"seconds": 10, "patience": min(100 + 10 * structure.spins, 5000)}
+    stop = {"seconds": 10, "patience": min(60 + 4 * structure.spins, 3000)}
     if chosen.get("mutation", "thermal") != "thermal":  # nothing to anneal with, so a textbook GA
         return {"local_search": "descent", "stop": stop}
     balance = _balance(structure)
@@ -42,10 +42,10 @@ def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dic
         "population": max(16, min(128, _MOST_GENES // structure.spins)),
         "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
         "crossover": "cluster",
-        "mutation": {"name": "thermal", "sweeps": 20},
+        "mutation": {"name": "thermal", "sweeps": 40},
         "local_search": "descent",
         "survival": {"name": "crowding", "rival": "parent"},
-        "schedule": {"name": schedule or "annealing", "start": start, "end": end, "generations": 20},
+        "schedule": {"name": schedule or "annealing", "start": start, "end": end, "generations": 10},
         # Without a warm-up, such hasty restarts would multiply the effort every few generations.
         "restart": restart if schedule == "annealing" else {"patience": 50, "growth": 1},
         "stop": stop,
