@@ -24,7 +24,7 @@ class _Balance(NamedTuple):
 _FLAT = _Balance(0.3, patience=3, growth=1.2, population_growth=1.4)
 _CUBIC = _Balance(0.5, patience=3, growth=1.4, population_growth=1.25)
 _CUBIC_DISCRETE = _Balance(5, patience=2, growth=1.5, population_growth=1.1)
-_ENTANGLED = _Balance(15, patience=1, growth=1.5, population_growth=1.1)
+_ENTANGLED = _Balance(15, patience=1, growth=1.3, population_growth=1.1)
 
 
 def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dict[str, Any]:
