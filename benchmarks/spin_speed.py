@@ -27,7 +27,8 @@ GLASSES = {
 }
 LARGE = {"3D, 10⁶ spins": {"size": 100}, "SK, 2,000 spins": {"model": "sk", "size": 2000}}
 _LARGE_RUN = """
-import json, resource, sys, evoframe as ef
+import json, resource, signal, sys, evoframe as ef
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 problem, stop = json.loads(sys.argv[1])
 ef.run({"problem": problem | {"size": 4}}, stop={"generations": 30})
 started = lambda result: print(flush=True) if result.generations == 0 else None

@@ -13,7 +13,7 @@ import evoframe as ef
 INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 5
 
 GLASSES = [
-    ("3D ±J, L = 8", {"size": 8, "couplings": "pm1"}, -1.787, "Pál; Hartmann, for infinite L"),
+    ("3D ±J, L = 10", {"size": 10, "couplings": "pm1"}, -1.787, "Pál; Hartmann, for infinite L"),
     ("3D Gaussian, L = 10", {"size": 10}, -1.6977, "Del Bono, Ricci-Tersenghi and Zamponi"),
     ("SK, N = 128", {"model": "sk", "size": 128}, -0.7632 + 0.70 * 128 ** (-2 / 3), "Parisi; Boettcher"),
 ]
@@ -21,7 +21,7 @@ GLASSES = [
 
 def energy_per_spin(glass, instance):
     problem = {"name": "spin_glass", **glass, "seed": instance}
-    return ef.run({"problem": problem}, stop={"generations": 50}, seed=1).details["energy_per_spin"]
+    return ef.run({"problem": problem}, stop={"generations": 80}, seed=1).details["energy_per_spin"]
 
 
 for label, glass, published, source in GLASSES:
