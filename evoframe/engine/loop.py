@@ -142,6 +142,4 @@ class Engine:
 
     def _context(self, state: State, restarts: int, age: int) -> Context:
         plan = self.plan
-        effort = plan.restart.effort(restarts) if plan.restart else 1.0
-        heat = plan.schedule.heat(age, effort) if plan.schedule else None
-        return Context(plan.problem, state.rng, self.threads, heat, effort)
+        return Context(plan.problem, state.rng, self.threads, plan.heat(restarts, age), plan.effort(restarts))

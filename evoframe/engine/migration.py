@@ -12,7 +12,8 @@ def migrate(plan: Plan, rules: Islands, states: list[State]) -> None:
     """All leave before any arrives. An island that is still warming up takes nobody in."""
     leaving = [_best(state.population, rules.migrants) for state in states if state.population]
     for index, state in enumerate(states):
-        if state.population is None or (plan.schedule and plan.schedule.heat(state.age).warming_up):
+        heat = plan.heat(state.restarts, state.age)
+        if state.population is None or (heat and heat.warming_up):
             continue
         sources = [leaving[index - 1]] if rules.topology == "ring" else leaving[:index] + leaving[index + 1 :]
         state.population = _joined(plan, state.population, sources)

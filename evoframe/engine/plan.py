@@ -10,7 +10,7 @@ from evoframe.engine.restarts import Restart
 from evoframe.ground.arrays import Genomes
 from evoframe.ground.declarations import Settings
 from evoframe.ground.problem import Problem
-from evoframe.operators.base import Crossover, LocalSearch, Mutation, Schedule, Selection, Survival
+from evoframe.operators.base import Crossover, Heat, LocalSearch, Mutation, Schedule, Selection, Survival
 
 
 class Stop(Settings):
@@ -86,3 +86,9 @@ class Plan:
     islands: Islands | None
     on_error: OnError
     workers: int | Dask | Executor | None  # or a Dask client
+
+    def effort(self, restarts: int) -> float:
+        return self.restart.effort(restarts) if self.restart else 1.0
+
+    def heat(self, restarts: int, age: int) -> Heat | None:
+        return self.schedule.heat(age, self.effort(restarts)) if self.schedule else None

@@ -113,5 +113,5 @@ class Schedule(Operator):
     role: ClassVar[str] = "schedule"
 
     @abstractmethod
-    def heat(self, age: int, effort: float = 1.0) -> Heat:
+    def heat(self, age: int, effort: float) -> Heat:
         """The heat of a population that has bred `age` times since it began; `effort` stretches it."""

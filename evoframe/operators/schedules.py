@@ -36,7 +36,7 @@ class Cooling(_Falling):
 
     name = "cooling"
 
-    def heat(self, age: int, effort: float = 1.0) -> Heat:
+    def heat(self, age: int, effort: float) -> Heat:
         progress = self._progress(age, effort)
         temperature = self.start ** (1 - progress) * self.end**progress
         return Heat(temperature, 1 / temperature, warming_up=False)
@@ -52,7 +52,7 @@ class Annealing(_Falling):
 
     name = "annealing"
 
-    def heat(self, age: int, effort: float = 1.0) -> Heat:
+    def heat(self, age: int, effort: float) -> Heat:
         if age >= self._length(effort):
             return Heat(0.0, 0.0, warming_up=age == self._length(effort))
         beta = self._beta(age, effort)

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
+from evoframe.config.loading import load_config
 from evoframe.engine.islands import _levelled
+from evoframe.engine.migration import migrate
 from tests.running.support import BOX, ONEMAX, sphere, whole
 
 KEYS = {"population": 8, "seed": 4}
@@ -77,3 +79,14 @@ def test_a_budget_is_shared_as_if_dealt_singly_to_the_poorest(spent, budget):
     for _ in range(budget):
         dealt[dealt.index(min(dealt))] += 1
     assert _levelled(spent, budget) == dealt
+
+
+@pytest.mark.parametrize(("age", "takes_any"), [(15, False), (21, True)])
+def test_no_migrant_comes_while_a_schedule_runs_that_restarts_have_stretched(age, takes_any):
+    keys = {"problem": {"name": "spin_glass", "size": 4}, "islands": 2, "stop": {"generations": 0}, **KEYS}
+    keys |= {"schedule": {"generations": 10}, "restart": {"growth": 2}}
+    plan, states = load_config(keys).plan, ef.run(keys)._state.parts
+    states[0].restarts, states[0].age = 1, age
+    before = states[0].population.genomes.copy()
+    migrate(plan, plan.islands, states)
+    assert (states[0].population.genomes != before).any() == takes_any
