@@ -1,13 +1,10 @@
 """The public spin instances in the folder EVOFRAME_INSTANCES, and timed runs on them."""
 
-import csv
 import math
-import os
-import sys
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import evoframe as ef
+from benchmarks.index import indexed
 
 Trace: TypeAlias = list[tuple[float, float]]  # seconds, and the best value by then
 
@@ -37,12 +34,9 @@ class Instance(NamedTuple):
 
 def spin_instances(names: list[str]) -> list[Instance]:
     """Those with these names; all if there are none."""
-    folder = Path(os.environ.get("EVOFRAME_INSTANCES") or sys.exit("set EVOFRAME_INSTANCES to their folder"))
-    with (folder / "index.csv").open(newline="") as index:
-        rows = [row for row in csv.DictReader(index) if row["problem"] in ("maxcut", "ising", "qubo")]
     instances = []
-    for row in rows:
-        path, option = folder / row["file"], dict([row["option"].split("=")] if row["option"] else [])
+    for path, row in indexed("maxcut", "ising", "qubo"):
+        option = dict([row["option"].split("=")] if row["option"] else [])
         name = path.stem if path.suffix[1:].isalpha() else path.name
         figures = (float(row[column]) for column in ("best_known", "target", "seconds"))
         problem = {"name": row["problem"], "file": path, **option}

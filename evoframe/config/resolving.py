@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from evoframe.config.defaults import is_nameless, with_defaults
 from evoframe.config.settings import OPERATOR_ROLES, RunSettings
 from evoframe.engine.plan import Islands, OnError, Plan
@@ -16,6 +14,7 @@ from evoframe.ground.declarations import REGISTRY, choose
 from evoframe.ground.errors import InputError, Mistake, SettingsError, wrong
 from evoframe.ground.limits import require_memory
 from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.ground.space import genome_bytes
 from evoframe.ground.validation import spelling
 from evoframe.operators.base import Operator
 
@@ -119,8 +118,7 @@ def _fitted(operator: Operator, problem: Problem, population: int) -> Operator:
 
 
 def _require_room(problem: Problem, population: int) -> None:
-    genome = problem.space.genes * np.dtype(problem.space.dtype).itemsize
-    needed = population * (_COPIES_OF_A_POPULATION * genome + _BYTES_PER_MEMBER)
+    needed = population * (_COPIES_OF_A_POPULATION * genome_bytes(problem.space) + _BYTES_PER_MEMBER)
     require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
 
 

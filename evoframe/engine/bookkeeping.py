@@ -28,6 +28,10 @@ def leader(problem: Problem, outcomes: Floats) -> tuple[int, Standing]:
     return row, (float(violations[row]), float(costs[row]))
 
 
+def standing_of(problem: Problem, best: Best | None) -> Standing:
+    return leader(problem, best.outcome[None])[1] if best else UNRANKED
+
+
 def note_best(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> None:
     """Count a generation with these new genomes for, or against, the records."""
     row, standing = leader(problem, outcomes)

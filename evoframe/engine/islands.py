@@ -14,14 +14,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from evoframe.engine.bookkeeping import leader
+from evoframe.engine.bookkeeping import standing_of
 from evoframe.engine.evaluation import Evaluate, evaluator_at
 from evoframe.engine.generation import generation
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import Engine
 from evoframe.engine.migration import migrate
 from evoframe.engine.plan import Plan, Stop
-from evoframe.engine.state import UNRANKED, HistoryRow, Island, State
+from evoframe.engine.state import HistoryRow, Island, State
 from evoframe.engine.workers.pool import Job, Pool
 from evoframe.engine.workers.station import Station, sheltered
 from evoframe.ground.clock import Clock
@@ -88,8 +88,7 @@ def _advance(engine: Engine, evaluate: Evaluate, island: Island, turn: Turn) -> 
     while len(state.history) < turn.rows and state.evaluations < (turn.evaluations or math.inf):
         for is_finished in generation(engine, evaluate, state):
             if is_finished:
-                best = leader(engine.plan.problem, state.best.outcome[None])[1] if state.best else UNRANKED
-                island.standings.append(best)
+                island.standings.append(standing_of(engine.plan.problem, state.best))
                 state.history[-1] = state.history[-1]._replace(generation=0)  # numbered when gathered
             if clock.seconds() > _TURN_SECONDS:
                 return

@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
 from pydantic import Field
 
 from evoframe.ground.declarations import Settings
-from evoframe.ground.space import Space
+from evoframe.ground.space import Space, genome_bytes
 
 _MOST_EFFORT = 1000.0
 _MOST_POPULATION_GROWTH = 64.0
@@ -39,7 +38,7 @@ class Restart(Settings):
 
     def population(self, restarts: int, first: int, space: Space) -> int:
         wanted = round(_grown(self.population_growth, restarts, _MOST_POPULATION_GROWTH))
-        room = _MOST_GROWN_BYTES // (first * space.genes * np.dtype(space.dtype).itemsize)
+        room = _MOST_GROWN_BYTES // (first * genome_bytes(space))
         return first * max(1, min(wanted, room))
 
 

@@ -39,3 +39,8 @@ class Space(Declared):
     @abstractmethod
     def defaults(self) -> dict[str, Any]:
         """Settings that suit this space, as YAML would give them."""
+
+
+def genome_bytes(space: Space) -> int:
+    """The size of one stored genome."""
+    return space.genes * np.dtype(space.dtype).itemsize

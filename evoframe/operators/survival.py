@@ -11,6 +11,7 @@ from evoframe.ground.errors import InputError, wrong
 from evoframe.ground.kernels import kernel
 from evoframe.ground.limits import require_memory
 from evoframe.ground.problem import Problem
+from evoframe.ground.space import genome_bytes
 from evoframe.operators.base import Contest, Context, Survival
 from evoframe.operators.fingerprints import fingerprints
 
@@ -35,9 +36,8 @@ def _children_first(contest: Contest) -> Indices:
 
 
 def _require_room(children: int, problem: Problem) -> None:
-    genome = problem.space.genes * np.dtype(problem.space.dtype).itemsize
     try:  # for the brood, the part of it under evaluation, and their scores
-        require_memory(children * (2 * genome + 128), f"a brood of {children}")
+        require_memory(children * (2 * genome_bytes(problem.space) + 128), f"a brood of {children}")
     except InputError as error:
         raise wrong("children", f"is too large: {error}") from None
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evoframe.engine.bookkeeping import leader
+from evoframe.engine.bookkeeping import leader, standing_of
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import UNRANKED, Best, State
+from evoframe.engine.state import Best, State
 from evoframe.ground.arrays import Floats, Genomes
 from evoframe.ground.errors import InputError
 from evoframe.ground.problem import Problem
@@ -114,7 +114,7 @@ def _unfinished(state: State) -> tuple[Genomes, Floats] | None:
 def best_so_far(plan: Plan, state: State) -> Best | None:
     if state.islands:
         bests = [best_so_far(plan, part) for part in state.parts]
-        return min(bests, key=lambda best: leader(plan.problem, best.outcome[None])[1] if best else UNRANKED)
+        return min(bests, key=lambda best: standing_of(plan.problem, best))
     if (unfinished := _unfinished(state)) and not (plan.rescore and state.best):
         row, standing = leader(plan.problem, unfinished[1])
         if standing < state.record:

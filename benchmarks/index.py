@@ -1,0 +1,13 @@
+"""The index of the public instances in the folder EVOFRAME_INSTANCES."""
+
+import csv
+import os
+import sys
+from pathlib import Path
+
+
+def indexed(*problems: str) -> list[tuple[Path, dict[str, str]]]:
+    """The file and the row of each instance of these problems."""
+    folder = Path(os.environ.get("EVOFRAME_INSTANCES") or sys.exit("set EVOFRAME_INSTANCES to their folder"))
+    with (folder / "index.csv").open(newline="") as index:
+        return [(folder / row["file"], row) for row in csv.DictReader(index) if row["problem"] in problems]
