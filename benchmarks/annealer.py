@@ -9,8 +9,8 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
 from benchmarks.spin_instances import Instance, Trace
+from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
-from evoframe.ground.threads import Threads
 from evoframe.problems.spin.problem import SpinProblem
 
 GROWTH = 1.5  # from one read to the next, as with our restarts

@@ -14,7 +14,7 @@ import numpy as np
 
 import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
-from evoframe.ground.arrays import Array
+from evoframe.compute.arrays import Array
 
 PLAIN_GA = {
     "selection": {"name": "tournament", "size": 2},

@@ -16,7 +16,7 @@ import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
 from evoframe.config.loading import load_config
 from evoframe.engine.search import new_state, search
-from evoframe.records.folder import Recorder
+from evoframe.storage.folder import Recorder
 
 GENOME = ef.Real(-5, 5, size=10)
 EVALUATIONS = 1500

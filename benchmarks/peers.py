@@ -22,7 +22,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
 
-from evoframe.ground.arrays import Array
+from evoframe.compute.arrays import Array
 
 
 class Task(NamedTuple):

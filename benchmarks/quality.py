@@ -19,8 +19,8 @@ import evoframe as ef
 from benchmarks.generation import negated_rastrigin, verdict
 from benchmarks.measure import print_table
 from benchmarks.peers import PymooProblem, Task
-from evoframe.ground.arrays import Array
-from evoframe.ground.threads import Threads, usable_cores
+from evoframe.compute.arrays import Array
+from evoframe.compute.threads import Threads, usable_cores
 from evoframe.problems.continuous import Ackley, Continuous, Griewank, Rastrigin, Rosenbrock, Sphere
 
 SEEDS = range(15)

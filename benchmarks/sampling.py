@@ -12,7 +12,7 @@ from scipy.stats.sampling import DiscreteAliasUrn, DiscreteGuideTable
 
 from benchmarks.measure import print_table
 from benchmarks.rivalry import seconds_in_turn, verdict
-from evoframe.ground.arrays import Floats, Indices
+from evoframe.compute.arrays import Floats, Indices
 from evoframe.sampling import Wheel, roulette
 
 STEPS = 20_000

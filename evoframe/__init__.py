@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from evoframe.api.running import maximize, minimize, resume, run
     from evoframe.api.stepping import GA
+    from evoframe.errors import EvoframeError
     from evoframe.genomes import Binary, Integer, Mixed, Permutation, Real, Spin
-    from evoframe.ground.errors import EvoframeError
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
-    from evoframe.records.result import Result
+    from evoframe.result.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,9 +38,9 @@ __all__ = [
 _HOMES = {
     "api.running": ("maximize", "minimize", "resume", "run"),
     "api.stepping": ("GA",),
-    "records.result": ("Result",),
+    "result.result": ("Result",),
     "genomes": ("Binary", "Integer", "Mixed", "Permutation", "Real", "Spin"),
-    "ground.errors": ("EvoframeError",),
+    "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
 }
 _PUBLIC_MODULES = ("deap", "dimod", "networks", "sampling")

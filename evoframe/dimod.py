@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from evoframe.config.loading import load_config
+from evoframe.core.problem import ProblemSettings
 from evoframe.engine.search import new_state, search
-from evoframe.ground.errors import InputError, import_extra, shown
-from evoframe.ground.problem import ProblemSettings
+from evoframe.errors import InputError, import_extra, short_repr
 from evoframe.problems.spin.declared import Ising, Qubo
-from evoframe.records.result import summarise
+from evoframe.result.result import summarise
 
 _dimod: Any = import_extra("dimod", "dimod")
 
@@ -70,15 +70,17 @@ class EvoframeSampler(_dimod.Sampler):  # type: ignore[misc]
 
 def _check(bqm: Any, time_limit: Any, num_reads: Any, settings: Any) -> None:
     if not isinstance(bqm, _dimod.BinaryQuadraticModel):
-        raise InputError(f"bqm must be a dimod.BinaryQuadraticModel, got {shown(bqm)}")
+        raise InputError(f"bqm must be a dimod.BinaryQuadraticModel, got {short_repr(bqm)}")
     if time_limit is not None and not (isinstance(time_limit, int | float | np.number) and time_limit > 0):
-        raise InputError(f"time_limit must be a number of seconds above 0, got {shown(time_limit)}")
+        raise InputError(f"time_limit must be a number of seconds above 0, got {short_repr(time_limit)}")
     if not isinstance(num_reads, int | np.integer) or not 1 <= num_reads <= 10**6:
-        raise InputError(f"num_reads must be a whole number between 1 and 1000000, got {shown(num_reads)}")
+        raise InputError(
+            f"num_reads must be a whole number between 1 and 1000000, got {short_repr(num_reads)}"
+        )
     if settings is not None and not (
         isinstance(settings, dict) and isinstance(settings.get("stop") or {}, dict)
     ):
-        raise InputError(f"settings must be a dict of a config's keys, got {shown(settings)}")
+        raise InputError(f"settings must be a dict of a config's keys, got {short_repr(settings)}")
 
 
 def _problem(bqm: Any, variables: list[Any]) -> ProblemSettings:

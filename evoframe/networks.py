@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Indices
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_below, next_uniform, stream
+from evoframe.compute.arrays import Array, Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_uniform, stream
+from evoframe.errors import InputError, short_repr
 from evoframe.sampling.arguments import MOST_WEIGHTS, Randomness, seed_from, whole_number
 
 __all__ = ["preferential_attachment"]
@@ -36,7 +36,7 @@ def preferential_attachment(n: int, m: int, exponent: float = 1.0, rng: Randomne
     m = whole_number("m", m, least=1)
     n = whole_number("n", n, least=m + 1)
     if not isinstance(exponent, numbers.Real) or not abs(exponent) <= _STEEPEST:
-        raise InputError(f"exponent must be between -{_STEEPEST} and {_STEEPEST}, got {shown(exponent)}")
+        raise InputError(f"exponent must be between -{_STEEPEST} and {_STEEPEST}, got {short_repr(exponent)}")
     seed = seed_from(rng)
     try:
         if n > MOST_WEIGHTS:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
-from evoframe.records.result import Result
+from evoframe.result.result import Result
 
 Folder: TypeAlias = str | os.PathLike[str]
 Callback: TypeAlias = Callable[[Result], object]

@@ -9,13 +9,13 @@ from typing import Any, Unpack
 
 from evoframe.api.keywords import Callback, Folder, ObjectiveKeys, RunKeys
 from evoframe.config.loading import Source, load_config
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.space import Space
+from evoframe.core.problem import ProblemSettings
+from evoframe.core.space import Space
+from evoframe.errors import InputError, short_repr
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.custom import Custom
-from evoframe.records.result import Result, summarise
-from evoframe.records.sitting import Sitting, begun, resumed
+from evoframe.result.result import Result, summarise
+from evoframe.storage.session import Session, begun, resumed
 
 
 def run(
@@ -64,16 +64,18 @@ def resume(
 
 def _path(name: str, given: object) -> Path:
     if not isinstance(given, str | os.PathLike) or given == "":
-        raise InputError(f"{name} must be the path of a folder, got {shown(given)}")
+        raise InputError(f"{name} must be the path of a folder, got {short_repr(given)}")
     return Path(given).expanduser().absolute()  # an objective may change the working folder
 
 
-def _carried_out(opening: AbstractContextManager[Sitting], callback: Callback | None) -> Result:
+def _carried_out(opening: AbstractContextManager[Session], callback: Callback | None) -> Result:
     if callback is not None and not _takes_one_argument(callback):
-        raise InputError(f"callback must be a function that takes the result so far, got {shown(callback)}")
-    with opening as sitting:
-        plan = sitting.config.plan
-        return sitting.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
+        raise InputError(
+            f"callback must be a function that takes the result so far, got {short_repr(callback)}"
+        )
+    with opening as session:
+        plan = session.config.plan
+        return session.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
 
 
 def _takes_one_argument(function: Any) -> bool:
@@ -104,7 +106,7 @@ def maximize(objective: Callable[..., Any], genome: Space, **settings: Unpack[Ob
 def _optimise(sense: str, objective: Any, genome: Any, /, objectives: Any = 1, **settings: Any) -> Result:
     if not isinstance(objectives, int) or not 1 <= objectives <= MOST_OBJECTIVES:
         raise InputError(
-            f"objectives must be a whole number between 1 and {MOST_OBJECTIVES}, got {shown(objectives)}"
+            f"objectives must be a whole number between 1 and {MOST_OBJECTIVES}, got {short_repr(objectives)}"
         )
     if objective is None:
         raise InputError("objective must be a function, got None")

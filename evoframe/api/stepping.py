@@ -6,17 +6,17 @@ from typing import Any, Unpack
 import numpy as np
 
 from evoframe.api.keywords import SearchKeys
+from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.compute.clock import Clock
+from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
+from evoframe.core.problem import ProblemSettings
+from evoframe.core.space import Space
 from evoframe.engine.loop import Engine
 from evoframe.engine.search import new_state
 from evoframe.engine.stopping import stop_reason
-from evoframe.ground.arrays import Floats, Genomes, Indices
-from evoframe.ground.clock import Clock
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.space import Space
-from evoframe.ground.threads import Threads
-from evoframe.records.result import Result, summarise
+from evoframe.errors import InputError, short_repr
+from evoframe.result.result import Result, summarise
 
 
 class GA:
@@ -40,7 +40,7 @@ class GA:
         if isinstance(problem, Space):
             problem = {"name": "custom", "genome": problem, "sense": sense or "min"}
         elif sense is not None:
-            raise InputError(f"sense goes with a genome, and a problem has its own; got {shown(sense)}")
+            raise InputError(f"sense goes with a genome, and a problem has its own; got {short_repr(sense)}")
         config = load_config({"problem": problem}, settings)
         for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
             if getattr(config.settings, key) is not None:
@@ -89,7 +89,7 @@ class GA:
         except ValueError:
             numbers = np.asarray(None)
         if numbers.dtype.kind not in "iufb":
-            raise InputError(f"tell needs real numbers in the shape {shape}, got {shown(values)}")
+            raise InputError(f"tell needs real numbers in the shape {shape}, got {short_repr(values)}")
         if numbers.shape not in (shape, (count, objectives)) and (count or numbers.size):
             raise InputError(f"tell needs a value for each genome, in the shape {shape}, got {numbers.shape}")
         return numbers.astype(np.float64).reshape(count, objectives)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from evoframe.cli.arguments import parser
-from evoframe.ground.errors import EvoframeError, InputError
+from evoframe.errors import EvoframeError, InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -10,12 +10,13 @@ from typing import Any
 
 from evoframe.cli.progress import announcing_compiles, counting_runs, showing_progress
 from evoframe.cli.summary import summary
+from evoframe.comparison.variants import resolve_comparison
 from evoframe.config.loading import load, load_config, parse_assignments
 from evoframe.config.resolving import resolve
-from evoframe.config.variants import resolve_comparison
-from evoframe.ground.validation import means_none, spelling
-from evoframe.records.folder import config_yaml
-from evoframe.records.sitting import Sitting, begun, resumed
+from evoframe.core.problem import Problem
+from evoframe.core.validation import means_none, spelling
+from evoframe.storage.folder import config_yaml
+from evoframe.storage.session import Session, begun, resumed
 
 _STDOUT, _STDERR = 1, 2
 
@@ -45,20 +46,20 @@ def _resume(options: Namespace) -> int:
     return _report(resumed(options.folder, parse_assignments(options.set)), options)
 
 
-def _report(opening: AbstractContextManager[Sitting], options: Namespace) -> int:
+def _report(opening: AbstractContextManager[Session], options: Namespace) -> int:
     with (
         _output_aside(),
-        opening as sitting,
-        showing_progress(sitting.config.plan, options.quiet) as observers,
+        opening as session,
+        showing_progress(session.config.plan, options.quiet) as observers,
     ):
-        result = sitting.run(observers)
-    print(result.to_json() if options.json else summary(sitting.config.plan.problem, result))
+        result = session.run(observers)
+    print(result.to_json() if options.json else summary(session.config.plan.problem, result))
     return 130 if result.stop_reason == "interrupted" else 0
 
 
 def _compare(options: Namespace) -> int:
     from evoframe.cli.table import table
-    from evoframe.records.comparing import compare
+    from evoframe.comparison.comparing import compare
 
     with _output_aside():
         comparison, given = load(
@@ -75,7 +76,7 @@ def _compare(options: Namespace) -> int:
 
 
 def _plot(options: Namespace) -> int:
-    from evoframe.records.plotting import plot_folder
+    from evoframe.api.plotting import plot_folder
 
     path = options.out or options.folder / "plot.png"
     plot_folder(options.folder, path, lambda notice: print(notice, file=sys.stderr))
@@ -85,22 +86,26 @@ def _plot(options: Namespace) -> int:
 
 def _check(options: Namespace) -> int:
     with _output_aside():
-        keys = load(options.config, parse_assignments(options.set), _checked_keys)
+        keys, problem = load(options.config, parse_assignments(options.set), _checked)
+    for line in filter(None, [problem.reading, *problem.findings()]):
+        print("#", *line.split())
     print(config_yaml(keys), end="")
     return 0
 
 
-def _checked_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+def _checked(given: Mapping[str, Any]) -> tuple[dict[str, Any], Problem]:
     """A comparison is shown as its variants, since each has defaults of its own."""
     if all(spelling(key) != "compare" or means_none(value) for key, value in given.items()):
-        return resolve(given).plain()
+        config = resolve(given)
+        return config.plain(), config.plan.problem
     variants, seeds = resolve_comparison(given)
     keys = {variant.label: variant.config.plain() for variant in variants}
     shared: dict[str, Any] = {
         key: own.pop(key) for own in keys.values() for key in ("seed", "workers") if key in own
     }
     first = keys[variants[0].label]
-    return {"problem": dict(first["problem"]), **shared, "compare": {"seeds": len(seeds), "variants": keys}}
+    rules = {"seeds": len(seeds), "variants": keys}
+    return {"problem": dict(first["problem"]), **shared, "compare": rules}, variants[0].config.plan.problem
 
 
 def _list(options: Namespace) -> int:

@@ -4,10 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
+from evoframe.compute.clock import on_first_compile
 from evoframe.engine.plan import Plan, Stop
 from evoframe.engine.search import Observer
 from evoframe.engine.state import State
-from evoframe.ground.clock import on_first_compile
 
 _COMPILING = "compiling kernels for this machine; later runs skip this"
 
@@ -49,7 +49,7 @@ def counting_runs(quiet: bool) -> Iterator[Callable[[int, int], None]]:
     with tqdm(unit="run", leave=False, disable=quiet or None, dynamic_ncols=True) as bar:
 
         def move(done: int, total: int) -> None:
-            if bar.total is None:  # runs from an earlier sitting say nothing of the pace
+            if bar.total is None:  # runs from an earlier session say nothing of the pace
                 bar.total, bar.initial, bar.n, bar.last_print_n = total, done, done, done
                 bar.refresh()
             bar.update(done - bar.n)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.ground.problem import Problem
-from evoframe.records.result import Result
+from evoframe.core.problem import Problem
+from evoframe.result.result import Result
 
 _SHOWN_GENES = 24
 
@@ -23,6 +23,8 @@ def summary(problem: Problem, result: Result) -> str:
     rows["search"] = f"{result.generations} generations{restarts}, {spent}"
     if result.failures:
         rows["failures"] = f"{result.failures} evaluations failed, and were ranked last"
+    if problem.reading:
+        rows["file"] = problem.reading
     rows |= {"stopped by": result.stop_reason, "seed": result.seed}
     width = max(map(len, rows))
     return "\n".join(f"{label:<{width}}  {_text(value)}" for label, value in rows.items())

@@ -3,16 +3,16 @@
 import math
 import unicodedata
 
-from evoframe.records.standings import Entry, Standing, standings, value_name
+from evoframe.comparison.summaries import Entry, VariantSummary, summaries, value_name
 
 _LEGEND = "IQR: interquartile range. p: Mann-Whitney test against the leader, with Holm's correction."
 
 
 def table(entries: list[Entry]) -> str:
-    ranked = standings(entries)
+    ranked = summaries(entries)
     if not ranked:
         return "no run has finished"
-    rows = [_cells(standing, value_name(entries)) for standing in ranked]
+    rows = [_cells(summary, value_name(entries)) for summary in ranked]
     columns = [name for name in rows[0] if any(row[name] for row in rows)]
     lines = [columns, *([row[name] or "-" for name in columns] for row in rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
@@ -29,17 +29,17 @@ def _width(text: str) -> int:
     return len(letters) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in letters)
 
 
-def _cells(standing: Standing, measure: str) -> dict[str, str]:
+def _cells(summary: VariantSummary, measure: str) -> dict[str, str]:
     """A column whose cells are all empty is left out."""
-    label, runs, wait = standing.label, standing.runs, standing.seconds_to_target
+    label, runs, wait = summary.label, summary.runs, summary.seconds_to_target
     return {
         "variant": label if label.isprintable() else repr(label),
         "runs": str(runs),
-        "infeasible": str(runs - standing.feasible or ""),
-        f"median {measure}": f"{standing.median:.10g}",
-        "IQR": f"{standing.spread:.4g}",
-        "best": f"{standing.best:.10g}",
-        "success": "" if standing.successes is None else f"{standing.successes / runs:.0%}",
+        "infeasible": str(runs - summary.feasible or ""),
+        f"median {measure}": f"{summary.median:.10g}",
+        "IQR": f"{summary.spread:.4g}",
+        "best": f"{summary.best:.10g}",
+        "success": "" if summary.successes is None else f"{summary.successes / runs:.0%}",
         "time to target": "" if wait is None else f"{wait:.3g} s" if math.isfinite(wait) else "-",
-        "p": "leader" if standing.p_value is None else f"{standing.p_value:.2g}",
+        "p": "leader" if summary.p_value is None else f"{summary.p_value:.2g}",
     }

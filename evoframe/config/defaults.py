@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from evoframe.compute.threads import usable_cores
 from evoframe.config.settings import OPERATOR_ROLES
-from evoframe.ground.declarations import Declared, name_and_parameters
-from evoframe.ground.problem import Problem
-from evoframe.ground.threads import usable_cores
-from evoframe.ground.validation import means_none, spelling
+from evoframe.core.declarations import Declared, name_and_parameters
+from evoframe.core.problem import Problem
+from evoframe.core.validation import means_none, spelling
 
 _GENERAL = {"population": 100, "selection": "roulette", "survival": "generational"}
 _GENERAL_STOP = {"generations": 1000, "patience": 200}

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias, TypeVar
 from evoframe.config.resolving import Config, resolve
 from evoframe.config.settings import SHORT_FORMS
 from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
-from evoframe.ground.errors import InputError, KeyPath, Mistake, SettingsError, shown
-from evoframe.ground.paths import relative_to
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.validation import means_none, spelling
+from evoframe.core.problem import ProblemSettings
+from evoframe.core.validation import means_none, spelling
+from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr
+from evoframe.io.paths import relative_to
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | ProblemSettings
 Resolved = TypeVar("Resolved")
@@ -31,7 +31,7 @@ def load(
     if isinstance(source, Mapping):
         return resolver(overridden(source, overrides))
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a config must be a path, a mapping or a problem, got {shown(source)}")
+        raise InputError(f"a config must be a path, a mapping or a problem, got {short_repr(source)}")
     try:
         document, faults = read_yaml(Path(source)), []
     except RepeatedKeys as error:  # reported together with any other mistakes
@@ -52,7 +52,7 @@ def parse_assignments(assignments: list[str]) -> dict[str, Any]:
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
         if not equals or not all(key.strip().split(".")):
-            raise InputError(f"--set needs KEY=VALUE, such as stop.seconds=5, got {shown(assignment)}")
+            raise InputError(f"--set needs KEY=VALUE, such as stop.seconds=5, got {short_repr(assignment)}")
         overrides[key.strip()] = parse_value(text)
     return overrides
 

@@ -12,12 +12,12 @@ from pydantic.fields import FieldInfo
 
 from evoframe.config.settings import OPERATOR_ROLES, RunSettings
 from evoframe.config.vocabulary import built_in, default_of, is_settings, paragraphs
-from evoframe.ground.declarations import Declared, Settings
-from evoframe.ground.errors import InputError, shown, suggest
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.space import Space
-from evoframe.ground.user_code import UserCode
-from evoframe.ground.validation import allowed_range, alternatives, spelling
+from evoframe.core.declarations import Declared, Settings
+from evoframe.core.problem import ProblemSettings
+from evoframe.core.space import Space
+from evoframe.core.user_code import UserCode
+from evoframe.core.validation import allowed_range, alternatives, spelling
+from evoframe.errors import InputError, short_repr, suggest
 
 _ROLES = (ProblemSettings.role, Space.role, *OPERATOR_ROLES)
 _KINDS: dict[Any, str] = {
@@ -62,7 +62,7 @@ def listing(name: str | None) -> str:
         for choice, cls in built_in(role).items():
             pages.setdefault(choice, []).append(_details(f"{role}: {choice}", cls))
     if spelling(name) not in pages:
-        raise InputError(f"nothing is named {shown(name)}; {suggest(name, pages)}")
+        raise InputError(f"nothing is named {short_repr(name)}; {suggest(name, pages)}")
     return "\n\n".join(pages[spelling(name)])
 
 
@@ -89,7 +89,8 @@ def _groups(cls: type[Settings], prefix: str = "") -> Iterator[tuple[str, type[S
 
 
 def _prose(cls: type[Settings]) -> list[str]:
-    genomes = getattr(cls, "genomes", None)
+    needs = getattr(cls, "needs", None)
+    genomes = [name for name, space in built_in(Space.role).items() if needs in getattr(space, "traits", ())]
     return paragraphs(cls) + ([f"Genomes: {', '.join(genomes)}."] if genomes else [])
 
 

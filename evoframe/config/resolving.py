@@ -6,17 +6,17 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+from evoframe.compute.arrays import Genomes
 from evoframe.config.defaults import is_nameless, with_defaults
 from evoframe.config.settings import OPERATOR_ROLES, RunSettings
+from evoframe.core.declarations import REGISTRY, choose
+from evoframe.core.operators import Operator
+from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.core.space import genome_bytes
+from evoframe.core.validation import spelling
 from evoframe.engine.plan import Islands, OnError, Plan
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.declarations import REGISTRY, choose
-from evoframe.ground.errors import InputError, Mistake, SettingsError, wrong
-from evoframe.ground.limits import require_memory
-from evoframe.ground.problem import Problem, ProblemSettings
-from evoframe.ground.space import genome_bytes
-from evoframe.ground.validation import spelling
-from evoframe.operators.base import Operator
+from evoframe.errors import InputError, Mistake, SettingsError, wrong
+from evoframe.io.limits import require_memory
 
 _COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
 _BYTES_PER_MEMBER = 128  # scores, outcomes and indices

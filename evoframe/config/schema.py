@@ -13,10 +13,10 @@ from pydantic.fields import FieldInfo
 
 from evoframe.config.settings import OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
 from evoframe.config.vocabulary import built_in, default_of, is_settings, paragraphs
-from evoframe.ground.declarations import Declared, Settings
-from evoframe.ground.user_code import UserCode
-from evoframe.ground.validation import alternatives
-from evoframe.operators.base import Schedule
+from evoframe.core.declarations import Declared, Settings
+from evoframe.core.operators import Schedule
+from evoframe.core.user_code import UserCode
+from evoframe.core.validation import alternatives
 
 Schema: TypeAlias = dict[str, Any]
 

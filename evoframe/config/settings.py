@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from evoframe.core.declarations import Settings, choose, name_and_parameters
+from evoframe.core.operators import Crossover, LocalSearch, Mutation, Operator, Schedule, Selection, Survival
+from evoframe.core.problem import ProblemSettings
+from evoframe.core.user_code import load_user_code, names_user_code
+from evoframe.core.validation import means_none
 from evoframe.engine.plan import Dask, Islands, OnError, Stop
 from evoframe.engine.restarts import Restart
-from evoframe.ground.declarations import Settings, choose, name_and_parameters
-from evoframe.ground.errors import shown, wrong
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.user_code import load_user_code, names_user_code
-from evoframe.ground.validation import means_none
-from evoframe.operators.base import Crossover, LocalSearch, Mutation, Operator, Schedule, Selection, Survival
+from evoframe.errors import short_repr, wrong
 
 OPERATOR_ROLES: dict[str, type[Operator]] = {
     base.role: base for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule)
@@ -33,7 +33,7 @@ def _operator(base: type[Operator], choice: Any) -> Operator | None:
         return choice
     name, parameters = name_and_parameters(choice)
     if names_user_code(name) and base is not Schedule:
-        from evoframe.operators.foreign import adapt
+        from evoframe.operators.adapters import adapt
 
         return adapt(base, load_user_code(name), parameters)
     return choose(base, choice)
@@ -52,7 +52,7 @@ def _workers(given: Any) -> Any:
     if type(given) not in (int, float) or not 1 <= given <= _MOST_WORKERS or given % 1:
         raise ValueError(
             f"must be a number of processes between 1 and {_MOST_WORKERS}, {{dask: ADDRESS}}, "
-            f"or in Python an Executor or a Dask client, got {shown(given)}"
+            f"or in Python an Executor or a Dask client, got {short_repr(given)}"
         )
     return int(given)
 
@@ -98,11 +98,11 @@ class Compare(Settings):
         for label, keys in (self.variants or {}).items():
             if keys is not None and not isinstance(keys, Mapping):
                 raise wrong(
-                    f"variants.{label}", f"must be a mapping of the keys to change, got {shown(keys)}"
+                    f"variants.{label}", f"must be a mapping of the keys to change, got {short_repr(keys)}"
                 )
         for key, values in (self.grid or {}).items():
             if not isinstance(values, list) or not values:
-                raise wrong(f"grid.{key}", f"must be a list of at least one value, got {shown(values)}")
+                raise wrong(f"grid.{key}", f"must be a list of at least one value, got {short_repr(values)}")
         return self
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeGuard
 
 from pydantic.fields import FieldInfo
 
-from evoframe.ground.declarations import REGISTRY, Declared, Settings, plain
+from evoframe.core.declarations import REGISTRY, Declared, Settings, plain
 
 
 def built_in(role: str) -> dict[str, type[Declared]]:

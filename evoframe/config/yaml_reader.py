@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from evoframe.ground import limits
-from evoframe.ground.errors import InputError, KeyPath, shown
-from evoframe.ground.text import UNREADABLE, fault, read_text
-from evoframe.ground.validation import spelling
+from evoframe.core.validation import spelling
+from evoframe.errors import InputError, KeyPath, short_repr
+from evoframe.io import limits
+from evoframe.io.text import UNREADABLE, fault, read_text
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
@@ -93,7 +93,7 @@ def read_yaml(path: Path) -> Document:
     except _Malformed as error:
         raise InputError(_report(path, [*composer.repeats, *error.args])) from None
     if root.value is not None and not isinstance(root.value, dict):
-        raise fault(path, root.line, f"expected lines of 'key: value', got {shown(root.plain())}")
+        raise fault(path, root.line, f"expected lines of 'key: value', got {short_repr(root.plain())}")
     document = Document(path, root.plain() or {}, root)
     if composer.repeats:
         raise RepeatedKeys(_report(path, composer.repeats), document)
@@ -112,7 +112,7 @@ def parse_value(text: str) -> Any:
     except _Malformed as error:
         value, faults = None, list(error.args)
     if faults:
-        raise InputError(f"cannot read {shown(text)}: {'; '.join(cause for _, cause in faults)}")
+        raise InputError(f"cannot read {short_repr(text)}: {'; '.join(cause for _, cause in faults)}")
     return value
 
 
@@ -153,7 +153,7 @@ class _Composer:
             return node
         self._count(1, level, line)
         if event.tag not in _HARMLESS_TAGS:
-            self._faults.append((line, f"tags are not supported, got {shown(event.tag)}"))
+            self._faults.append((line, f"tags are not supported, got {short_repr(event.tag)}"))
         if isinstance(event, yaml.ScalarEvent):
             node = _Node(self._scalar(event, line), line)
         else:
@@ -189,7 +189,9 @@ class _Composer:
                         self._faults.append((line, "'<<' merges mappings only"))
             elif event.value in entries:
                 earlier = entries[event.value].line
-                self.repeats.append((line, f"the key {shown(event.value)} is repeated from line {earlier}"))
+                self.repeats.append(
+                    (line, f"the key {short_repr(event.value)} is repeated from line {earlier}")
+                )
             else:
                 entries[event.value] = node
         return merged | entries
@@ -197,7 +199,9 @@ class _Composer:
     def _scalar(self, event: Any, line: int) -> Any:
         text = event.value
         if UNREADABLE in text:
-            self._faults.append((line, f"{shown(text)} is in an unknown encoding; save the file as UTF-8"))
+            self._faults.append(
+                (line, f"{short_repr(text)} is in an unknown encoding; save the file as UTF-8")
+            )
         if event.style or event.tag in _TEXT_TAGS:
             return text
         if _INTEGER.fullmatch(text):
@@ -227,4 +231,4 @@ class _Composer:
         if re.match(r" *\t", lines[line - 1]):
             return line, "is indented with a tab; YAML needs spaces"
         began = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-        return line, f"is not valid YAML: {error.problem}{began}, in {shown(lines[line - 1].strip())}"
+        return line, f"is not valid YAML: {error.problem}{began}, in {short_repr(lines[line - 1].strip())}"

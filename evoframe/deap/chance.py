@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from evoframe.ground.errors import InputError, shown
+from evoframe.errors import InputError, short_repr
 
 _RARE = 0.2  # below this rate, skipping from hit to hit beats a toss for each gene
 _BYTE_BELOW = [b"\1" * limit + b"\0" * (256 - limit) for limit in range(257)]
@@ -35,7 +35,7 @@ def struck(size: int, indpb: float) -> Iterable[int]:
         if not 0 <= indpb <= 1:
             raise ValueError
     except (TypeError, ValueError):
-        raise InputError(f"indpb must be between 0 and 1, got {shown(indpb)}") from None
+        raise InputError(f"indpb must be between 0 and 1, got {short_repr(indpb)}") from None
     toss = random.random
     if indpb >= _RARE and indpb * 256 % 1 == 0:  # such as one half: a random byte decides exactly
         return itertools.compress(

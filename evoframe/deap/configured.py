@@ -8,16 +8,16 @@ import cloudpickle
 import numpy as np
 from deap import base
 
+from evoframe.compute.arrays import Genomes
+from evoframe.compute.threads import Threads
 from evoframe.config.loading import Source, load_config
+from evoframe.core.operators import Context
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone
 from evoframe.deap.genes import overwrite
 from evoframe.engine.plan import Plan
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Context
-from evoframe.operators.foreign.deap_style import Individual, decoded_from, gene_lists
+from evoframe.errors import InputError, short_repr
+from evoframe.operators.adapters.deap_style import Individual, decoded_from, gene_lists
 from evoframe.operators.ranking import score
 from evoframe.sampling.arguments import whole_number
 
@@ -114,7 +114,7 @@ class Configured:
             weights = sample.fitness.weights
         except (TypeError, AttributeError, OverflowError) as error:
             wanted = "a class with a fitness that can hold the genes"
-            raise InputError(f"individual must be {wanted}, got {shown(self.container)}") from error
+            raise InputError(f"individual must be {wanted}, got {short_repr(self.container)}") from error
         if tuple(np.sign(weights)) != self.weights:
             raise InputError(
                 f"this problem needs fitness weights with the signs {self.weights}, got {weights}"

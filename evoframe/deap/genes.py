@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from evoframe.ground.arrays import Array
-from evoframe.ground.errors import InputError, shown
+from evoframe.compute.arrays import Array
+from evoframe.errors import InputError, short_repr
 
 Individual = TypeVar("Individual", bound=Any)
 PerGene = float | Sequence[float] | np.ndarray[Any, Any]
@@ -48,7 +48,7 @@ def per_gene(name: str, value: Any, size: int) -> Sequence[Any]:
     if isinstance(value, np.ndarray | np.generic):
         return per_gene(name, value.tolist(), size)
     if isinstance(value, str) or not isinstance(value, Sequence) or len(value) < size:
-        raise InputError(f"{name} must be a number, or one for each of {size} genes, got {shown(value)}")
+        raise InputError(f"{name} must be a number, or one for each of {size} genes, got {short_repr(value)}")
     return value
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from evoframe.deap.chance import struck, two_below
 from evoframe.deap.genes import Individual, PerGene, bounds
-from evoframe.ground.errors import InputError, shown
+from evoframe.errors import InputError, short_repr
 
 
 def mutFlipBit(individual: Individual, indpb: float) -> tuple[Individual]:
@@ -13,7 +13,7 @@ def mutFlipBit(individual: Individual, indpb: float) -> tuple[Individual]:
     for gene in struck(len(individual), indpb):
         bit = individual[gene]
         if bit not in (0, 1):
-            raise InputError(f"gene {gene} must be 0 or 1, got {shown(bit)}")
+            raise InputError(f"gene {gene} must be 0 or 1, got {short_repr(bit)}")
         individual[gene] = type(bit)(not bit)
     return (individual,)
 

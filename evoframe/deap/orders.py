@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from evoframe.compute.arrays import Indices
+from evoframe.compute.kernels import kernel
 from evoframe.deap.chance import two_below
 from evoframe.deap.genes import Individual, as_list, overwrite, side_by_side
-from evoframe.ground.arrays import Indices
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.kernels import kernel
+from evoframe.errors import InputError, short_repr
 
 
 def cxOrdered(ind1: Individual, ind2: Individual) -> tuple[Individual, Individual]:
@@ -42,7 +42,7 @@ def _cross(ind1: Any, ind2: Any, start: int, stop: int, matched: bool) -> None:
             parents = [numbers[label] for label in first], [numbers[label] for label in second]
             genes = _crossed(*parents, start, stop, matched)
         if genes is None:
-            found = f"{shown(first)} and {shown(second)}"
+            found = f"{short_repr(first)} and {short_repr(second)}"
             raise InputError(f"both parents must order the same distinct, hashable items, got {found}")
         genes = [first[number] for number in genes]
     overwrite(ind1, genes[: len(first)])

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from evoframe.compute.arrays import Floats
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_bits, next_uniform, stream
 from evoframe.deap.chance import new_seed, struck
 from evoframe.deap.genes import Individual, PerGene, as_list, bounds, overwrite, per_gene, side_by_side
-from evoframe.ground.arrays import Floats
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_bits, next_uniform, stream
+from evoframe.errors import InputError, short_repr
 
 _NUMBER = (float, int)
 
@@ -87,7 +87,7 @@ def _not_negative(name: str, value: Any) -> float:
             return float(value)
     except (TypeError, ValueError):
         pass
-    raise InputError(f"{name} must be a finite number, at least 0, got {shown(value)}")
+    raise InputError(f"{name} must be a finite number, at least 0, got {short_repr(value)}")
 
 
 def _require_reals(individual: Any) -> None:
@@ -95,7 +95,9 @@ def _require_reals(individual: Any) -> None:
     if isinstance(individual, list):
         return
     if isinstance(individual, np.ndarray | array.array) and np.asarray(individual).dtype.kind in "iub":
-        raise InputError(f"genes must be real, but this array holds whole numbers only: {shown(individual)}")
+        raise InputError(
+            f"genes must be real, but this array holds whole numbers only: {short_repr(individual)}"
+        )
 
 
 def _cross(mix: Callable[..., None], ind1: Any, ind2: Any, *parameters: Any) -> None:
@@ -105,7 +107,9 @@ def _cross(mix: Callable[..., None], ind1: Any, ind2: Any, *parameters: Any) -> 
     try:
         both = side_by_side(as_list(ind1)[:size], as_list(ind2)[:size], "d")
     except struct.error:
-        raise InputError(f"genes must be real numbers, got {shown(ind1)} and {shown(ind2)}") from None
+        raise InputError(
+            f"genes must be real numbers, got {short_repr(ind1)} and {short_repr(ind2)}"
+        ) from None
     first, second = both[:size], both[size:]
     mix(first, second, new_seed(), *parameters)
     overwrite(ind1, first.tolist())

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
-from evoframe.ground.errors import InputError, shown
+from evoframe.compute.arrays import Floats
+from evoframe.errors import InputError, short_repr
 
 
 def first_objectives(individuals: Sequence[Any], fit_attr: str) -> Floats:
@@ -65,7 +65,7 @@ def _fitnesses(individuals: Sequence[Any], fit_attr: str) -> list[Any]:
             return fitnesses
     except (AttributeError, TypeError):
         pass
-    raise InputError(f"every individual must have a DEAP fitness in the attribute {shown(fit_attr)}")
+    raise InputError(f"every individual must have a DEAP fitness in the attribute {short_repr(fit_attr)}")
 
 
 def _first_objective(index: int, fitness: Any) -> Any:
@@ -86,7 +86,7 @@ def _as_doubles(values: list[Any]) -> Floats:
             try:
                 doubles[index] = float(np.asarray(value).item())  # objectives often return an array of one
             except (TypeError, ValueError, OverflowError):
-                complaint = f"must have a number as its fitness, got {shown(value)}"
+                complaint = f"must have a number as its fitness, got {short_repr(value)}"
                 raise InputError(f"individual {index} {complaint}") from None
     return doubles
 

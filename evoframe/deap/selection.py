@@ -8,17 +8,17 @@ import random
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.core.operators import Selection
 from evoframe.deap.chance import new_generator, new_seed
 from evoframe.deap.genes import Individual
 from evoframe.deap.scores import compares_by_wvalues, first_objectives, is_usable, standings
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import InputError, shown
+from evoframe.errors import InputError, short_repr
 from evoframe.operators import draws
-from evoframe.operators.base import Selection
 from evoframe.operators.scaling import Curve, Scaling, boltzmann
 from evoframe.operators.selection import Boltzmann, Rank, Roulette, StochasticUniversal, Tournament
 from evoframe.sampling.arguments import largest, whole_number
-from evoframe.sampling.methods import spin
+from evoframe.sampling.methods import draw_indices
 
 Scheme = TypeVar("Scheme", bound=Selection)
 
@@ -143,12 +143,12 @@ def _remembered(scheme: Any, **options: Any) -> Any:
 
 def _count(individuals: Sequence[Any], k: int) -> int:
     if (count := whole_number("k", k)) and not len(individuals):
-        raise InputError(f"there are no individuals to select {shown(k)} from")
+        raise InputError(f"there are no individuals to select {short_repr(k)} from")
     return count
 
 
 def _spun(individuals: Sequence[Individual], weights: Floats, count: int) -> list[Individual]:
-    return _picked(individuals, spin(weights, largest(weights), count, new_seed()))
+    return _picked(individuals, draw_indices(weights, largest(weights), count, new_seed()))
 
 
 def _picked(individuals: Sequence[Individual], picks: Indices) -> list[Individual]:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
+from evoframe.compute.arrays import Genomes
 from evoframe.engine.evaluation import Piece, evaluate_batch
-from evoframe.engine.workers.pool import Job, Pool
-from evoframe.ground.arrays import Genomes
+from evoframe.parallel.pool import Job, Pool
 
 _BATCH_SECONDS = 1.0  # long beside a trip to a worker, short beside what an idle worker or a death wastes
 

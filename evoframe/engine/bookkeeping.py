@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from evoframe.engine.state import UNRANKED, Best, HistoryRow, Population, Standing, State
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.core.problem import Problem
+from evoframe.engine.state import UNRANKED, Best, HistoryRow, Population, RankKey, State
 
 _DIVERSITY_PAIRS = 16
 _DIVERSITY_GENES = 100_000  # in all, so that long genomes take fewer pairs
 
 
-def leader(problem: Problem, outcomes: Floats) -> tuple[int, Standing]:
-    """The best row on the first objective, feasibility first, and its standing. NaN never leads."""
+def leader(problem: Problem, outcomes: Floats) -> tuple[int, RankKey]:
+    """The best row on the first objective, feasibility first, and its key. NaN never leads."""
     costs = -outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0]
     if not problem.constrained and not math.isnan(costs[row := int(costs.argmin())]):
         return row, (0.0, float(costs[row])) if costs[row] < np.inf else UNRANKED
@@ -28,28 +28,26 @@ def leader(problem: Problem, outcomes: Floats) -> tuple[int, Standing]:
     return row, (float(violations[row]), float(costs[row]))
 
 
-def standing_of(problem: Problem, best: Best | None) -> Standing:
+def rank_key(problem: Problem, best: Best | None) -> RankKey:
     return leader(problem, best.outcome[None])[1] if best else UNRANKED
 
 
 def note_best(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> None:
     """Count a generation with these new genomes for, or against, the records."""
-    row, standing = leader(problem, outcomes)
+    row, key = leader(problem, outcomes)
     state.unimproved += 1
     state.stalled += 1
-    if standing < state.record:
-        state.record, state.unimproved = standing, 0
+    if key < state.record:
+        state.record, state.unimproved = key, 0
         state.best = Best(genomes[row].copy(), outcomes[row].copy())
-    if standing < state.population_record:
-        state.population_record, state.stalled = standing, 0
+    if key < state.population_record:
+        state.population_record, state.stalled = key, 0
 
 
 def present_best(problem: Problem, population: Population) -> Best | None:
     """The best member as last scored. With noise, the record of a run is only its luckiest draw."""
-    row, standing = leader(problem, population.outcomes)
-    return (
-        Best(population.genomes[row].copy(), population.outcomes[row].copy()) if standing < UNRANKED else None
-    )
+    row, key = leader(problem, population.outcomes)
+    return Best(population.genomes[row].copy(), population.outcomes[row].copy()) if key < UNRANKED else None
 
 
 def history_row(problem: Problem, state: State, population: Population) -> HistoryRow:

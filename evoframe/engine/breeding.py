@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from evoframe.compute.arrays import Array, Genomes, Indices, Mask
+from evoframe.compute.kernels import kernel
+from evoframe.core.operators import Context
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import Population
-from evoframe.ground.arrays import Array, Genomes, Indices, Mask
-from evoframe.ground.kernels import kernel
-from evoframe.operators.base import Context
 from evoframe.operators.fingerprints import fingerprints
 
 _TRIES_FOR_UNIQUE = 10  # a small space may have no new genome left
 
 
-def found(plan: Plan, size: int, given: Genomes | None, context: Context) -> Genomes:
+def initial_population(plan: Plan, size: int, given: Genomes | None, context: Context) -> Genomes:
     """A new population: the `given` genomes, and random ones for the rest."""
     genomes = plan.problem.space.sample(size, context.rng)
     if given is not None:
@@ -41,7 +41,7 @@ def breed(plan: Plan, parents: Population, context: Context) -> tuple[Genomes, I
 
 
 def _reproduce(plan: Plan, parents: Population, context: Context) -> tuple[Genomes, Indices]:
-    pool = _select(plan, parents, plan.survival.brood_size(len(parents.genomes)), context)
+    pool = _select(plan, parents, plan.survival.offspring_count(len(parents.genomes)), context)
     children = (
         plan.crossover.cross(parents.genomes, pool, context) if plan.crossover else parents.genomes[pool]
     )

@@ -9,15 +9,15 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem
+from evoframe.core.user_code import describe_exception, user_traceback
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.plan import OnError
-from evoframe.engine.workers.child import Lost, TimedOut
-from evoframe.engine.workers.station import Station
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.errors import EvoframeError, RunError, shown
-from evoframe.ground.problem import Problem
-from evoframe.ground.threads import Threads
-from evoframe.ground.user_code import describe_exception, user_traceback
+from evoframe.errors import EvoframeError, RunError, short_repr
+from evoframe.parallel.child import Lost, TimedOut
+from evoframe.parallel.worker import WorkerContext
 
 _PIECE_SECONDS = 0.5  # so that a checkpoint can fall inside a slow generation
 _MOST_GENES_SHOWN = 1000
@@ -40,11 +40,11 @@ class _Failure(Exception):
 
 @dataclass(frozen=True)
 class Evaluator:
-    """With a station, each call is made in a child process, where it can be timed out or die."""
+    """With a worker_context, each call is made in a child process, where it can be timed out or die."""
 
     problem: Problem
     on_error: OnError
-    station: Station | None = None
+    worker_context: WorkerContext | None = None
 
     def pieces(self, threads: Threads, interruption: Interruption, genomes: Genomes) -> Iterator[Piece]:
         if not self.problem.runs_user_code:
@@ -93,8 +93,8 @@ class Evaluator:
         return np.full((1, self.problem.columns), np.nan), 1
 
     def _call(self, genomes: Genomes, threads: Threads) -> Floats:
-        if self.station:
-            return self._call_in_child(self.station, genomes)
+        if self.worker_context:
+            return self._call_in_child(self.worker_context, genomes)
         try:
             return self.problem.evaluate(genomes, threads).reshape(len(genomes), -1)
         except EvoframeError:
@@ -102,9 +102,9 @@ class Evaluator:
         except (Exception, SystemExit) as error:
             raise _Failure(describe_exception(error)) from error
 
-    def _call_in_child(self, station: Station, genomes: Genomes) -> Floats:
+    def _call_in_child(self, worker_context: WorkerContext, genomes: Genomes) -> Floats:
         call: Callable[[], Floats] = partial(
-            station.in_child, _call_once, False, genomes, timeout=self.on_error.timeout
+            worker_context.in_child, _call_once, False, genomes, timeout=self.on_error.timeout
         )
         try:
             try:
@@ -121,28 +121,30 @@ class Evaluator:
         if len(genomes) == 1:
             genome = self.problem.space.decode(genomes)[0]
             plain = genome.tolist() if isinstance(genome, np.ndarray) else genome
-            what = f"genome {plain if len(plain) <= _MOST_GENES_SHOWN else shown(plain)}"
+            what = f"genome {plain if len(plain) <= _MOST_GENES_SHOWN else short_repr(plain)}"
             what += f", in {self.on_error.tries_again + 1} tries" if self.on_error.tries_again else ""
         culprit = "the objective or a constraint" if self.problem.constrained else "the objective"
         return RunError(f"{culprit} failed on {what}: {failure}")
 
 
-def evaluator_at(station: Station, isolate: bool) -> Evaluator:
-    """For a station whose cargo has a `problem` and an `on_error`."""
-    cargo = station.cargo
-    return Evaluator(cargo.problem, cargo.on_error, station if isolate or cargo.on_error.timeout else None)
+def evaluator_at(worker_context: WorkerContext, isolate: bool) -> Evaluator:
+    """For a worker_context whose job_data has a `problem` and an `on_error`."""
+    job_data = worker_context.job_data
+    return Evaluator(
+        job_data.problem, job_data.on_error, worker_context if isolate or job_data.on_error.timeout else None
+    )
 
 
-def evaluate_batch(station: Station, isolate: bool, genomes: Genomes) -> tuple[Piece, float]:
+def evaluate_batch(worker_context: WorkerContext, isolate: bool, genomes: Genomes) -> tuple[Piece, float]:
     """A worker's task: all the outcomes, and the seconds that they took."""
-    evaluator = evaluator_at(station, isolate)
+    evaluator = evaluator_at(worker_context, isolate)
     if isolate and not evaluator.on_error.timeout:
         with suppress(Lost):  # the whole batch in one trip; after a death, call by call
-            whole: tuple[Piece, float] = station.in_child(evaluate_batch, False, genomes)
+            whole: tuple[Piece, float] = worker_context.in_child(evaluate_batch, False, genomes)
             return whole
     began = time.perf_counter()
     try:
-        pieces = list(evaluator.pieces(Threads(1, lambda: station.closed), Interruption(), genomes))
+        pieces = list(evaluator.pieces(Threads(1, lambda: worker_context.closed), Interruption(), genomes))
     except RunError as error:
         if error.__cause__:  # which does not survive the journey
             error.add_note(user_traceback(error.__cause__))
@@ -153,5 +155,5 @@ def evaluate_batch(station: Station, isolate: bool, genomes: Genomes) -> tuple[P
     return Piece(0, outcomes, sum(piece.failures for piece in pieces)), time.perf_counter() - began
 
 
-def _call_once(station: Station, _isolate: bool, genomes: Genomes) -> Floats:
-    return replace(evaluator_at(station, False), station=None)._call(genomes, Threads())
+def _call_once(worker_context: WorkerContext, _isolate: bool, genomes: Genomes) -> Floats:
+    return replace(evaluator_at(worker_context, False), worker_context=None)._call(genomes, Threads())

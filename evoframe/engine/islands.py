@@ -14,7 +14,9 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from evoframe.engine.bookkeeping import standing_of
+from evoframe.compute.clock import Clock
+from evoframe.compute.threads import Threads
+from evoframe.engine.bookkeeping import rank_key
 from evoframe.engine.evaluation import Evaluate, evaluator_at
 from evoframe.engine.generation import generation
 from evoframe.engine.interruption import Interruption
@@ -22,10 +24,8 @@ from evoframe.engine.loop import Engine
 from evoframe.engine.migration import migrate
 from evoframe.engine.plan import Plan, Stop
 from evoframe.engine.state import HistoryRow, Island, State
-from evoframe.engine.workers.pool import Job, Pool
-from evoframe.engine.workers.station import Station, sheltered
-from evoframe.ground.clock import Clock
-from evoframe.ground.threads import Threads
+from evoframe.parallel.pool import Job, Pool
+from evoframe.parallel.worker import WorkerContext, sheltered
 
 _TURN_SECONDS = 2.0
 
@@ -71,13 +71,15 @@ def turns_on(pool: Pool, plan: Plan, state: State, interruption: Interruption) -
 
 
 def _turn_at(
-    station: Station, isolate: bool, island: Island, turn: Turn, seconds: float
+    worker_context: WorkerContext, isolate: bool, island: Island, turn: Turn, seconds: float
 ) -> tuple[Island, float, float]:
     """The island after its turn, the seconds of search, and those that went on compiling."""
     island = copy.deepcopy(island)  # a thread was handed the original, and may be abandoned
-    plan, began, clock = station.cargo, time.perf_counter(), Clock()
-    with closing(Threads(plan.threads, lambda: station.closed or clock.seconds() >= seconds)) as threads:
-        evaluate = partial(evaluator_at(station, isolate).pieces, threads, Interruption())
+    plan, began, clock = worker_context.job_data, time.perf_counter(), Clock()
+    with closing(
+        Threads(plan.threads, lambda: worker_context.closed or clock.seconds() >= seconds)
+    ) as threads:
+        evaluate = partial(evaluator_at(worker_context, isolate).pieces, threads, Interruption())
         _advance(Engine(plan, threads), evaluate, island, turn)
     return island, clock.seconds(), time.perf_counter() - began - clock.seconds()
 
@@ -88,7 +90,7 @@ def _advance(engine: Engine, evaluate: Evaluate, island: Island, turn: Turn) -> 
     while len(state.history) < turn.rows and state.evaluations < (turn.evaluations or math.inf):
         for is_finished in generation(engine, evaluate, state):
             if is_finished:
-                island.standings.append(standing_of(engine.plan.problem, state.best))
+                island.rank_keys.append(rank_key(engine.plan.problem, state.best))
                 state.history[-1] = state.history[-1]._replace(generation=0)  # numbered when gathered
             if clock.seconds() > _TURN_SECONDS:
                 return
@@ -133,9 +135,9 @@ def _gather(plan: Plan, state: State) -> bool:
     common = min(len(each.history) for each in states)
     for row in range(common):
         rows = [each.history[row] for each in states]
-        standing, first = min((island.standings[row], index) for index, island in enumerate(state.islands))
-        state.unimproved = 0 if standing < state.record else state.unimproved + 1
-        state.record = min(state.record, standing)
+        key, first = min((island.rank_keys[row], index) for index, island in enumerate(state.islands))
+        state.unimproved = 0 if key < state.record else state.unimproved + 1
+        state.record = min(state.record, key)
         state.history.append(
             HistoryRow(
                 len(state.history),
@@ -146,7 +148,7 @@ def _gather(plan: Plan, state: State) -> bool:
             )
         )
     for island in state.islands:  # so that islands travel light
-        del island.state.history[:common], island.standings[:common]
+        del island.state.history[:common], island.rank_keys[:common]
     if common and state.generations and state.generations % plan.islands.every == 0:
         state.idle = min(each.idle for each in states)
         migrate(plan, plan.islands, states)

@@ -6,11 +6,11 @@ from typing import Literal
 
 from pydantic import Field
 
+from evoframe.compute.arrays import Genomes
+from evoframe.core.declarations import Settings
+from evoframe.core.operators import Crossover, Heat, LocalSearch, Mutation, Schedule, Selection, Survival
+from evoframe.core.problem import Problem
 from evoframe.engine.restarts import Restart
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.declarations import Settings
-from evoframe.ground.problem import Problem
-from evoframe.operators.base import Crossover, Heat, LocalSearch, Mutation, Schedule, Selection, Survival
 
 
 class Stop(Settings):

@@ -4,8 +4,8 @@ import math
 
 from pydantic import Field
 
-from evoframe.ground.declarations import Settings
-from evoframe.ground.space import Space, genome_bytes
+from evoframe.core.declarations import Settings
+from evoframe.core.space import Space, genome_bytes
 
 _MOST_EFFORT = 1000.0
 _MOST_POPULATION_GROWTH = 64.0

@@ -9,6 +9,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from evoframe.compute.clock import Clock
+from evoframe.compute.threads import Threads
 from evoframe.engine.batching import Batcher
 from evoframe.engine.evaluation import Evaluate, Evaluator
 from evoframe.engine.generation import generation
@@ -16,11 +18,9 @@ from evoframe.engine.interruption import Interruption
 from evoframe.engine.islands import turns_here, turns_on
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
+from evoframe.engine.pools import open_pool, threads_each
 from evoframe.engine.state import Island, State
 from evoframe.engine.stopping import stop_reason
-from evoframe.engine.workers.opening import open_pool, threads_each
-from evoframe.ground.clock import Clock
-from evoframe.ground.threads import Threads
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
 Step: TypeAlias = Callable[[], Iterator[bool]]  # a generation, or a turn of the islands
@@ -68,8 +68,8 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
         return interruption.requested
 
     if plan.islands and plan.workers:
-        cargo = replace(plan, workers=None, threads=threads_each(plan))
-        pool = stack.enter_context(open_pool(plan, cargo, interrupted))
+        job_data = replace(plan, workers=None, threads=threads_each(plan))
+        pool = stack.enter_context(open_pool(plan, job_data, interrupted))
         return partial(turns_on, pool, plan, state, interruption)
     deadline = plan.stop.seconds or math.inf
     threads = Threads(plan.threads, lambda: interruption.requested or clock.seconds() >= deadline)

@@ -5,10 +5,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices, Mask
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 
-Standing: TypeAlias = tuple[float, float]  # violation, then the value as a cost; smaller is better
-UNRANKED: Standing = (np.inf, np.inf)
+RankKey: TypeAlias = tuple[float, float]  # violation, then the value as a cost; smaller is better
+UNRANKED: RankKey = (np.inf, np.inf)
 
 
 class Population(NamedTuple):
@@ -17,7 +17,7 @@ class Population(NamedTuple):
     scores: Floats
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     """A generation under evaluation. Keeping it lets a run stop, and go on, between any two evaluations."""
 
     genomes: Genomes  # the children, then any parents that are scored again
@@ -46,21 +46,23 @@ class HistoryRow(NamedTuple):
 class State:
     rng: np.random.Generator
     population: Population | None = None
-    brood: Brood | None = None
+    offspring: Offspring | None = None
     best: Best | None = None
     history: list[HistoryRow] = field(default_factory=list)
     cache: dict[bytes, bytes] = field(default_factory=dict)  # digest -> outcome, oldest first
     evaluations: int = 0
     seconds: float = 0.0
-    record: Standing = UNRANKED  # the best of the run
+    record: RankKey = UNRANKED  # the best of the run
     unimproved: int = 0  # generations since `record` fell
     idle: int = 0  # generations since anything was evaluated
     restarts: int = 0
     age: int = 0  # generations that this population has bred
-    population_record: Standing = UNRANKED  # the best since the last restart
+    population_record: RankKey = UNRANKED  # the best since the last restart
     stalled: int = 0  # generations since `population_record` fell, not counting the warm-up
     failures: int = 0  # evaluations that were given up, and ranked last
-    stopgap: Brood | None = None  # something to report if time ran out inside the very first breeding
+    partial_population: Offspring | None = (
+        None  # something to report if time ran out inside the very first breeding
+    )
     islands: list["Island"] = field(default_factory=list)  # they hold the genomes, and this state the totals
 
     @property
@@ -79,4 +81,4 @@ class Island:
     """Its history holds only the generations that some other island has yet to finish."""
 
     state: State
-    standings: list[Standing] = field(default_factory=list)  # of its best, for each of those generations
+    rank_keys: list[RankKey] = field(default_factory=list)  # of its best, for each of those generations

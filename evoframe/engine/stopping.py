@@ -28,6 +28,6 @@ def stop_reason(plan: Plan, state: State) -> str | None:
         return "evaluations"
     if stop.patience is not None and is_in_step and state.unimproved >= stop.patience:
         return "patience"
-    if is_late and (state.evaluations or any(part.stopgap for part in state.parts)):
+    if is_late and (state.evaluations or any(part.partial_population for part in state.parts)):
         return "seconds"
     return None

@@ -5,17 +5,18 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.core.space import Space
+from evoframe.errors import InputError, short_repr
 from evoframe.genomes.distances import mismatches
 from evoframe.genomes.given import MOST_GENES, first_fault, keywords, number_table
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.space import Space
 
 
 class TwoValued(Space):
     """Each gene is 1 or `off`, and is stored in a byte."""
 
     dtype = np.int8
+    traits = ("positional", "alike", "two_valued")
     off: ClassVar[int]
 
     size: int = Field(ge=1, le=MOST_GENES, description="The number of genes.")
@@ -41,7 +42,7 @@ class TwoValued(Space):
         if fault := first_fault((table == 1) | (table == self.off)):
             row, gene = fault
             raise InputError(
-                f"gene {gene} of genome {row} must be {self.off} or 1, got {shown(table[fault])}"
+                f"gene {gene} of genome {row} must be {self.off} or 1, got {short_repr(table[fault])}"
             )
         return table.astype(np.int8, order="C")
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.core.space import Space
 from evoframe.genomes.distances import mean_gaps
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.space import Space
 
 CONTINUOUS, WHOLE, CHOICE = range(3)  # a choice is stored as its position, and positions have no order
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.kernels import kernel
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.kernels import kernel
 
 
 def mismatches(first: Genomes, second: Genomes) -> Floats:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Mask
-from evoframe.ground.declarations import plain
-from evoframe.ground.errors import InputError, shown
+from evoframe.compute.arrays import Array, Mask
+from evoframe.core.declarations import plain
+from evoframe.errors import InputError, short_repr
 
 MOST_GENES = 2**31 - 1
 
@@ -23,7 +23,7 @@ def genome_list(decoded: Any) -> Sequence[Any] | Array:
     if isinstance(decoded, np.ndarray) and decoded.ndim > 0:
         return decoded
     if isinstance(decoded, str) or not isinstance(decoded, Sequence):
-        raise InputError(f"expected a list of genomes, got {shown(decoded)}")
+        raise InputError(f"expected a list of genomes, got {short_repr(decoded)}")
     return decoded
 
 
@@ -31,7 +31,7 @@ def require_length(genome: Any, row: int, genes: int) -> None:
     """Refuse anything but a sequence of `genes` items."""
     is_sequence = isinstance(genome, Sequence) or (isinstance(genome, np.ndarray) and genome.ndim > 0)
     if not is_sequence or len(genome) != genes:
-        raise InputError(f"genome {row} must be a list of {genes} genes, got {shown(genome)}")
+        raise InputError(f"genome {row} must be a list of {genes} genes, got {short_repr(genome)}")
 
 
 def is_number(value: object) -> bool:
@@ -50,7 +50,7 @@ def number_table(decoded: Any, genes: int) -> Array:
         require_length(genome, row, genes)
         for gene, value in enumerate(genome):
             if not is_number(value):
-                raise InputError(f"gene {gene} of genome {row} must be a number, got {shown(value)}")
+                raise InputError(f"gene {gene} of genome {row} must be a number, got {short_repr(value)}")
     return np.array([list(genome) for genome in rows]).reshape(len(rows), genes)
 
 
@@ -62,10 +62,10 @@ def first_fault(valid: Mask) -> tuple[int, int] | None:
 def listed(values: Any) -> tuple[Any, ...]:
     """Labels or choices as a tuple, in an order that is the same in every process."""
     if isinstance(values, Set | Mapping) or not hasattr(values, "__len__"):
-        raise ValueError(f"must be a list, got {shown(values)}")
+        raise ValueError(f"must be a list, got {short_repr(values)}")
     items = values.tolist() if isinstance(values, np.ndarray) else values
     if not hasattr(items, "__len__") or len(items) == 0:
-        raise ValueError(f"must hold at least one item, got {shown(values)}")
+        raise ValueError(f"must hold at least one item, got {short_repr(values)}")
     return tuple(items)
 
 

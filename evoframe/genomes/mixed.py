@@ -6,14 +6,14 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.declarations import choose, name_and_parameters
+from evoframe.core.space import Space
+from evoframe.core.validation import spelling
+from evoframe.errors import InputError, Mistake, SettingsError, short_repr, wrong
 from evoframe.genomes.box import CHOICE, Bounded, Box
 from evoframe.genomes.given import genome_list, is_number, keywords, label_key, listed
 from evoframe.genomes.numbers import Numbers
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.declarations import choose, name_and_parameters
-from evoframe.ground.errors import InputError, Mistake, SettingsError, shown, wrong
-from evoframe.ground.space import Space
-from evoframe.ground.validation import spelling
 
 Variable: TypeAlias = Numbers | list[Any]
 
@@ -31,18 +31,18 @@ def _variable(given: Any) -> Variable:
     is_range = isinstance(given, Mapping) and spelling(name_and_parameters(given)[0]) in ("integer", "real")
     space = choose(Space, given) if is_range else given  # type: ignore[type-abstract]
     if not isinstance(space, Numbers) or space.genes != 1:
-        raise wrong("", f"must be one integer, one real or a list of choices, got {shown(given)}")
+        raise wrong("", f"must be one integer, one real or a list of choices, got {short_repr(given)}")
     return space
 
 
 def _variables(given: Any) -> dict[str, Variable]:
     if not isinstance(given, Mapping) or not given:
-        raise ValueError(f"must map each gene's name to its range or its choices, got {shown(given)}")
+        raise ValueError(f"must map each gene's name to its range or its choices, got {short_repr(given)}")
     variables: dict[str, Variable] = {}
     mistakes: list[Mistake] = []
     for name, variable in given.items():
         if not isinstance(name, str):
-            mistakes.append(Mistake((), f"must have text for names, got {shown(name)}"))
+            mistakes.append(Mistake((), f"must have text for names, got {short_repr(name)}"))
             continue
         try:
             variables[name] = _variable(variable)
@@ -61,6 +61,7 @@ class Mixed(Bounded):
 
     name = "mixed"
     dtype = np.float64
+    traits = ("positional", "bounded")
 
     variables: Annotated[dict[str, Any], PlainValidator(_variables), WithJsonSchema(_SCHEMA)] = Field(
         description="Each gene's name, with an `integer` or a `real` of one gene, or a list of choices."
@@ -98,7 +99,9 @@ class Mixed(Bounded):
         for row, genome in enumerate(rows):
             if not isinstance(genome, Mapping) or genome.keys() != self.variables.keys():
                 names = ", ".join(self.variables)
-                raise InputError(f"genome {row} must be a mapping with the keys {names}, got {shown(genome)}")
+                raise InputError(
+                    f"genome {row} must be a mapping with the keys {names}, got {short_repr(genome)}"
+                )
             for gene, (name, variable) in enumerate(self.variables.items()):
                 genomes[row, gene] = _stored(variable, genome[name], f"gene {name!r} of genome {row}")
         return genomes
@@ -114,8 +117,8 @@ def _stored(variable: Variable, value: Any, place: str) -> float:
     if isinstance(variable, list):
         keys = [label_key(choice) for choice in variable]
         if label_key(value) not in keys:
-            raise InputError(f"{place} must be one of {shown(variable)}, got {shown(value)}")
+            raise InputError(f"{place} must be one of {short_repr(variable)}, got {short_repr(value)}")
         return keys.index(label_key(value))
     if not is_number(value) or not variable.holds(np.array([value])).all():
-        raise InputError(f"{place} must be {variable.expected(0)}, got {shown(value)}")
+        raise InputError(f"{place} must be {variable.expected(0)}, got {short_repr(value)}")
     return float(variable.encode([[value]])[0, 0])

@@ -6,10 +6,10 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from evoframe.compute.arrays import Array, Floats, Genomes, Mask
+from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.box import CONTINUOUS, WHOLE, Bounded, Box
 from evoframe.genomes.given import MOST_GENES, first_fault, keywords, listed, number_table
-from evoframe.ground.arrays import Array, Floats, Genomes, Mask
-from evoframe.ground.errors import InputError, shown, wrong
 
 _LARGEST_WHOLE = 10**15  # operators work in float64, which holds every whole number to 9e15
 
@@ -22,7 +22,7 @@ def _one_or_each(bound: Any) -> Any:
     bounds = listed(bound)
     for gene, value in enumerate(bounds):
         if isinstance(value, bool) or not _is_finite(value):
-            raise ValueError(f"must be a finite number for gene {gene}, got {shown(value)}")
+            raise ValueError(f"must be a finite number for gene {gene}, got {short_repr(value)}")
     return bounds
 
 
@@ -98,7 +98,7 @@ class Numbers(Bounded):
         table = number_table(decoded, self.genes)
         if fault := first_fault(self.holds(table)):
             row, gene = fault
-            value = shown(table[fault])
+            value = short_repr(table[fault])
             raise InputError(f"gene {gene} of genome {row} must be {self.expected(gene)}, got {value}")
         return table.astype(self.dtype, order="C")
 
@@ -108,6 +108,7 @@ class Integer(Numbers):
 
     name = "integer"
     dtype = np.int64
+    traits = ("positional", "alike", "bounded", "numeric", "whole")
     kind = WHOLE
     noun = "a whole number"
 
@@ -124,7 +125,7 @@ class Integer(Numbers):
     def _check_range(self, low: float, high: float, place: str) -> None:
         for key, bound in (("low", low), ("high", high)):
             if abs(bound) > _LARGEST_WHOLE:
-                raise wrong(key, f"must be between -1e15 and 1e15{place}, got {shown(bound)}")
+                raise wrong(key, f"must be between -1e15 and 1e15{place}, got {short_repr(bound)}")
 
 
 class Real(Numbers):
@@ -132,6 +133,7 @@ class Real(Numbers):
 
     name = "real"
     dtype = np.float64
+    traits = ("positional", "alike", "bounded", "numeric")
     kind = CONTINUOUS
     noun = "a number"
 

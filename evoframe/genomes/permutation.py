@@ -8,11 +8,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.core.space import Space
+from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.distances import mismatches
 from evoframe.genomes.given import MOST_GENES, genome_list, is_number, label_key, listed, require_length
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.errors import InputError, shown, wrong
-from evoframe.ground.space import Space
 
 
 class _Labels:
@@ -37,6 +37,7 @@ class Permutation(Space):
 
     name = "permutation"
     dtype = np.int32
+    traits = ("alike", "permutation")
 
     size: int | None = Field(
         None, ge=1, le=MOST_GENES, description="The number of items, if they have no labels."
@@ -90,13 +91,13 @@ class Permutation(Space):
             for gene, label in enumerate(genome):
                 key = label_key(label)
                 if key not in unused:
-                    items = shown(self.labels) if self.labels else f"0 .. {self.genes - 1}"
+                    items = short_repr(self.labels) if self.labels else f"0 .. {self.genes - 1}"
                     raise InputError(
-                        f"gene {gene} of genome {row} must be one of {items}, got {shown(label)}"
+                        f"gene {gene} of genome {row} must be one of {items}, got {short_repr(label)}"
                     )
                 genomes[row, gene] = position = next(unused[key], -1)
                 if position < 0:
-                    raise InputError(f"gene {gene} of genome {row} repeats {shown(label)}")
+                    raise InputError(f"gene {gene} of genome {row} repeats {short_repr(label)}")
         return genomes
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:

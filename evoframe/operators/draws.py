@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import draw_seed, next_below, stream
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_below, stream
 from evoframe.operators.scaling import by_rank, tournament_ladder
 from evoframe.sampling import roulette
 

@@ -6,9 +6,9 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from evoframe.ground.arrays import Array, Genomes
-from evoframe.ground.kernels import intrinsic, kernel
-from evoframe.ground.streams import scramble
+from evoframe.compute.arrays import Array, Genomes
+from evoframe.compute.kernels import intrinsic, kernel
+from evoframe.compute.streams import scramble
 
 _STRIDE = np.uint64(0xD1B54A32D192ED03)  # odd, with no pattern in its bits
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices, Mask
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
+from evoframe.compute.arrays import Floats, Indices, Mask
+from evoframe.compute.kernels import kernel
+from evoframe.core.problem import Problem
 
 MOST_OBJECTIVES = 255  # what moocore can sort
 

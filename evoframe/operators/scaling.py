@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
+from evoframe.compute.arrays import Floats
 
 Scaling: TypeAlias = Literal["proportional", "sigma", "window", "linear", "power"]
 Curve: TypeAlias = Literal["linear", "exponential"]

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from evoframe.ground.errors import wrong
-from evoframe.operators.base import Heat, Schedule
+from evoframe.core.operators import Heat, Schedule
+from evoframe.errors import wrong
 
 
 class _Falling(Schedule):

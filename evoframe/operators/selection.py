@@ -5,11 +5,11 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import wrong
-from evoframe.ground.problem import Problem
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.core.operators import Context, Selection
+from evoframe.core.problem import Problem
+from evoframe.errors import wrong
 from evoframe.operators import draws
-from evoframe.operators.base import Context, Selection
 from evoframe.operators.scaling import (
     Curve,
     Scaling,

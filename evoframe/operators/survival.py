@@ -6,13 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import InputError, wrong
-from evoframe.ground.kernels import kernel
-from evoframe.ground.limits import require_memory
-from evoframe.ground.problem import Problem
-from evoframe.ground.space import genome_bytes
-from evoframe.operators.base import Contest, Context, Survival
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.core.operators import Context, Survival, SurvivalPool
+from evoframe.core.problem import Problem
+from evoframe.core.space import genome_bytes
+from evoframe.errors import InputError, wrong
+from evoframe.io.limits import require_memory
 from evoframe.operators.fingerprints import fingerprints
 
 
@@ -28,16 +28,16 @@ def fittest(scores: Floats, count: int) -> Indices:
     return np.concatenate((above, level[len(above) - count :]))
 
 
-def _children_first(contest: Contest) -> Indices:
+def _children_first(pool: SurvivalPool) -> Indices:
     """The best children, and the best parents in any places that are left."""
-    size = len(contest.parents)
-    children = size + fittest(contest.scores[size:], size)
-    return np.concatenate((fittest(contest.scores[:size], size - len(children)), children))
+    size = len(pool.parents)
+    children = size + fittest(pool.scores[size:], size)
+    return np.concatenate((fittest(pool.scores[:size], size - len(children)), children))
 
 
 def _require_room(children: int, problem: Problem) -> None:
-    try:  # for the brood, the part of it under evaluation, and their scores
-        require_memory(children * (2 * genome_bytes(problem.space) + 128), f"a brood of {children}")
+    try:  # for the offspring, the part of it under evaluation, and their scores
+        require_memory(children * (2 * genome_bytes(problem.space) + 128), f"{children} children")
     except InputError as error:
         raise wrong("children", f"is too large: {error}") from None
 
@@ -54,14 +54,14 @@ class Generational(Survival):
             raise wrong("elites", f"must be below the population of {population}, got {self.elites}")
         return self
 
-    def brood_size(self, population: int) -> int:
+    def offspring_count(self, population: int) -> int:
         return population - self.elites
 
     def contenders(self, scores: Floats) -> Indices:
         return fittest(scores, self.elites)
 
-    def survive(self, contest: Contest, context: Context) -> Indices:
-        return _children_first(contest)
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        return _children_first(pool)
 
 
 class SteadyState(Survival):
@@ -76,14 +76,14 @@ class SteadyState(Survival):
             raise wrong("children", f"must be at most the population of {population}, got {self.children}")
         return self
 
-    def brood_size(self, population: int) -> int:
+    def offspring_count(self, population: int) -> int:
         return self.children
 
     def contenders(self, scores: Floats) -> Indices:
         return fittest(scores, len(scores) - self.children)
 
-    def survive(self, contest: Contest, context: Context) -> Indices:
-        return _children_first(contest)
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        return _children_first(pool)
 
 
 class Comma(Survival):
@@ -99,19 +99,19 @@ class Comma(Survival):
     )
 
     def fitted(self, problem: Problem, population: int) -> Self:
-        if self.brood_size(population) < population:
+        if self.offspring_count(population) < population:
             raise wrong("children", f"must be at least the population of {population}, got {self.children}")
         _require_room(self.children or 0, problem)
-        return self.model_copy(update={"children": self.brood_size(population)})
+        return self.model_copy(update={"children": self.offspring_count(population)})
 
-    def brood_size(self, population: int) -> int:
+    def offspring_count(self, population: int) -> int:
         return self.children or 4 * population
 
     def contenders(self, scores: Floats) -> Indices:
         return np.arange(0)
 
-    def survive(self, contest: Contest, context: Context) -> Indices:
-        return _children_first(contest)
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        return _children_first(pool)
 
 
 class Plus(Survival):
@@ -128,13 +128,13 @@ class Plus(Survival):
 
     def fitted(self, problem: Problem, population: int) -> Self:
         _require_room(self.children or 0, problem)
-        return self.model_copy(update={"children": self.brood_size(population)})
+        return self.model_copy(update={"children": self.offspring_count(population)})
 
-    def brood_size(self, population: int) -> int:
+    def offspring_count(self, population: int) -> int:
         return self.children or population
 
-    def survive(self, contest: Contest, context: Context) -> Indices:
-        return fittest(contest.scores, len(contest.parents))
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        return fittest(pool.scores, len(pool.parents))
 
 
 class Nsga2(Plus):
@@ -169,27 +169,27 @@ class Crowding(Survival):
         "`parent` takes each child's first parent.",
     )
 
-    def survive(self, contest: Contest, context: Context) -> Indices:
-        size = len(contest.parents)
-        rivals = contest.lineage if self.rival == "parent" else _nearest_parents(contest, context.problem)
-        child_scores = contest.scores[size:]
-        hopefuls = np.flatnonzero(child_scores >= contest.scores[rivals])
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        size = len(pool.parents)
+        rivals = pool.lineage if self.rival == "parent" else _nearest_parents(pool, context.problem)
+        child_scores = pool.scores[size:]
+        hopefuls = np.flatnonzero(child_scores >= pool.scores[rivals])
         hopefuls = hopefuls[np.argsort(-child_scores[hopefuls], kind="stable")]
         survivors = np.arange(size)
         if len(hopefuls):
-            prints = np.concatenate((fingerprints(contest.parents), fingerprints(contest.children)))
+            prints = np.concatenate((fingerprints(pool.parents), fingerprints(pool.children)))
             genotypes = np.unique(prints, return_inverse=True)[1]
             carriers = np.bincount(genotypes[:size], minlength=len(prints))
             _take_places(size + hopefuls, rivals[hopefuls].astype(np.int64), genotypes, carriers, survivors)
         return survivors
 
 
-def _nearest_parents(contest: Contest, problem: Problem) -> Indices:
+def _nearest_parents(pool: SurvivalPool, problem: Problem) -> Indices:
     """Each child's own parent or its sibling's, whichever makes the two matches closer in total."""
-    siblings = np.minimum(np.arange(len(contest.children)) ^ 1, len(contest.children) - 1)
-    own, other = contest.lineage, contest.lineage[siblings]
-    gains = problem.distances(contest.children, contest.parents[own])
-    gains -= problem.distances(contest.children, contest.parents[other])
+    siblings = np.minimum(np.arange(len(pool.children)) ^ 1, len(pool.children) - 1)
+    own, other = pool.lineage, pool.lineage[siblings]
+    gains = problem.distances(pool.children, pool.parents[own])
+    gains -= problem.distances(pool.children, pool.parents[other])
     return np.where(gains + gains[siblings] > 0, other, own)
 
 

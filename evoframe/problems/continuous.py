@@ -8,12 +8,12 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes import Real
 from evoframe.genomes.given import MOST_GENES
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.limits import require_memory
-from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.io.limits import require_memory
 from evoframe.problems.formula import Formula
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 import evoframe.genomes  # noqa: F401 (registers the genomes)
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.declarations import choose
-from evoframe.ground.errors import InputError, Mistake, RunError, SettingsError, shown
-from evoframe.ground.problem import Problem, ProblemSettings
-from evoframe.ground.space import Space
-from evoframe.ground.threads import Threads
-from evoframe.ground.user_code import Code, UserCode, describe_exception, load_user_code
-from evoframe.ground.validation import spelling
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.threads import Threads
+from evoframe.core.declarations import choose
+from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.core.space import Space
+from evoframe.core.user_code import Code, UserCode, describe_exception, load_user_code
+from evoframe.core.validation import spelling
+from evoframe.errors import InputError, Mistake, RunError, SettingsError, short_repr
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.fronts import FOR_A_FRONT
 from evoframe.problems.returns import Expectation
@@ -28,9 +28,9 @@ _SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", 
 
 def _genome(given: Any) -> Space:
     if isinstance(given, Mapping) and any(isinstance(gene, Space) for gene in given.values()):
-        raise ValueError(f"must be Mixed({{...}}) to have named genes, got {shown(given)}")
+        raise ValueError(f"must be Mixed({{...}}) to have named genes, got {short_repr(given)}")
     if not isinstance(given, Space | Mapping | str):
-        raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {shown(given)}")
+        raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {short_repr(given)}")
     return choose(Space, given)  # type: ignore[type-abstract]
 
 
@@ -38,7 +38,7 @@ def _senses(given: Any) -> Any:
     several = isinstance(given, list | tuple)
     senses = tuple(_SENSES.get(spelling(word)) for word in (given if several else [given]))
     if not senses or None in senses:
-        raise ValueError(f"must be min, max, or a list of them, got {shown(given)}")
+        raise ValueError(f"must be min, max, or a list of them, got {short_repr(given)}")
     if len(senses) > MOST_OBJECTIVES:
         raise ValueError(f"can have at most {MOST_OBJECTIVES} objectives, got {len(senses)}")
     return senses if len(senses) > 1 else senses[0]
@@ -145,7 +145,7 @@ class CustomProblem(Problem):
         try:
             returned = self._repair.function(given)
         except Exception as error:
-            what = "a batch" if self._vectorized else f"genome {shown(given)}"
+            what = "a batch" if self._vectorized else f"genome {short_repr(given)}"
             raise RunError(f"the repair failed on {what}: {describe_exception(error)}") from error
         return given if returned is None else copy.copy(returned)  # it may reuse one buffer for every call
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.problem import Problem
-from evoframe.ground.space import Space
-from evoframe.ground.threads import Threads
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem
+from evoframe.core.space import Space
 
 
 class Formula(Problem):

@@ -5,13 +5,13 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.errors import wrong
 from evoframe.genomes import Real
 from evoframe.genomes.given import MOST_GENES
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.errors import wrong
-from evoframe.ground.kernels import kernel
-from evoframe.ground.limits import require_memory
-from evoframe.ground.problem import Problem, ProblemSettings
+from evoframe.io.limits import require_memory
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.formula import Formula
 

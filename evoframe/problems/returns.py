@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats
-from evoframe.ground.errors import InputError, shown
+from evoframe.compute.arrays import Array, Floats
+from evoframe.errors import InputError, short_repr
 
 _SEVERAL = "; for several objectives, give `sense` as a list, or `objectives=` in minimize and maximize"
 
@@ -23,7 +23,7 @@ class Expectation:
         numbers = self._numbers(returned, "")
         if self.width is not None and numbers.size != self.width:
             hint = _SEVERAL if self.width == 1 and numbers.size > 1 else ""
-            raise self._refusal("", shown(returned) + hint)
+            raise self._refusal("", short_repr(returned) + hint)
         return numbers.ravel()
 
     def table(self, returned: Any, count: int) -> Floats:
@@ -43,10 +43,10 @@ class Expectation:
         try:
             numbers = _as_numbers(returned)
         except (TypeError, ValueError, OverflowError):
-            raise self._refusal(each, shown(returned)) from None
+            raise self._refusal(each, short_repr(returned)) from None
         if self.width is None and _has_truths(returned):
             # Read as a number, True would mean "violated", which is hardly what `x >= 2` meant.
-            raise self._refusal(each, f"{shown(returned)}; write a <= b as a - b")
+            raise self._refusal(each, f"{short_repr(returned)}; write a <= b as a - b")
         return numbers.astype(np.float64)
 
     def _refusal(self, each: str, got: str) -> InputError:

@@ -7,9 +7,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats
-from evoframe.ground.kernels import kernel
-from evoframe.ground.threads import Threads
+from evoframe.compute.arrays import Array, Floats
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import Threads
 from evoframe.problems.returns import Expectation
 
 _PLAIN_NUMBERS = (float, np.integer)  # by far the commonest returns, and they need no check

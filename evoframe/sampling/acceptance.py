@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_bits, next_uniform, stream
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_bits, next_uniform, stream
 
 LIFT = 2.0**600  # takes tiny weights, exactly, out of the subnormal range, where products lose digits
 

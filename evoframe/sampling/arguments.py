@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import draw_seed
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed
+from evoframe.errors import InputError, short_repr
 
 Randomness: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None
 
@@ -37,9 +37,11 @@ def _as_doubles(weights: Any) -> Floats:
         if array.ndim == 1 and 0 < len(array) <= MOST_WEIGHTS and array.dtype.kind in "fiubO":
             return np.ascontiguousarray(array, np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"weights must be a flat sequence of real numbers, got {shown(weights)}") from error
+        raise InputError(
+            f"weights must be a flat sequence of real numbers, got {short_repr(weights)}"
+        ) from error
     if array.ndim != 1 or array.dtype.kind not in "fiubO":
-        raise InputError(f"weights must be a flat sequence of real numbers, got {shown(weights)}")
+        raise InputError(f"weights must be a flat sequence of real numbers, got {short_repr(weights)}")
     if len(array):
         raise InputError(f"weights must number at most {MOST_WEIGHTS}, got {len(array)}")
     return np.empty(0)
@@ -77,7 +79,7 @@ def whole_number(name: str, value: Any, least: int = 0) -> int:
             return number
     except TypeError:
         pass
-    raise InputError(f"{name} must be a whole number, at least {least}, got {shown(value)}")
+    raise InputError(f"{name} must be a whole number, at least {least}, got {short_repr(value)}")
 
 
 def positive_number(name: str, value: Any) -> float:
@@ -85,7 +87,7 @@ def positive_number(name: str, value: Any) -> float:
     with contextlib.suppress(OverflowError):
         if isinstance(value, numbers.Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
             return float(value)
-    raise InputError(f"{name} must be a finite number above 0, got {shown(value)}")
+    raise InputError(f"{name} must be a finite number above 0, got {short_repr(value)}")
 
 
 def seed_from(rng: Randomness) -> np.uint64:
@@ -97,4 +99,6 @@ def seed_from(rng: Randomness) -> np.uint64:
     try:
         return draw_seed(np.random.default_rng(rng))
     except (TypeError, ValueError) as error:
-        raise InputError(f"rng must be a seed of 0 or more or a numpy Generator, got {shown(rng)}") from error
+        raise InputError(
+            f"rng must be a seed of 0 or more or a numpy Generator, got {short_repr(rng)}"
+        ) from error

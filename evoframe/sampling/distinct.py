@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Indices, Mask
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_uniform, stream
+from evoframe.compute.arrays import Array, Floats, Indices, Mask
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_uniform, stream
 from evoframe.sampling.arguments import largest
 
 _ROUNDS = 2
@@ -16,19 +16,24 @@ _MANTISSA = np.uint64(52)
 
 
 def draw_distinct(
-    weights: Floats, count: int, seed: np.uint64, spin: Callable[[Floats, float, int, np.uint64], Indices]
+    weights: Floats,
+    count: int,
+    seed: np.uint64,
+    draw_indices: Callable[[Floats, float, int, np.uint64], Indices],
 ) -> Indices:
     """`count` different indices, which the positive weights must be able to supply.
 
-    A few are drawn as the paper suggests, by `spin` with the chosen weights set to zero. Many, or those that
-    keep hiding behind much larger weights, are drawn by a race.
+    A few are drawn as the paper suggests, by `draw_indices` with the chosen weights set to zero. Many, or
+    those that keep hiding behind much larger weights, are drawn by a race.
     """
     picks = np.empty(count, np.int64)
     filled = 0
     if count * _FEW <= len(weights):
         taken = np.zeros(len(weights), np.bool_)
         for attempt in range(_ROUNDS):
-            drawn = spin(weights, largest(weights), 2 * (count - filled) + 8, seed ^ np.uint64(attempt + 1))
+            drawn = draw_indices(
+                weights, largest(weights), 2 * (count - filled) + 8, seed ^ np.uint64(attempt + 1)
+            )
             filled = _keep_new(drawn, taken, picks, filled)
             if filled == count:
                 return picks

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_below, next_bits, next_uniform
+from evoframe.compute.arrays import Array, Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_bits, next_uniform
 
 _LEVELS = 2112  # one for each power of two that a double can hold, and a few to spare
 _START, _SIZE, _ROOM = 0, 1, 2  # the rows of `table`, which has a column for each level

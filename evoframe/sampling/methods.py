@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.errors import InputError, shown, suggest
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.errors import InputError, short_repr, suggest
 from evoframe.sampling.acceptance import LIFT, accept, hybrid
 from evoframe.sampling.arguments import (
     Randomness,
@@ -55,9 +55,9 @@ def roulette(
     array, top = checked_weights(weights)
     count = whole_number("k", k)
     if method not in _METHODS:
-        raise InputError(f"method cannot be {shown(method)}; {suggest(method, _METHODS)}")
+        raise InputError(f"method cannot be {short_repr(method)}; {suggest(method, _METHODS)}")
     if replace not in (True, False):
-        raise InputError(f"replace must be True or False, got {shown(replace)}")
+        raise InputError(f"replace must be True or False, got {short_repr(replace)}")
     if top == 0:
         raise no_positive_weight(len(array))
     if bound is not None and top > (bound := positive_number("bound", bound)):
@@ -67,13 +67,15 @@ def roulette(
         top, bound = cutoff, None
         array = array if replace else np.minimum(array, cutoff)
     if replace:
-        return spin(array, top, count, seed_from(rng), method, bound)
+        return draw_indices(array, top, count, seed_from(rng), method, bound)
     if count > (positive := np.count_nonzero(array > 0)):
         raise InputError(f"k must be at most the {positive} positive weights if replace=False, got {count}")
-    return draw_distinct(array, count, seed_from(rng), functools.partial(spin, method=method, bound=bound))
+    return draw_distinct(
+        array, count, seed_from(rng), functools.partial(draw_indices, method=method, bound=bound)
+    )
 
 
-def spin(
+def draw_indices(
     weights: Floats, top: float, count: int, seed: np.uint64, method: str = "auto", bound: float | None = None
 ) -> Indices:
     """`roulette` with replacement, unchecked. `top` is the largest weight, or a cut-off below it."""

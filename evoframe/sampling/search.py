@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_uniform, stream
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_uniform, stream
 
 _STEPS_PER_CALL = 100_000_000  # Ctrl-C is only seen between calls
 

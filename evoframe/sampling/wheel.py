@@ -8,10 +8,10 @@ from typing import Any, SupportsFloat, SupportsIndex, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evoframe.ground.arrays import Array, Floats, Indices
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_below, next_uniform
+from evoframe.compute.arrays import Array, Floats, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_uniform
+from evoframe.errors import InputError, short_repr
 from evoframe.sampling.acceptance import LIFT
 from evoframe.sampling.arguments import (
     Randomness,
@@ -60,7 +60,7 @@ class Wheel:
         return self._size
 
     def __repr__(self) -> str:
-        return f"Wheel({shown(self._weights[: min(self._size, 20)])})"
+        return f"Wheel({short_repr(self._weights[: min(self._size, 20)])})"
 
     def __copy__(self) -> "Wheel":
         return copy.deepcopy(self)  # two wheels that shared arrays would corrupt each other
@@ -111,7 +111,7 @@ class Wheel:
         try:
             position = operator.index(index)
         except TypeError as error:
-            raise InputError(f"a wheel's index must be a whole number, got {shown(index)}") from error
+            raise InputError(f"a wheel's index must be a whole number, got {short_repr(index)}") from error
         if not -self._size <= position < self._size:
             raise _NoSuchIndex(f"index {position} is outside a wheel of {self._size} weights")
         return position % self._size
@@ -158,7 +158,7 @@ def _checked_weight(position: int, weight: Any) -> float:
             return number
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"weights[{position}] must be finite and not negative, got {shown(weight)}")
+    raise InputError(f"weights[{position}] must be finite and not negative, got {short_repr(weight)}")
 
 
 @kernel

@@ -10,7 +10,7 @@ from deap import algorithms, base, creator, gp, tools
 
 import evoframe as ef
 from evoframe import deap as efd
-from evoframe.ground.errors import InputError
+from evoframe.errors import InputError
 from tests.deap_toolbox.individuals import WHOLE, ones
 
 creator.create("Tree", gp.PrimitiveTree, fitness=creator.Smaller)

@@ -9,7 +9,7 @@ import pytest
 from deap import base, creator, tools
 
 from evoframe import deap as efd
-from evoframe.ground.errors import InputError
+from evoframe.errors import InputError
 from tests.deap_toolbox import individuals  # noqa: F401 (fills `creator`)
 from tests.sampling.frequencies import assert_drawn_by
 

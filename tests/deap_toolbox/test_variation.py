@@ -16,7 +16,7 @@ from scipy import stats
 from evoframe import deap as efd
 from evoframe.deap import orders
 from evoframe.deap.chance import struck
-from evoframe.ground.errors import InputError
+from evoframe.errors import InputError
 from tests.deap_toolbox.individuals import REAL, WHOLE
 from tests.sampling.frequencies import fits
 

@@ -14,7 +14,7 @@ from evoframe.config.schema import json_schema
 from evoframe.config.settings import RunSettings
 from evoframe.config.vocabulary import built_in
 from evoframe.config.yaml_reader import parse_value, read_yaml
-from evoframe.ground.declarations import REGISTRY
+from evoframe.core.declarations import REGISTRY
 
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))

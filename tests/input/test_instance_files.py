@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from evoframe import EvoframeError
 from evoframe.config.loading import load_config
-from evoframe.ground.numerals import parse_few_numerals, parse_numerals
+from evoframe.io.numerals import parse_few_numerals, parse_numerals
 from evoframe.problems.spin.readers import read_ising
 from tests.input.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from evoframe.config.yaml_reader import read_yaml
-from evoframe.ground import limits
+from evoframe.io import limits
 from tests.input.forms import saved
 
 # One process for all cases. The cap comes after the imports, whose size depends on the machine.

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.ground.threads import Threads
+from evoframe.compute.threads import Threads
 from evoframe.problems.knapsack.problem import Knapsack
 
 CARGO = Path(__file__).parents[2] / "configs" / "data" / "cargo60.txt"

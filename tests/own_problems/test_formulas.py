@@ -8,10 +8,10 @@ from deap import benchmarks
 from deap.benchmarks import binary
 
 import evoframe as ef
+from evoframe.compute.threads import Threads
 from evoframe.config.catalogue import register_all
-from evoframe.ground.declarations import choose
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.threads import Threads
+from evoframe.core.declarations import choose
+from evoframe.core.problem import ProblemSettings
 
 register_all()
 

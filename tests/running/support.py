@@ -9,8 +9,8 @@ import numpy as np
 import evoframe as ef
 from evoframe.cli import main
 from evoframe.config.resolving import resolve
-from evoframe.records.encoding import encoded
-from evoframe.records.saved_keys import saved_keys
+from evoframe.storage.encoding import encoded
+from evoframe.storage.saved_keys import saved_keys
 
 ONEMAX = {"name": "onemax", "size": 60}
 BOX = ef.Real(0, 1, size=3)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import evoframe as ef
-from evoframe.records.standings import Entry, standings
-from evoframe.records.trials import Trial
+from evoframe.comparison.summaries import Entry, summaries
+from evoframe.comparison.trials import Trial
 from tests.running.support import ONEMAX, cli, later_release, saved_without, write
 
 BASE = {"problem": ONEMAX, "population": 10, "stop": {"generations": 6, "target": 44}}
@@ -112,7 +112,7 @@ def test_variants_keep_their_settings_under_other_defaults_and_more_keys(
 
     assert attempt("unbroken", 2) == 0
     with monkeypatch.context() as earlier:
-        earlier.setattr("evoframe.records.entries.saved_keys", saved_without(younger))
+        earlier.setattr("evoframe.comparison.entries.saved_keys", saved_without(younger))
         assert attempt("begun", 1) == 0
     (tmp_path / "begun").rename(tmp_path / "moved")
     later_release(monkeypatch)
@@ -182,7 +182,7 @@ def entry(label, values, waits=None):
 
 
 def test_the_statistics_are_the_textbook_ones():
-    worst, best, near = standings(
+    worst, best, near = summaries(
         [
             entry("worst", [20, 21, 22, 23, 24]),
             entry("best", [1, 2, 3, 4, 6]),
@@ -195,7 +195,7 @@ def test_the_statistics_are_the_textbook_ones():
 
 
 def test_runs_that_reach_the_target_are_ranked_by_their_effort():
-    slow, quick = standings(
+    slow, quick = summaries(
         [entry("slow", [0, 5, 5], [9, math.inf, math.inf]), entry("quick", [1, 1, 1], [1, 2, 3])]
     )
     assert (quick.successes, quick.seconds_to_target, quick.p_value) == (3, 2, None)

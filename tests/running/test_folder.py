@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.records.checkpoint import read_checkpoint
-from evoframe.records.encoding import decoded, encoded
+from evoframe.storage.checkpoint import read_checkpoint
+from evoframe.storage.encoding import decoded, encoded
 from tests.running.support import BOX, ONEMAX, cli, sphere, whole, write
 
 FIXTURES = Path(__file__).parent / "format1"

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import evoframe as ef
-from evoframe.records.pictures import draw_comparison
-from evoframe.records.standings import Entry
-from evoframe.records.trials import Trial
+from evoframe.comparison.summaries import Entry, curves
+from evoframe.comparison.trials import Trial
+from evoframe.plotting.pictures import draw_comparison
 from tests.running.support import BOX, GLASS, ONEMAX, cli, sphere, write
 
 pytest.importorskip("matplotlib").use("agg")
@@ -61,10 +61,10 @@ def test_a_folder_is_drawn_without_its_instance(tmp_path, capfd):
 def test_a_legend_of_long_or_many_labels_fits_beside_the_curves(count, label, tmp_path):
     trials = {1: Trial(1, True, 0, None, 1, 9, 0, "", [[1, 2], [9, 1]])}
     entries = [Entry(f"{label}{n}", {}, "", "", "value", False, trials, "", {}) for n in range(count)]
-    figure = draw_comparison(entries, tmp_path / "plot.png")
+    figure = draw_comparison(curves(entries), "value", tmp_path / "plot.png")
     figure.draw_without_rendering()
-    legend, curves = figure.legends[0].get_window_extent(), figure.axes[0].bbox
-    assert legend.y0 >= 0 and legend.x0 >= curves.x1 and curves.width >= curves.height
+    legend, panel = figure.legends[0].get_window_extent(), figure.axes[0].bbox
+    assert legend.y0 >= 0 and legend.x0 >= panel.x1 and panel.width >= panel.height
 
 
 def test_a_missing_extra_is_named(monkeypatch):

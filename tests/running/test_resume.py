@@ -63,7 +63,7 @@ def test_a_run_keeps_its_settings_under_other_defaults_and_more_keys(younger, tm
     config = {"problem": ONEMAX, "seed": 1, "selection": "tournament", "restart": {"patience": 1}}
     unbroken = ef.run(config, stop={"generations": 9})
     with monkeypatch.context() as earlier:
-        earlier.setattr("evoframe.records.folder.saved_keys", saved_without(younger))
+        earlier.setattr("evoframe.storage.folder.saved_keys", saved_without(younger))
         ef.run(config, stop={"generations": 3}, out=tmp_path)
     later_release(monkeypatch)
     assert whole(ef.run(config, stop={"generations": 9})) != whole(unbroken)

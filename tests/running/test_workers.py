@@ -158,7 +158,7 @@ def test_a_hang_on_dask_is_timed_out_and_costs_no_worker(client):
     with pytest.raises(ef.EvoframeError, match="longer than the timeout of 1 s"):
         ef.minimize(misbehaving("hang"), BOX, workers=client, on_error={"timeout": 1}, **START)
     assert client.nthreads() == before
-    assert not any(client.run(lambda: len(sys.modules["evoframe.engine.workers.station"]._guests)).values())
+    assert not any(client.run(lambda: len(sys.modules["evoframe.parallel.worker"]._guests)).values())
 
 
 def test_an_executor_that_is_closed_or_a_cluster_without_workers_is_an_error(monkeypatch):
@@ -167,7 +167,7 @@ def test_an_executor_that_is_closed_or_a_cluster_without_workers_is_an_error(mon
         pass
     with pytest.raises(ef.EvoframeError, match="takes no more work"):
         ef.minimize(sphere, BOX, workers=executor)
-    monkeypatch.setattr("evoframe.engine.workers.cluster._SECONDS_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr("evoframe.parallel.cluster._SECONDS_WITHOUT_WORKERS", 0)
     with (
         distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty,
         pytest.raises(ef.EvoframeError, match="no workers"),
@@ -205,7 +205,7 @@ def test_an_error_on_a_worker_names_the_file_and_the_line(tmp_path):
 
 
 def test_a_worker_that_is_left_idle_goes_and_is_replaced_when_needed(monkeypatch):
-    monkeypatch.setattr("evoframe.engine.workers.child._IDLE_SECONDS", 0.5)
+    monkeypatch.setattr("evoframe.parallel.child._IDLE_SECONDS", 0.5)
 
     def wait_until_it_has_gone(result):
         if result.generations == 0:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from evoframe import networks
-from evoframe.ground.errors import InputError
+from evoframe.errors import InputError
 from evoframe.networks import preferential_attachment
 from tests.sampling.frequencies import assert_outcomes, orderings
 

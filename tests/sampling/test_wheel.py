@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evoframe.ground.errors import InputError
+from evoframe.errors import InputError
 from evoframe.sampling import Wheel
 from tests.sampling.frequencies import DRAWS, assert_drawn_by, shares
 

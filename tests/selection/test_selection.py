@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
+from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
-from evoframe.ground.declarations import REGISTRY, choose
-from evoframe.ground.errors import InputError
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Context, Heat, Selection
+from evoframe.core.declarations import REGISTRY, choose
+from evoframe.core.operators import Context, Heat, Selection
+from evoframe.errors import InputError
 from evoframe.operators.ranking import score
 from evoframe.operators.scaling import SCALINGS, scaled
 from tests.sampling.frequencies import DRAWS, assert_drawn_by, assert_outcomes, orderings, shares

@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import chisquare
 
 import evoframe as ef
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Context
+from evoframe.compute.threads import Threads
+from evoframe.core.operators import Context
 from evoframe.problems.spin.generated import SpinGlass
 from evoframe.problems.spin.operators import Cluster, Descent, KernighanLin, Thermal
 from tests.spin.truth import all_spins, energies

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Context
+from evoframe.compute.threads import Threads
+from evoframe.core.operators import Context
 from evoframe.problems.tsp.edge_assembly import EdgeAssembly
 from evoframe.problems.tsp.problem import Tsp
 from evoframe.problems.tsp.two_opt import TwoOpt

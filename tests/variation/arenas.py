@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 import evoframe as ef
+from evoframe.compute.threads import Threads
 from evoframe.config.catalogue import register_all
-from evoframe.ground.declarations import choose
-from evoframe.ground.problem import ProblemSettings
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Context
+from evoframe.core.declarations import choose
+from evoframe.core.operators import Context
+from evoframe.core.problem import ProblemSettings
 
 register_all()
 

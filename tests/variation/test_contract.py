@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import evoframe as ef
+from evoframe.compute.threads import Threads
 from evoframe.config.settings import OPERATOR_ROLES
-from evoframe.ground.declarations import REGISTRY, choose
-from evoframe.ground.threads import Threads
-from evoframe.operators.base import Contest, Context
+from evoframe.core.declarations import REGISTRY, choose
+from evoframe.core.operators import Context, Operator, SurvivalPool
 from evoframe.operators.ranking import score
 from tests.variation.arenas import ARENAS, EagerThreads, arena
 
@@ -71,7 +71,8 @@ def test_every_genome_has_an_arena():
 def test_an_operator_meets_every_genome_that_it_claims(cls):
     met = {arena(name).space.name for name in ARENAS if cls.fits(arena(name))}
     assert met, "add a problem that it fits to ARENAS"
-    assert cls.genomes is None or met == set(cls.genomes)
+    if cls.fits.__func__ is Operator.fits.__func__:  # the others ask more of a problem than its genome
+        assert met >= {name for name, space in REGISTRY["genome"].items() if cls.needs in space.traits}
 
 
 @pytest.mark.parametrize("cls", operators(), ids=lambda cls: cls.name)
@@ -108,14 +109,14 @@ def test_children_are_new_valid_genomes_and_parents_are_unharmed(cls, name):
 
 @on_each_arena("crossover", "mutation", "local_search")
 def test_the_seed_decides_the_children_whatever_the_threads(cls, name):
-    broods = []
+    batches = []
     for threads in (Threads(), EagerThreads(3)):
         with closing(threads):
             operator, context, genomes = stage(cls, name, threads)
-            broods.append(vary(operator, genomes, np.arange(150) % MEMBERS, context))
-    np.testing.assert_array_equal(*broods)
+            batches.append(vary(operator, genomes, np.arange(150) % MEMBERS, context))
+    np.testing.assert_array_equal(*batches)
     if genomes.shape[1] > 4:
-        assert (broods[0] != genomes[np.arange(150) % MEMBERS]).any()
+        assert (batches[0] != genomes[np.arange(150) % MEMBERS]).any()
 
 
 @on_each_arena("local_search")
@@ -147,17 +148,17 @@ def test_selection_fills_the_pool_and_never_favours_the_worse(cls, scores):
 @on_each_arena("survival")
 def test_survivors_are_distinct_and_only_contenders_among_the_parents(cls, name):
     operator, context, parents = stage(cls, name)
-    problem, born = context.problem, operator.brood_size(MEMBERS)
+    problem, born = context.problem, operator.offspring_count(MEMBERS)
     children = problem.space.sample(born, context.rng)
     outcomes = outcomes_of(np.concatenate([parents, children]), problem)
     scores = score(outcomes, problem)
-    contest = Contest(parents, children, context.rng.integers(MEMBERS, size=born), scores, outcomes)
-    before = [part.copy() for part in contest]
-    chosen = operator.survive(contest, context)
+    pool = SurvivalPool(parents, children, context.rng.integers(MEMBERS, size=born), scores, outcomes)
+    before = [part.copy() for part in pool]
+    chosen = operator.survive(pool, context)
     assert len(chosen) == len(set(chosen)) == MEMBERS
     assert set(chosen) <= {*operator.contenders(scores[:MEMBERS]), *range(MEMBERS, MEMBERS + born)}
     assert scores[chosen].max() >= scores[MEMBERS:].max()
-    np.testing.assert_equal(list(contest), before)
+    np.testing.assert_equal(list(pool), before)
 
 
 @pytest.mark.parametrize("cls", operators("schedule"), ids=lambda cls: cls.name)

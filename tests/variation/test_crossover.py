@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evoframe as ef
-from evoframe.ground.declarations import choose
-from evoframe.operators.base import Crossover
+from evoframe.core.declarations import choose
+from evoframe.core.operators import Crossover
 from tests.variation.arenas import context_for
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evoframe as ef
-from evoframe.ground.declarations import choose
-from evoframe.ground.space import Space
+from evoframe.core.declarations import choose
+from evoframe.core.space import Space
 from tests.variation.arenas import SPACES
 
 each_space = pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)

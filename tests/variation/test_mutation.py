@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import evoframe as ef
-from evoframe.ground.declarations import choose
-from evoframe.operators.base import Mutation
+from evoframe.core.declarations import choose
+from evoframe.core.operators import Mutation
 from tests.variation.arenas import context_for
 
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import evoframe as ef
-from evoframe.ground.declarations import choose
-from evoframe.ground.problem import ProblemSettings
-from evoframe.operators.base import Contest, Survival
+from evoframe.core.declarations import choose
+from evoframe.core.operators import Survival, SurvivalPool
+from evoframe.core.problem import ProblemSettings
 from evoframe.operators.fingerprints import fingerprints
 from evoframe.operators.ranking import pareto_front, score
 from evoframe.operators.survival import fittest
@@ -23,8 +23,8 @@ def survivors(choice, parents, children, lineage=None):
     members = np.array(parents + children)
     genomes, scores = members[:, :1].copy(), members[:, 1].astype(float)
     lineage = np.array(lineage or [0] * len(children))
-    contest = Contest(genomes[: len(parents)], genomes[len(parents) :], lineage, scores, scores[:, None])
-    return sorted(genomes[choose(Survival, choice).survive(contest, context_for(LINE)), 0])
+    pool = SurvivalPool(genomes[: len(parents)], genomes[len(parents) :], lineage, scores, scores[:, None])
+    return sorted(genomes[choose(Survival, choice).survive(pool, context_for(LINE)), 0])
 
 
 PARENTS = [(1, 5), (2, 9), (3, 7)]

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_bits, next_uniform, stream
+from evoframe.core.operators import Context, Crossover
 from evoframe.genomes.box import CHOICE, box_of, settle
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import draw_seed, next_bits, next_uniform, stream
-from evoframe.operators.base import Context, Crossover
 from evoframe.operators.crossover.pairs import next_cuts
 
 _NS_PER_GENE = 3.0
@@ -23,7 +23,7 @@ class Differential(Crossover):
     """
 
     name = "differential"
-    genomes = ("integer", "real", "mixed")
+    needs = "bounded"
 
     share: float = Field(
         0.5,

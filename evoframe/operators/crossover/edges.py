@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below, next_uniform
+from evoframe.compute.arrays import Array, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_uniform
+from evoframe.core.problem import Problem
 from evoframe.operators.crossover.order import Reordering, copy_pair
 from evoframe.operators.crossover.pairs import begin_pair
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below, next_bits
+from evoframe.compute.arrays import Array, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_bits
+from evoframe.core.problem import Problem
 from evoframe.operators.crossover.pairs import PairCrossover, begin_pair, next_cuts
 
 
 class Exchange(PairCrossover):
-    genomes = ("binary", "spin", "integer", "real", "mixed")
+    needs = "positional"
     cost = 0.1
 
 

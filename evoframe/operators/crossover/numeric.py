@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_bits, next_uniform
+from evoframe.core.problem import Problem
 from evoframe.genomes.box import CHOICE, box_of, settle
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_bits, next_uniform
 from evoframe.operators.crossover.pairs import PairCrossover, begin_pair
 
 
 class Numeric(PairCrossover):
-    genomes = ("integer", "real", "mixed")
+    needs = "bounded"
     cost = 8.0
 
 

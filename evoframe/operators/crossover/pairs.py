@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import draw_seed, next_below, next_uniform, stream
-from evoframe.operators.base import Context, Crossover
+from evoframe.compute.arrays import Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
+from evoframe.core.operators import Context, Crossover
+from evoframe.core.problem import Problem
 
 
 class PairCrossover(Crossover):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from evoframe.compute.arrays import Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.core.problem import Problem
 from evoframe.genomes.bits import TwoValued
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
 from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 
@@ -15,7 +15,7 @@ class Flip(GenewiseMutation):
     """A bit or a spin takes its other value."""
 
     name = "flip"
-    genomes = ("binary", "spin")
+    needs = "two_valued"
 
     def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:
         assert isinstance(problem.space, TwoValued)

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import draw_seed, next_gap, stream
-from evoframe.operators.base import Context, Mutation
+from evoframe.compute.arrays import Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_gap, stream
+from evoframe.core.operators import Context, Mutation
+from evoframe.core.problem import Problem
 
 _NS_PER_STRIKE = 20
 _BLOCK_GENES = 2**15

@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below, next_uniform
+from evoframe.core.problem import Problem
+from evoframe.core.space import Trait
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below, next_uniform
 from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 _GAUSSIAN, _POLYNOMIAL, _CREEP, _RESET = range(4)
 
 
 class Numeric(GenewiseMutation):
-    genomes: ClassVar[tuple[str, ...]] = ("integer", "real", "mixed")
+    needs: ClassVar[Trait] = "bounded"
 
 
 class Gaussian(Numeric):
@@ -55,7 +56,7 @@ class Creep(Numeric):
     """A whole number moves a little up or down, and stops at a bound."""
 
     name = "creep"
-    genomes = ("integer",)
+    needs = "whole"
 
     step: int = Field(1, ge=1, le=10**15, description="The longest step; every shorter one is as likely.")
 

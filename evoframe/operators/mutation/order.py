@@ -5,17 +5,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Genomes
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import next_below
+from evoframe.compute.arrays import Array, Genomes
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_below
+from evoframe.core.problem import Problem
 from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, next_struck
 
 _SWAP, _INVERSION, _INSERTION, _SCRAMBLE, _ANY = range(5)
 
 
 class Reordering(GenewiseMutation):
-    genomes = ("permutation",)
+    needs = "permutation"
     move: ClassVar[int]
 
     def recipe(self, problem: Problem) -> tuple[Callable[..., None], int]:

@@ -3,10 +3,10 @@
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Genomes
-from evoframe.ground.problem import Problem
-from evoframe.operators.base import Context, Mutation
-from evoframe.problems.knapsack.problem import Packing
+from evoframe.compute.arrays import Genomes
+from evoframe.core.operators import Context, Mutation
+from evoframe.core.problem import Problem
+from evoframe.problems.knapsack.problem import KnapsackProblem
 
 _EVEN_RANKS = 8  # the chances of about this many are alike, before they begin to fall
 
@@ -19,17 +19,17 @@ class CoreFlip(Mutation):
     """
 
     name = "core_flip"
-    genomes = ("binary",)
+    needs = "two_valued"
 
     flips: float = Field(default=3.0, gt=0, le=1000, description="The mean number of picks for each child.")
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        return isinstance(problem, Packing)
+        return isinstance(problem, KnapsackProblem)
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
         problem, rng = context.problem, context.rng
-        assert isinstance(problem, Packing)
+        assert isinstance(problem, KnapsackProblem)
         members, items = genomes.shape
         rows = np.repeat(np.arange(members), rng.poisson(self.flips, members))
         ranks = (_EVEN_RANKS * ((1 + items / _EVEN_RANKS) ** rng.random(len(rows)) - 1)).astype(np.int64)

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.bits import Binary
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.paths import ExistingFile
-from evoframe.ground.problem import Problem, ProblemSettings
-from evoframe.ground.threads import Threads
+from evoframe.io.paths import ExistingFile
 from evoframe.problems.knapsack.reader import Items, read_knapsack
 
 
-class Packing(Problem):
+class KnapsackProblem(Problem):
     """Items to choose from. Repair keeps a run within the capacity; the constraint is for other callers."""
 
     maximise = (True,)
@@ -79,8 +79,8 @@ class Knapsack(ProblemSettings):
         description="A line `items capacity`, then a row `profit weight` for each item."
     )
 
-    def build(self) -> Packing:
-        return Packing(read_knapsack(self.file))
+    def build(self) -> KnapsackProblem:
+        return KnapsackProblem(read_knapsack(self.file))
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
-from evoframe.ground.tables import Table, first_true, read_table
-from evoframe.ground.text import fault
+from evoframe.compute.arrays import Floats
+from evoframe.io.tables import Table, first_true, read_table
+from evoframe.io.text import fault
 
 _COUNTS = {"items": "n|items|count", "capacity": "c|capacity|limit"}
 _COLUMNS = {"profit": "p|v|(profit|value|price)s?", "weight": "w|(weight|size|volume)s?|mass"}

@@ -5,9 +5,9 @@ This is Kernighan and Lin's (1970) search as Houdayer and Martin (1999) use it o
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Mask
-from evoframe.ground.kernels import kernel
-from evoframe.ground.threads import is_raised
+from evoframe.compute.arrays import Array, Floats, Mask
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import is_raised
 from evoframe.problems.spin.graph import Graph
 
 _LARGEST_CLUSTER = 64

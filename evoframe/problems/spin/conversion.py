@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
-from evoframe.ground.errors import shown, wrong
-from evoframe.ground.limits import LARGEST_NUMBER, require_memory
-from evoframe.problems.spin.readers import Terms
+from evoframe.compute.arrays import Floats
+from evoframe.errors import short_repr, wrong
+from evoframe.io.limits import LARGEST_NUMBER, require_memory
+from evoframe.problems.spin.terms import Terms
 
 _BYTES_PER_SPIN = 200
 
@@ -35,7 +35,7 @@ def entries(key: str, source: Any) -> Labelled:
     if isinstance(source, Mapping) and not hasattr(source, "tocoo"):
         for pair in source:
             if not isinstance(pair, tuple) or len(pair) != 2:
-                raise wrong(key, f"must have pairs (u, v) as its keys, got {shown(pair)}")
+                raise wrong(key, f"must have pairs (u, v) as its keys, got {short_repr(pair)}")
         labels = in_order([label for pair in source for label in pair])
         return _from_pairs(key, list(source), list(source.values()), labels)
     return Labelled(_from_matrix(key, source), None)
@@ -73,7 +73,7 @@ def with_fields(couplings: Labelled, fields: Any) -> Labelled:
         )
         if labels is None and len(every) > terms.size:
             stranger = next(label for label in fields if label not in range(terms.size))
-            raise wrong("fields", f"names {shown(stranger)}, but the matrix has {terms.size} rows")
+            raise wrong("fields", f"names {short_repr(stranger)}, but the matrix has {terms.size} rows")
         place = {label: index for index, label in enumerate(every)}
         moved = np.array([place[label] for label in known], np.int64)
         terms = Terms(len(every), moved[terms.first], moved[terms.second], terms.weights)
@@ -106,7 +106,7 @@ def _from_pairs(key: str, pairs: list[Any], weights: list[Any], labels: list[Has
     first, second = (np.array([place[pair[end]] for pair in pairs], np.int64) for end in (0, 1))
     numbers = _numbers(key, weights, pairs)
     if numbers.ndim != 1:
-        raise wrong(key, f"must have a single number as each weight, got {shown(weights[0])}")
+        raise wrong(key, f"must have a single number as each weight, got {short_repr(weights[0])}")
     return Labelled(Terms(len(labels), first, second, numbers), labels)
 
 
@@ -133,13 +133,13 @@ def _numbers(key: str, given: Any, places: Any = None) -> Floats:
             raise TypeError
         numbers = raw.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise wrong(key, f"must hold real numbers, got {shown(given)}") from None
+        raise wrong(key, f"must hold real numbers, got {short_repr(given)}") from None
     for index in map(tuple, np.argwhere(~(np.abs(numbers) < 2**53)).tolist()):
         value = raw[index].item() if raw.dtype.kind != "O" else raw[index]
-        place = shown(list(index) if places is None else places[index[0]])
+        place = short_repr(list(index) if places is None else places[index[0]])
         if not abs(numbers[index]) <= LARGEST_NUMBER:
             raise wrong(
-                key, f"must hold finite numbers up to {LARGEST_NUMBER}, got {shown(value)} at {place}"
+                key, f"must hold finite numbers up to {LARGEST_NUMBER}, got {short_repr(value)} at {place}"
             )
         if isinstance(value, int) and int(numbers[index]) != value:
             raise wrong(key, f"holds {value} at {place}, which a 64-bit float would round")

@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from evoframe.ground.errors import wrong
-from evoframe.ground.paths import ExistingFile
-from evoframe.ground.problem import ProblemSettings
-from evoframe.problems.spin.conversion import Labelled, bonds, entries, summed, with_fields
-from evoframe.problems.spin.problem import CUT, ENERGY, QUADRATIC, SpinProblem
-from evoframe.problems.spin.readers import Terms, read_ising, read_maxcut, read_qubo
+from evoframe.core.problem import ProblemSettings
+from evoframe.errors import wrong
+from evoframe.io.paths import ExistingFile
+from evoframe.problems.spin.building import ising_of, ising_of_terms, maxcut_of, qubo_of
+from evoframe.problems.spin.problem import CUT, QUADRATIC, SpinProblem
+from evoframe.problems.spin.readers import read_ising, read_maxcut, read_qubo
 
 _OBJECTS = "a square numpy or SciPy matrix, a {(u, v): weight} dict or a NetworkX graph"
 
@@ -28,12 +28,6 @@ class _FromData(ProblemSettings):
 
     def __repr_args__(self) -> Any:
         return [(key, value) for key, value in self if value is not None]
-
-
-def _checked(key: str, data: Labelled) -> Terms:
-    if data.terms.size == 0:
-        raise wrong(key, "must have at least one variable, got none")
-    return summed(data.terms)
 
 
 class Ising(_FromData):
@@ -56,13 +50,8 @@ class Ising(_FromData):
 
     def build(self) -> SpinProblem:
         if self._is_in_file("couplings", "fields") and self.file:
-            terms, labels = read_ising(self.file), None
-        else:
-            data = bonds("couplings", {} if self.couplings is None else self.couplings)
-            data = data if self.fields is None else with_fields(data, self.fields)
-            terms, labels = _checked("couplings", data), data.labels
-        weights = -terms.weights if self.sign == "minus" else terms.weights
-        return SpinProblem(terms._replace(weights=weights), ENERGY, labels=labels)
+            return ising_of_terms(read_ising(self.file), self.sign)
+        return ising_of(self.couplings, self.fields, self.sign)
 
 
 class MaxCut(_FromData):
@@ -82,9 +71,7 @@ class MaxCut(_FromData):
     def build(self) -> SpinProblem:
         if self._is_in_file("graph") and self.file:
             return SpinProblem(read_maxcut(self.file), CUT, maximise=True)
-        data = bonds("graph", self.graph)
-        terms = _checked("graph", data)
-        return SpinProblem(terms.only(terms.first != terms.second), CUT, maximise=True, labels=data.labels)
+        return maxcut_of(self.graph)
 
 
 class Qubo(_FromData):
@@ -106,8 +93,7 @@ class Qubo(_FromData):
     def build(self) -> SpinProblem:
         if self._is_in_file("matrix") and self.file:
             return SpinProblem(read_qubo(self.file), QUADRATIC, self.sense == "max")
-        data = entries("matrix", self.matrix)
-        return SpinProblem(_checked("matrix", data), QUADRATIC, self.sense == "max", data.labels)
+        return qubo_of(self.matrix, self.sense == "max")
 
 
 def _with_positional(keys: dict[str, Any], **positional: Any) -> dict[str, Any]:

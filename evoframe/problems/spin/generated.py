@@ -6,13 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoframe.ground.arrays import Indices
-from evoframe.ground.errors import wrong
-from evoframe.ground.limits import LARGEST_NUMBER, require_memory
-from evoframe.ground.problem import ProblemSettings
+from evoframe.compute.arrays import Indices
+from evoframe.core.problem import ProblemSettings
+from evoframe.errors import wrong
+from evoframe.io.limits import LARGEST_NUMBER, require_memory
 from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.problem import BYTES_PER_TERM, ENERGY, SpinProblem
-from evoframe.problems.spin.readers import Terms
+from evoframe.problems.spin.terms import Terms
 
 
 class SpinGlass(ProblemSettings):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Indices
-from evoframe.ground.kernels import kernel
+from evoframe.compute.arrays import Array, Floats, Indices
+from evoframe.compute.kernels import kernel
 
 
 class Graph(NamedTuple):

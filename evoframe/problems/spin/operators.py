@@ -5,22 +5,22 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Array, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import draw_seed
-from evoframe.ground.threads import is_raised
-from evoframe.operators.base import Context, Crossover, LocalSearch, Mutation, Operator
+from evoframe.compute.arrays import Array, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed
+from evoframe.compute.threads import is_raised
+from evoframe.core.operators import Context, Crossover, LocalSearch, Mutation, Operator
+from evoframe.core.problem import Problem
 from evoframe.problems.spin.climbing import climb
 from evoframe.problems.spin.graph import Graph
-from evoframe.problems.spin.lanes import blocks
+from evoframe.problems.spin.multispin import blocks
 from evoframe.problems.spin.problem import SpinProblem
 from evoframe.problems.spin.renormalisation import recombine
 from evoframe.problems.spin.sweeps import sweep_blocks, thresholds
 
 
 class _OnSpins(Operator):
-    genomes = ("spin", "binary")
+    needs = "two_valued"
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:

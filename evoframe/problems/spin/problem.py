@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem
 from evoframe.genomes import Binary, Spin
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.threads import Threads
 from evoframe.problems.spin.defaults import spin_defaults
 from evoframe.problems.spin.graph import graph_of, sum_at_sites
-from evoframe.problems.spin.lanes import LANES, add_where, blocks, filled, packed, store
-from evoframe.problems.spin.readers import Terms
+from evoframe.problems.spin.multispin import LANES, add_where, blocks, filled, packed, store
 from evoframe.problems.spin.structure import Structure, structure_of
 from evoframe.problems.spin.sweeps import SweepGraph, sweep_graph
+from evoframe.problems.spin.terms import Terms
 
 BYTES_PER_TERM = 200  # at the peak of building a model
 
@@ -44,11 +44,12 @@ class SpinProblem(Problem):
         maximise: bool = False,
         labels: Sequence[Hashable] | None = None,
         lattice: tuple[int, ...] | None = None,
+        offset: float = 0.0,
     ) -> None:
         self.terms, self.form = terms.only(terms.weights != 0), form
         self.space = Binary(terms.size) if form == QUADRATIC else Spin(terms.size)
         self.maximise, self.value_name = (maximise,), form.value_name
-        self.labels, self.lattice = labels, lattice
+        self.labels, self.lattice, self.offset = labels, lattice, offset
         first, second, weights = self.terms[1:]
         # A term on one site is paired with the extra spin that is always up.
         self._pairs = np.column_stack([first, np.where(first == second, terms.size, second)]).astype(
@@ -90,7 +91,8 @@ class SpinProblem(Problem):
         terms = (self._pairs, self.terms.weights, self.form == QUADRATIC)
         threads.share(_sum_terms, count, genomes, *terms, values, work=work)
         sums = values[: len(genomes)]
-        return self._total - 2 * sums if self.form == ENERGY else sums  # s s is 1, less 2 if they differ
+        # s s is 1, less 2 if they differ
+        return self.offset + (self._total - 2 * sums if self.form == ENERGY else sums)
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         shares = self.space.distances(first, second)

@@ -1,31 +1,18 @@
 """Files of `i j weight` rows: graphs to cut, Ising couplings and QUBO matrices. See docs/files.md."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats, Indices, Mask
-from evoframe.ground.limits import require_memory
-from evoframe.ground.tables import Table, first_true, parse_table, without_comments
-from evoframe.ground.text import fault, read_text
+from evoframe.compute.arrays import Indices
+from evoframe.io.limits import require_memory
+from evoframe.io.tables import Table, first_true, parse_table, without_comments
+from evoframe.io.text import fault, read_text
+from evoframe.problems.spin.terms import Terms
 
 _BYTES_PER_SPIN = 64  # in a model, before any population
 _INDEX = r"[a-z]|[a-z]+_?[12ij]|from|to|source|target|src|dst|head|tail|start|end|first|second|row|col(umn)?"
 _COLUMNS = {"i": _INDEX, "j": _INDEX, "weight": "w|q|(?-i:J)|(weight|value|coupling|coefficient)s?"}
-
-
-class Terms(NamedTuple):
-    """Weights on pairs of 0-based indices below `size`. Each unordered pair comes at most once."""
-
-    size: int
-    first: Indices
-    second: Indices  # equal to `first` for a field or a diagonal entry
-    weights: Floats
-
-    def only(self, kept: Mask) -> "Terms":
-        """The chosen terms."""
-        return Terms(self.size, self.first[kept], self.second[kept], self.weights[kept])
 
 
 def read_maxcut(path: Path) -> Terms:

@@ -5,9 +5,9 @@ Unlike theirs, the way down only merges; the one child is improved on the way ba
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.threads import is_raised
+from evoframe.compute.arrays import Array, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import is_raised
 from evoframe.problems.spin.climbing import climb
 from evoframe.problems.spin.graph import Graph
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Indices
-from evoframe.ground.kernels import kernel
+from evoframe.compute.arrays import Indices
+from evoframe.compute.kernels import kernel
 from evoframe.problems.spin.graph import Graph
 
 

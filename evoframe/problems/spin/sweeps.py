@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import stream
-from evoframe.ground.threads import is_raised
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import stream
+from evoframe.compute.threads import is_raised
 from evoframe.problems.spin.graph import Graph
-from evoframe.problems.spin.lanes import LANES, add_where, at_most, filled, negate_where, packed, unpack
+from evoframe.problems.spin.multispin import LANES, add_where, at_most, filled, negate_where, packed, unpack
 
 _OFFSET_BITS = 13
 _FINE_ENOUGH = 16  # steps in a typical coupling, when couplings have to be rounded

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evoframe.ground.arrays import Array
-from evoframe.ground.kernels import kernel
-from evoframe.ground.streams import next_uniform
+from evoframe.compute.arrays import Array
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import next_uniform
 
 _NONE = -1
 

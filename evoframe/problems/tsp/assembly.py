@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array
-from evoframe.ground.kernels import kernel
+from evoframe.compute.arrays import Array
+from evoframe.compute.kernels import kernel
 from evoframe.problems.tsp.distances import Metric, distance
 
 _FIRST_NEIGHBOURS = 10  # the others are tried only when none of these leaves the subtour

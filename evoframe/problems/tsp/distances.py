@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Array, Floats, Genomes
-from evoframe.ground.kernels import kernel
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.compute.kernels import kernel
 
 EXPLICIT, EUC_2D, CEIL_2D, ATT, GEO, UNROUNDED = range(6)
 MOST_NEIGHBOURS = 40

@@ -3,16 +3,16 @@
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Array, Floats, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.streams import draw_seed, next_below, stream
-from evoframe.ground.threads import is_raised
-from evoframe.operators.base import Context, Crossover
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_below, stream
+from evoframe.compute.threads import is_raised
+from evoframe.core.operators import Context, Crossover
+from evoframe.core.problem import Problem
 from evoframe.problems.tsp.alternating_cycles import find_cycles, link
 from evoframe.problems.tsp.assembly import Draft, assemble, new_draft
 from evoframe.problems.tsp.distances import Metric, distance
-from evoframe.problems.tsp.problem import Salesman
+from evoframe.problems.tsp.problem import TspProblem
 
 _NO_LOSS = 1e-9  # of entropy; it ranks the trials that lose none by their gain alone
 
@@ -26,17 +26,17 @@ class EdgeAssembly(Crossover):
     """
 
     name = "edge_assembly"
-    genomes = ("permutation",)
+    needs = "permutation"
 
     trials: int = Field(default=30, ge=1, le=1_000_000, description="The most cycles tried for each child.")
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        return isinstance(problem, Salesman)
+        return isinstance(problem, TspProblem)
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
         problem, threads = context.problem, context.threads
-        assert isinstance(problem, Salesman)
+        assert isinstance(problem, TspProblem)
         children: Genomes = genomes[pool]
         members, size = genomes.shape
         if size < 4:

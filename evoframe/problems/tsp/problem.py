@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.permutation import Permutation
-from evoframe.ground.arrays import Floats, Genomes
-from evoframe.ground.paths import ExistingFile
-from evoframe.ground.problem import Problem, ProblemSettings
-from evoframe.ground.threads import Threads
+from evoframe.io.paths import ExistingFile
 from evoframe.problems.tsp.distances import measure_tours, nearest_neighbours, tabulated
 from evoframe.problems.tsp.reader import Cities, read_tsp
 
 
-class Salesman(Problem):
+class TspProblem(Problem):
     """Cities to visit, each once, on the shortest round trip."""
 
     value_name = "tour length"
@@ -66,5 +66,5 @@ class Tsp(ProblemSettings):
         description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or plain rows of `x y`."
     )
 
-    def build(self) -> Salesman:
-        return Salesman(read_tsp(self.file))
+    def build(self) -> TspProblem:
+        return TspProblem(read_tsp(self.file))

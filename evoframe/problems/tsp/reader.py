@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.ground.arrays import Floats
-from evoframe.ground.errors import InputError, shown
-from evoframe.ground.limits import LARGEST_COUNT, require_memory
-from evoframe.ground.tables import Table, first_true, parse_table, without_comments
-from evoframe.ground.text import fault, read_text
+from evoframe.compute.arrays import Floats
+from evoframe.errors import InputError, short_repr
+from evoframe.io.limits import LARGEST_COUNT, require_memory
+from evoframe.io.tables import Table, first_true, parse_table, without_comments
+from evoframe.io.text import fault, read_text
 from evoframe.problems.tsp.distances import ATT, CEIL_2D, EUC_2D, EXPLICIT, GEO, UNROUNDED, Metric, radians
 
 _RULES = {"euc_2d": EUC_2D, "ceil_2d": CEIL_2D, "att": ATT, "geo": GEO, "explicit": EXPLICIT}
@@ -82,13 +82,13 @@ class _Tsplib:
         value = self.value(keyword)
         if chosen := _match(value, choices):
             return chosen
-        raise self.fault(keyword, f"cannot be {shown(value)}; choose from {', '.join(choices).upper()}")
+        raise self.fault(keyword, f"cannot be {short_repr(value)}; choose from {', '.join(choices).upper()}")
 
     def size(self) -> int:
         value = self.value("dimension")
         if not re.fullmatch(r"[0-9]{1,10}", value) or not 1 <= int(value) <= LARGEST_COUNT:
             raise self.fault(
-                "dimension", f"must be a whole number from 1 to {LARGEST_COUNT}, got {shown(value)}"
+                "dimension", f"must be a whole number from 1 to {LARGEST_COUNT}, got {short_repr(value)}"
             )
         return int(value)
 

@@ -5,13 +5,13 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from evoframe.ground.arrays import Array, Genomes, Indices
-from evoframe.ground.kernels import kernel
-from evoframe.ground.problem import Problem
-from evoframe.ground.threads import is_raised
-from evoframe.operators.base import Context, LocalSearch
+from evoframe.compute.arrays import Array, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.threads import is_raised
+from evoframe.core.operators import Context, LocalSearch
+from evoframe.core.problem import Problem
 from evoframe.problems.tsp.distances import Metric, distance, tour_length
-from evoframe.problems.tsp.problem import Salesman
+from evoframe.problems.tsp.problem import TspProblem
 
 _SURELY_SHORTER = 1.0 - 1e-14  # beyond rounding, so that moves cannot go round in circles
 _MANY_CITIES = 10_000
@@ -25,7 +25,7 @@ class TwoOpt(LocalSearch):
     """
 
     name = "two_opt"
-    genomes = ("permutation",)
+    needs = "permutation"
 
     segment: int = Field(
         default=3, ge=0, le=50, description="The most cities that Or-opt moves together; 0 for 2-opt alone."
@@ -39,7 +39,7 @@ class TwoOpt(LocalSearch):
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        return isinstance(problem, Salesman)
+        return isinstance(problem, TspProblem)
 
     def fitted(self, problem: Problem, population: int) -> Self:
         if self.greedy_start is not None:
@@ -48,7 +48,7 @@ class TwoOpt(LocalSearch):
 
     def improve(self, genomes: Genomes, context: Context) -> None:
         problem, threads = context.problem, context.threads
-        assert isinstance(problem, Salesman)
+        assert isinstance(problem, TspProblem)
         if genomes.shape[1] < 4 or (context.origins and not self.children):
             return
         parents, lineage = context.origins or (genomes, np.empty(0, np.int64))

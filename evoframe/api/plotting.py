@@ -1,0 +1,43 @@
+"""Draw what a folder holds. It takes no lock, so a run can be watched, and runs none of the user's code."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from evoframe.comparison.comparing import read_comparison
+from evoframe.comparison.summaries import curves, value_name
+from evoframe.core.problem import Problem
+from evoframe.errors import InputError
+from evoframe.plotting.pictures import Run, draw_comparison, draw_run
+from evoframe.storage.checkpoint import has_checkpoint, read_checkpoint
+from evoframe.storage.folder import COMPARISON, RESULT
+from evoframe.storage.formats import reading_json
+from evoframe.storage.saved_keys import restored
+
+_DRAWN_PROBLEMS = ("tsp", "spin_glass")
+
+
+def plot_folder(folder: Path, path: Path, warn: Callable[[str], object]) -> None:
+    if (folder / COMPARISON).exists():
+        entries = [entry for entry in read_comparison(folder) if entry.trials]
+        if not entries:
+            raise InputError(f"{folder} holds no finished run yet")
+        draw_comparison(curves(entries), value_name(entries), path)
+    elif has_checkpoint(folder):
+        draw_run(_run_in(folder, warn), path)
+    else:
+        raise InputError(f"{folder} holds neither a run nor a comparison")
+
+
+def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
+    keys, state = read_checkpoint(folder)
+    problem: Problem | None = None
+    if keys["problem"]["name"] in _DRAWN_PROBLEMS:
+        try:
+            problem = restored({"problem": keys["problem"]}, {}).plan.problem
+        except InputError as error:  # the folder may have travelled without its instance
+            warn(f"the best genome is not drawn: {error}")
+    with reading_json(folder / RESULT) as result:
+        genome, front = result["best_genome"], np.array(result["front"], float) if "front" in result else None
+    return Run([row._asdict() for row in state.history], genome, front, problem)

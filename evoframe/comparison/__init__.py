@@ -1,0 +1,1 @@
+"""Run the variants of a config over several seeds, and rank them."""

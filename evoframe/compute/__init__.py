@@ -1,0 +1,1 @@
+"""Kernels, random streams, threads and the clock."""

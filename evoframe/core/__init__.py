@@ -1,0 +1,1 @@
+"""What a third party implements: a problem, a genome or an operator."""

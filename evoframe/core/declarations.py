@@ -1,0 +1,119 @@
+"""Settings declared once, with types and descriptions, and the registry of those that have a name.
+
+Validation, the JSON Schema, `evoframe list` and the reference pages all read these declarations.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from evoframe.core.user_code import UserCode
+from evoframe.core.validation import explain, spelling, tidy
+from evoframe.errors import SettingsError, short_repr, suggest, wrong
+
+REGISTRY: dict[str, dict[str, type["Declared"]]] = defaultdict(dict)
+
+
+class Settings(BaseModel):
+    """An immutable group of keys. Give each field a `description`.
+
+    A validator raises `ValueError("must be ..., got ...")`, which reads on from the field's key, or
+    `wrong(key, ...)` to blame a key of its choice. Every mistake comes out in one `SettingsError`.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False, arbitrary_types_allowed=True
+    )
+
+    def __init__(self, /, **given: Any) -> None:
+        fields = type(self).model_fields
+        values, mistakes = tidy(given, fields)
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            mistakes += explain(error, fields, mistakes)
+        if mistakes:
+            raise SettingsError(*mistakes)
+
+    def plain(self) -> dict[str, Any]:
+        """The keys as YAML would give them. Objects that YAML cannot name are passed through."""
+        return {key: plain(value) for key, value in self if value is not None}
+
+
+class Declared(Settings):
+    """Settings that users choose by name. A subclass that sets `name` is registered under its `role`."""
+
+    role: ClassVar[str]
+    name: ClassVar[str]
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        if "name" in vars(cls):
+            REGISTRY[cls.role][cls.name] = cls
+
+    def plain(self) -> dict[str, Any]:
+        return {"name": self.name, **super().plain()}
+
+
+def plain(value: Any) -> Any:
+    """A setting's value as YAML would give it."""
+    if isinstance(value, Settings | UserCode):
+        return value.plain()
+    if isinstance(value, Path):
+        return str(value)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
+
+
+def name_and_parameters(choice: Any) -> tuple[Any, dict[str, Any]]:
+    """Take apart `name` or `{name: ..., parameter: ...}`."""
+    if not isinstance(choice, Mapping):
+        return choice, {}
+    parameters = {str(key): value for key, value in choice.items()}
+    for key in parameters:
+        if spelling(key) == "name":
+            return parameters.pop(key), parameters
+    raise wrong("", f"needs a 'name' key, got {short_repr(choice)}")
+
+
+Chosen = TypeVar("Chosen", bound=Declared)
+
+
+def choose(base: type[Chosen], choice: Any) -> Chosen:
+    """The registered subclass of `base` that `choice` names, with its parameters."""
+    if isinstance(choice, base):
+        return choice
+    name, parameters = name_and_parameters(choice)
+    known = REGISTRY[base.role]
+    if not isinstance(name, str) or spelling(name) not in known:
+        raise wrong("", f"has no choice named {short_repr(name)}; {_hint(str(name), known)}")
+    chosen = known[spelling(name)](**parameters)
+    assert isinstance(chosen, base)
+    return chosen
+
+
+def _hint(guess: str, known: Mapping[str, type[Declared]]) -> str:
+    """The choice whose summary calls it so, as for `EAX`; or one named within the guess; or the nearest."""
+    module, _, attribute = guess.rpartition(".")
+    if module and attribute.isidentifier() and len(guess) < 200:
+        return f"code is named with a colon, as in '{module}:{attribute}'"
+    letters = re.sub(r"[\s_-]", "", guess[:60])
+    phrase = re.compile(r"\b" + r"[\s-]*".join(map(re.escape, letters)), re.I)
+    summaries = {name: (cls.__doc__ or "").partition("\n")[0] for name, cls in known.items()}
+    described = [name for name, summary in summaries.items() if len(letters) > 2 and phrase.search(summary)]
+    within = [name for name in known if name in spelling(guess).split("_")]
+    for found in (described, within):
+        if len(found) == 1:
+            return f"did you mean {found[0]!r}?"
+    return suggest(guess, known)

@@ -1,0 +1,61 @@
+"""What the engine needs from a kind of genome."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.declarations import Declared
+
+Trait: TypeAlias = Literal[
+    "positional",  # a gene is valid whatever the others are, so parents can exchange genes place by place
+    "alike",  # every place takes the same values, so genes can change places
+    "two_valued",  # int8 genes that are 1 or the space's `off`
+    "bounded",  # genes fill the space's `box`
+    "numeric",  # bounded, and decoded as an array of numbers
+    "whole",  # bounded, and stored as int64
+    "permutation",  # int32 rows that hold each of 0 .. genes-1 once
+]
+
+
+class Space(Declared):
+    """A search space. Genomes are stored in a compact form; users only ever see decoded copies."""
+
+    role: ClassVar[str] = "genome"
+    dtype: ClassVar[type[np.generic]]
+    traits: ClassVar[tuple[Trait, ...]] = ()  # operators fit a genome by these, not by its name
+
+    def has(self, trait: Trait) -> bool:
+        """Whether operators may rely on this trait."""
+        return trait in self.traits
+
+    @property
+    @abstractmethod
+    def genes(self) -> int:
+        """The length of a stored genome."""
+
+    @abstractmethod
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        """Uniformly random genomes."""
+
+    @abstractmethod
+    def decode(self, genomes: Genomes) -> Any:
+        """A fresh copy in the user's terms, in a wide dtype; item `i` of it is genome `i`."""
+
+    @abstractmethod
+    def encode(self, decoded: Any) -> Genomes:
+        """The inverse of `decode`. Anything outside the space is an `InputError` that names the gene."""
+
+    @abstractmethod
+    def distances(self, first: Genomes, second: Genomes) -> Floats:
+        """How unlike each row is to its counterpart, from 0 to 1."""
+
+    @abstractmethod
+    def defaults(self) -> dict[str, Any]:
+        """Settings that suit this space, as YAML would give them."""
+
+
+def genome_bytes(space: Space) -> int:
+    """The size of one stored genome."""
+    return space.genes * np.dtype(space.dtype).itemsize

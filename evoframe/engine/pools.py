@@ -1,0 +1,36 @@
+"""From the `workers` key to a pool that is ready for work."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+
+from evoframe.engine.plan import Dask, Plan
+from evoframe.parallel.pool import ExecutorPool, LocalPool, Pool
+
+
+@contextmanager
+def open_pool(plan: Plan, job_data: object, halted: Callable[[], bool]) -> Iterator[Pool]:
+    """The plan's workers, holding `job_data`; one process if it names none."""
+    with closing(_pool(plan, job_data)) as pool:
+        pool.warm_up(halted)
+        yield pool
+
+
+def _pool(plan: Plan, job_data: object) -> Pool:
+    workers, on_error = plan.workers or 1, plan.on_error
+    if isinstance(workers, int):
+        return LocalPool(job_data, workers)
+    # A policy that outlives failures must not spend the user's workers on them.
+    isolate = on_error.timeout is not None or (
+        on_error.action != "stop" and not isinstance(workers, ThreadPoolExecutor)
+    )
+    if isinstance(workers, Executor):
+        return ExecutorPool(job_data, isolate, workers)
+    from evoframe.parallel.cluster import DaskPool
+
+    return DaskPool(job_data, isolate, workers.dask if isinstance(workers, Dask) else workers)
+
+
+def threads_each(plan: Plan) -> int:
+    """The threads for an engine on a worker: local ones share the plan's, others have one a slot."""
+    return max(1, plan.threads // plan.workers) if isinstance(plan.workers, int) else 1

@@ -1,0 +1,1 @@
+"""Text, tables, paths, safe writing, and the limits on input."""

@@ -1,0 +1,81 @@
+"""Pack a problem, with the user's code, for a process that may not see the user's files."""
+
+import functools
+import io
+import marshal
+import sys
+import sysconfig
+import threading
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from types import CodeType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from evoframe.errors import InputError
+
+_by_value_registry = threading.Lock()  # cloudpickle has one for the whole process
+_MEMOISED = type(functools.cache(print))
+
+
+def packed(job_data: object, remote: bool) -> bytes:
+    """Installed code travels by name. The user's travels whole, unless a local process can import it."""
+    own = [module for module in list(sys.modules.values()) if is_users(module)]
+    if remote:
+        with suppress(Exception):  # the workers may still be able to import what cannot be packed
+            return _dumps(job_data, own)
+    try:
+        return _dumps(job_data, [module for module in own if not _is_on_path(module)])
+    except Exception as error:
+        raise InputError(
+            f"the problem cannot be sent to workers: {error}. "
+            "Open files, locks and connections inside the objective, or use a ThreadPoolExecutor"
+        ) from error
+
+
+def is_users(module: object) -> bool:
+    if type(module) is not ModuleType or sys.modules.get(module.__name__) is not module:
+        return False
+    file = str(vars(module).get("__file__"))
+    is_installed = "site-packages" in file or "dist-packages" in file or file.startswith(_standard_library())
+    return file.endswith(".py") and not is_installed and module.__name__.partition(".")[0] != "evoframe"
+
+
+@functools.cache
+def _standard_library() -> str:
+    return sysconfig.get_path("stdlib")
+
+
+def _is_on_path(module: ModuleType) -> bool:
+    return PathFinder.find_spec(module.__name__.partition(".")[0]) is not None
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        # A function under `functools.cache` would go by name, even from a module that travels whole.
+        if type(value) is _MEMOISED and (
+            value.__module__ in {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        ):
+            return _memoised, (value.__wrapped__, value.cache_parameters())
+        if type(value) is CodeType:  # cloudpickle may drop the file's name, which an error has to show
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+def _memoised(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _dumps(job_data: object, whole: list[ModuleType]) -> bytes:
+    with _by_value_registry, io.BytesIO() as buffer:
+        registered = cloudpickle.list_registry_pickle_by_value()
+        added = {module for module in whole if module.__name__ not in registered}
+        for module in added:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            _Pickler(buffer).dump(job_data)
+        finally:
+            for module in added:
+                cloudpickle.unregister_pickle_by_value(module)
+        return buffer.getvalue()

@@ -1,0 +1,185 @@
+"""Pictures of a run and of a comparison. Matplotlib is imported only when one is drawn."""
+
+import math
+import os
+import textwrap
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from evoframe.compute.arrays import Array, Floats
+from evoframe.core.problem import Problem
+from evoframe.errors import InputError, import_extra
+from evoframe.io.writing import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Panel = Callable[["Axes"], None]
+Curves = dict[str, list[list[list[float]]]]  # by label and run: evaluations, and the best value by then
+
+_INK, _PALE, _ACCENT, _UP, _DOWN = "#1f4e79", "#8fb3d1", "#d7301f", "#f7f4ec", "#b5cde0"
+_PANEL_INCHES = 4.2
+_BAND_POINTS = 400
+_LEGEND_ROWS, _LABEL_LETTERS = 16, 45
+
+
+class Run(NamedTuple):
+    """What there is to draw of a run."""
+
+    history: Sequence[dict[str, float]]
+    best_genome: Any
+    front: Floats | None
+    problem: Problem | None
+
+
+def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
+    columns = {name: np.array([row[name] for row in run.history]) for name in ("best", "mean", "diversity")}
+    name = (run.problem or Problem).value_name
+    first = partial(_convergence, columns, name) if run.front is None else partial(_front, run.front)
+    panels: list[Panel] = [first, partial(_diversity, columns["diversity"])]
+    if run.best_genome is not None:
+        if (cities := getattr(run.problem, "coordinates", None)) is not None:
+            panels.append(partial(_tour, cities[run.best_genome]))
+        elif len(getattr(run.problem, "lattice", None) or ()) == 2:
+            panels.append(partial(_lattice, run.problem, np.asarray(run.best_genome)))
+    return _figure(panels, _PANEL_INCHES * len(panels), path)
+
+
+def draw_comparison(curves: Curves, measure: str, path: str | os.PathLike[str] | None) -> "Figure":
+    """The picture widens for each column of the legend."""
+    labels = [textwrap.fill(label, _LABEL_LETTERS) for label in curves]
+    lines = max(label.count("\n") + 1 for label in labels)
+    columns = math.ceil(len(labels) / max(1, _LEGEND_ROWS // lines))
+    width = (1.3 + columns) * _PANEL_INCHES
+    return _figure([partial(_bands, curves, measure, labels, columns)], width, path)
+
+
+def _figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | None) -> "Figure":
+    """With a path, pyplot and the display are left alone."""
+    import_extra("matplotlib", "plot")
+    if path is None:
+        from matplotlib.pyplot import figure as new_figure
+    else:
+        from matplotlib.figure import Figure as new_figure  # type: ignore[assignment]
+    figure = new_figure(figsize=(width, _PANEL_INCHES), layout="constrained")
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        axes.spines[["top", "right"]].set_visible(False)
+        panel(axes)
+    if path is not None:
+        kind, kinds = Path(path).suffix[1:].lower(), figure.canvas.get_supported_filetypes()
+        if kind not in kinds:
+            raise InputError(f"the name of a picture must end in .png, .svg, .pdf or the like, got {path}")
+        with replacing(Path(path)) as file:
+            figure.savefig(file, format=kind, dpi=150)
+    return figure
+
+
+def _convergence(columns: dict[str, Array], measure: str, axes: "Axes") -> None:
+    marker = "o" if len(columns["best"]) == 1 else ""
+    axes.plot(columns["mean"], color=_PALE, marker=marker, label="population mean")
+    axes.plot(columns["best"], color=_INK, marker=marker, label="best so far")
+    axes.set(title="Convergence", xlabel="generation", ylabel=measure, yscale=_scale(columns["best"]))
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.legend(
+        edgecolor="none", framealpha=0.9, loc="upper right" if _falls(columns["best"]) else "lower right"
+    )
+
+
+def _falls(values: Array) -> bool:
+    return len(values) == 0 or bool(values[-1] <= values[0])
+
+
+def _scale(values: Array) -> str:
+    """Logarithmic for values that close in on zero."""
+    values = values[np.isfinite(values)]
+    return "log" if len(values) and values.min() > 0 and values.max() / 100 > values.min() else "linear"
+
+
+def _diversity(diversity: Array, axes: "Axes") -> None:
+    axes.plot(diversity, color=_INK, marker="o" if len(diversity) == 1 else "")
+    axes.set(title="Diversity", xlabel="generation", ylabel="mean distance between genomes", ylim=(0, None))
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+
+
+def _front(front: Floats, axes: "Axes") -> None:
+    """Points for two objectives, coloured for three, and parallel coordinates for more."""
+    count = front.shape[1]
+    axes.set_title("Pareto front")
+    if count > 3:
+        spans = np.ptp(front, axis=0)
+        scaled = (front - front.min(axis=0)) / np.where(spans > 0, spans, 1)
+        axes.plot(range(1, count + 1), scaled.T, color=_INK, alpha=0.3, linewidth=0.8)
+        axes.set(xlabel="objective", ylabel="value, from least to greatest", xticks=range(1, count + 1))
+        return
+    points = axes.scatter(front[:, 0], front[:, 1], s=16, c=front[:, 2] if count == 3 else _INK)
+    axes.set(xlabel="objective 1", ylabel="objective 2")
+    if count == 3:
+        axes.figure.colorbar(points, ax=axes, label="objective 3")
+
+
+def _tour(cities: Floats, axes: "Axes") -> None:
+    size = min(4.0, 45 / len(cities) ** 0.5)
+    axes.plot(*np.vstack([cities, cities[:1]]).T, color=_INK, linewidth=size / 3)
+    axes.plot(*cities.T, "o", color=_ACCENT, markersize=size, markeredgewidth=0)
+    axes.set(title=f"Best tour of {len(cities)} cities", aspect="equal")
+    axes.set_axis_off()
+
+
+def _lattice(problem: Any, spins: Array, axes: "Axes") -> None:
+    """A cell for each spin, and a stroke across each bond that the state leaves unsatisfied."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import ListedColormap
+
+    height, width = problem.lattice
+    first, second, couplings = problem.bonds()
+    unsatisfied = couplings * spins[first] * spins[second] < 0
+    starts, ends = (np.column_stack(np.divmod(sites[unsatisfied], width)[::-1]) for sites in (first, second))
+    steps = ends - starts
+    wraps = np.abs(steps).max(axis=1, initial=0) > 1
+    steps[wraps] = -np.sign(steps[wraps])
+    # A bond around the edge is drawn on both sides.
+    middles = np.vstack([starts + steps / 2, (ends - steps / 2)[wraps]])
+    halves = 0.36 * np.vstack([steps, steps[wraps]])
+    strokes = np.stack([middles - halves, middles + halves], axis=1)
+    axes.imshow(
+        spins.reshape(height, width),
+        cmap=ListedColormap([_DOWN, _UP]),
+        vmin=-1,
+        vmax=1,
+        interpolation="nearest",
+    )
+    thickness = min(4.0, 60 / max(height, width))
+    axes.add_collection(
+        LineCollection(list(strokes), colors=_ACCENT, linewidths=thickness, capstyle="round"), autolim=False
+    )
+    axes.set_title(f"{unsatisfied.sum()} of {len(couplings)} bonds unsatisfied")
+    axes.set_axis_off()
+
+
+def _bands(variants: Curves, measure: str, labels: list[str], columns: int, axes: "Axes") -> None:
+    """A run that has ended keeps its last value."""
+    lines, medians = [], []
+    for index, runs in enumerate(variants.values()):
+        curves = [np.array(curve, float) for curve in runs]
+        spent = np.linspace(
+            max(curve[0, 0] for curve in curves), max(curve[-1, 0] for curve in curves), _BAND_POINTS
+        )
+        values = [curve[curve[:, 0].searchsorted(spent, "right") - 1, 1] for curve in curves]
+        low, median, high = np.percentile(values, [25, 50, 75], axis=0)
+        lines += axes.plot(
+            spent, median, color=f"C{index % 10}", linestyle=("-", "--", ":", "-.")[index // 10 % 4]
+        )
+        axes.fill_between(spent, low, high, color=f"C{index % 10}", alpha=0.2, linewidth=0)
+        medians.append(median)
+    axes.set(xlabel="evaluations", ylabel=f"best {measure}", yscale=_scale(np.concatenate(medians)))
+    axes.set_title("Median and interquartile range over seeds")
+    legend = axes.figure.legend(
+        lines, [" "] * len(lines), ncols=columns, frameon=False, loc="outside right upper"
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)  # a label is plain text, even with $ or a leading _

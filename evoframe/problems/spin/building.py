@@ -1,0 +1,39 @@
+"""Spin problems from matrices, dicts and graphs."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from evoframe.errors import wrong
+from evoframe.problems.spin.conversion import Labelled, bonds, entries, summed, with_fields
+from evoframe.problems.spin.problem import CUT, ENERGY, QUADRATIC, SpinProblem
+from evoframe.problems.spin.terms import Terms
+
+
+def ising_of(couplings: Any, fields: Any, sign: str) -> SpinProblem:
+    data = bonds("couplings", {} if couplings is None else couplings)
+    data = data if fields is None else with_fields(data, fields)
+    return ising_of_terms(_checked("couplings", data), sign, data.labels)
+
+
+def ising_of_terms(
+    terms: Terms, sign: str, labels: Sequence[Hashable] | None = None, offset: float = 0.0
+) -> SpinProblem:
+    weights = -terms.weights if sign == "minus" else terms.weights
+    return SpinProblem(terms._replace(weights=weights), ENERGY, labels=labels, offset=offset)
+
+
+def maxcut_of(graph: Any) -> SpinProblem:
+    data = bonds("graph", graph)
+    terms = _checked("graph", data)
+    return SpinProblem(terms.only(terms.first != terms.second), CUT, maximise=True, labels=data.labels)
+
+
+def qubo_of(matrix: Any, maximise: bool) -> SpinProblem:
+    data = entries("matrix", matrix)
+    return SpinProblem(_checked("matrix", data), QUADRATIC, maximise, data.labels)
+
+
+def _checked(key: str, data: Labelled) -> Terms:
+    if data.terms.size == 0:
+        raise wrong(key, "must have at least one variable, got none")
+    return summed(data.terms)

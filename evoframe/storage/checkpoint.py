@@ -1,0 +1,104 @@
+"""A run's keys and state in one file: a NumPy archive, with a JSON header among its arrays."""
+
+import functools
+import importlib.metadata
+import json
+import platform
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoframe.compute.arrays import Array
+from evoframe.compute.threads import Threads
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import State
+from evoframe.errors import EvoframeError, InputError
+from evoframe.io.writing import replacing
+from evoframe.storage.encoding import decoded, encoded
+from evoframe.storage.formats import FORMAT, of_known_format
+
+CHECKPOINT, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    """Of all that a trajectory depends on."""
+    found = {"python": platform.python_version()}
+    for package in ("evoframe", "numpy", "numba"):
+        with suppress(importlib.metadata.PackageNotFoundError):  # a checkout that is not installed
+            found[package] = importlib.metadata.version(package)
+    return found
+
+
+class Saved(NamedTuple):
+    keys: dict[str, Any]
+    state: State
+
+
+def write_checkpoint(folder: Path, saved: Saved) -> None:
+    arrays: dict[str, Any] = {}
+    header = {"format": FORMAT, "versions": versions()}
+    header |= {name: encoded(value, arrays) for name, value in saved._asdict().items()}
+    with replacing(folder / CHECKPOINT, folder / PREVIOUS) as file:
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+
+
+def has_checkpoint(folder: Path) -> bool:
+    return (folder / CHECKPOINT).is_file() or (folder / PREVIOUS).is_file()
+
+
+def read_checkpoint(folder: Path) -> Saved:
+    """The newest one. That is the previous one if a run was killed between the two renamings."""
+    path = folder / CHECKPOINT if (folder / CHECKPOINT).exists() else folder / PREVIOUS
+    try:
+        arrays = _arrays(path)
+        header = of_known_format(json.loads(arrays["header"].tobytes()), path)
+        saved = Saved(*(decoded(header[name], arrays) for name in Saved._fields))
+        if not isinstance(saved.state, State) or not isinstance(saved.keys, dict):
+            raise TypeError("it holds no run")
+    except EvoframeError:
+        raise
+    except Exception as error:  # zipfile, numpy and json each have their own
+        has_older = path.name == CHECKPOINT and (folder / PREVIOUS).exists()
+        hint = f"; delete it to go on from the one before, {PREVIOUS}" if has_older else ""
+        raise InputError(f"{path} is damaged ({type(error).__name__}: {error}){hint}") from error
+    return saved
+
+
+def _arrays(path: Path) -> dict[str, Array]:
+    with zipfile.ZipFile(path) as archive:
+        if member := archive.testzip():
+            raise ValueError(f"{member} fails its checksum")
+    with np.load(path, allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+def require_fit(state: State, plan: Plan, folder: Path) -> None:
+    """Kernels check nothing, so a state from disk must be shown to belong to its problem."""
+    problem = plan.problem
+    space, mismatch = problem.space, f"the checkpoint in {folder} does not belong to this problem"
+    if len(state.islands) != (plan.islands.count if plan.islands else 0):
+        raise InputError(f"{mismatch}: it has {len(state.islands)} islands")
+    for part in state.parts:
+        for group in [group for group in (part.population, part.offspring, part.partial_population) if group]:
+            rows = len(group.genomes)
+            if (group.genomes.dtype, group.genomes.shape, group.outcomes.shape) != (
+                np.dtype(space.dtype),
+                (rows, space.genes),
+                (rows, problem.columns),
+            ):
+                raise InputError(f"{mismatch}: its genomes or their values have another shape")
+            try:
+                step = 1 + 1_000_000 // space.genes  # decoding widens, so a few rows at a time
+                for start in range(0, rows, step):
+                    space.encode(space.decode(group.genomes[start : start + step]))
+            except (InputError, IndexError) as error:
+                raise InputError(f"{mismatch}: {error}") from error
+        if part.population and not problem.runs_user_code:  # which notices another graph or matrix
+            genomes, outcomes, _ = part.population
+            again = problem.evaluate(genomes, Threads()).reshape(outcomes.shape)
+            if not np.allclose(again, outcomes, rtol=1e-9, atol=0, equal_nan=True):
+                raise InputError(f"{mismatch}: its genomes had other values")

@@ -1,0 +1,140 @@
+"""The folder of a run, kept up to date while the run goes on."""
+
+import json
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pydantic_core
+import yaml
+
+from evoframe.config.resolving import Config
+from evoframe.config.settings import OPERATOR_ROLES
+from evoframe.engine.state import HistoryRow, State
+from evoframe.errors import InputError, RunError
+from evoframe.io.writing import locked, replacing, write_text
+from evoframe.result.result import summarise
+from evoframe.storage.checkpoint import (
+    CHECKPOINT,
+    PREVIOUS,
+    Saved,
+    has_checkpoint,
+    versions,
+    write_checkpoint,
+)
+from evoframe.storage.formats import FORMAT
+from evoframe.storage.saved_keys import readable, saved_keys
+
+CONFIG, HISTORY, RESULT, COMPARISON = "config.yaml", "history.csv", "result.json", "comparison.json"
+_DEFAULT_SECONDS = 60.0
+_DEFAULT_SHARE = 0.01  # of the time, at most, on saving
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[None]:
+    """Hold a folder in which a run would overwrite nothing."""
+    with locked(path):
+        if has_checkpoint(path):
+            raise InputError(f"{path} already holds a run; resume it, or choose another folder")
+        for name in (CONFIG, HISTORY, RESULT, COMPARISON, CHECKPOINT, PREVIOUS):
+            if (path / name).exists():
+                raise InputError(f"{path} already holds a {name}; choose another folder")
+        yield
+
+
+@contextmanager
+def used_folder(path: Path) -> Iterator[None]:
+    """Hold a folder that has a run to go on with."""
+    if not has_checkpoint(path):
+        hint = "; a comparison goes on when its command is repeated" if (path / COMPARISON).exists() else ""
+        raise InputError(f"{path} holds no run to resume: there is no {CHECKPOINT}{hint}")
+    with locked(path):
+        yield
+
+
+class Recorder:
+    """Writes a run's files. The checkpoint goes first, so the others never tell of more than it holds."""
+
+    def __init__(self, path: Path, config: Config, state: State) -> None:
+        self._path, self._plan, self._keys = path, config.plan, saved_keys(config)
+        rule = config.settings.checkpoint
+        self._seconds, self._generations = (rule.seconds, rule.generations) if rule else (None, None)
+        self._lines = [",".join(HistoryRow._fields).encode() + b"\n"]  # so that each row is formatted once
+        self._rows = 0
+        self.has_failed = False
+        self._plan_next(state, cost=0.0)
+        if not has_checkpoint(path):
+            self.save(state, None)
+        write_text(path / CONFIG, _config_text(self._keys))
+
+    def keep(self, state: State) -> None:
+        """Save, if it is time to."""
+        if len(state.history) > self._due_generation or time.monotonic() >= self._due_time:
+            self.save(state, None)
+
+    def save(self, state: State, reason: str | None) -> None:
+        began = time.monotonic()
+        result = summarise(self._plan, state, None)
+        try:
+            write_checkpoint(self._path, Saved(self._keys, state))
+            about = {"stop_reason": reason, "format": FORMAT, "versions": versions()}
+            self._write_reports(state, json.loads(result.to_json()) | about)
+        except RunError as error:
+            self.has_failed = True
+            best = "" if result.best_value is None else f" The best value so far is {result.best_value}."
+            kept = " The last good checkpoint is kept." if has_checkpoint(self._path) else ""
+            raise RunError(f"{error}.{best}{kept}") from error
+        self._plan_next(state, time.monotonic() - began)
+
+    def _write_reports(self, state: State, report: dict[str, Any]) -> None:
+        if rows := state.history[self._rows :]:
+            # As JSON, since Python would spend a few percent of a quick run on printing floats.
+            self._lines.append(pydantic_core.to_json(map(tuple, rows))[2:-2].replace(b"],[", b"\n") + b"\n")
+        self._rows = len(state.history)
+        try:
+            with replacing(self._path / HISTORY) as file:
+                file.writelines(self._lines)
+            write_text(self._path / RESULT, json.dumps(report) + "\n")
+        except RunError as error:
+            # Windows cannot replace a file that is open in a spreadsheet; the next checkpoint catches up.
+            if report["stop_reason"] or not isinstance(error.__cause__, PermissionError):
+                raise
+
+    def _plan_next(self, state: State, cost: float) -> None:
+        every = self._generations
+        self._due_generation = (state.generations // every + 1) * every if every else math.inf
+        usual = math.inf if every else max(_DEFAULT_SECONDS, cost / _DEFAULT_SHARE)
+        self._due_time = time.monotonic() + (self._seconds or usual)
+
+
+def _config_text(keys: dict[str, Any]) -> str:
+    made_by = ", ".join(f"{name} {version}" for name, version in versions().items())
+    switches = (*OPERATOR_ROLES, "restart")  # for these, a missing key means the default
+    shown = {
+        key: "none" if value is None else value
+        for key, value in readable(keys).items()
+        if value is not None or key in switches
+    }
+    for key, value in shown.items():
+        if isinstance(value, dict) and key not in switches:
+            shown[key] = {name: item for name, item in value.items() if item is not None}
+    return f"# format {FORMAT}; {made_by}\n{config_yaml(shown)}"
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        """Text such as 1e3 is a number to our reader, and not to PyYAML."""
+        return self.represent_scalar("tag:yaml.org,2002:str", data, None if data[:1].isalpha() else "'")
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
+
+
+def config_yaml(keys: dict[str, Any]) -> str:
+    """Keys as a config file that gives them back."""
+    return yaml.dump(
+        keys, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=110, allow_unicode=True
+    )

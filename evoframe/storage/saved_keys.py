@@ -1,0 +1,205 @@
+"""A run's keys as data: what can be kept of them, and how to get the run back from that."""
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoframe.compute.threads import usable_cores
+from evoframe.config.loading import overridden
+from evoframe.config.resolving import Config, resolve
+from evoframe.config.settings import OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
+from evoframe.core.declarations import REGISTRY, Declared, Settings
+from evoframe.core.user_code import UserCode, load_user_code
+from evoframe.core.validation import spelling
+from evoframe.engine.restarts import Restart
+from evoframe.errors import InputError, KeyPath, short_repr
+from evoframe.io.paths import relative_to
+from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
+
+FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
+_MOST_SHOWN = 50_000  # values; writing YAML is slow
+
+
+def saved_keys(config: Config) -> dict[str, Any]:
+    """Every key, whatever later defaults may be. Those that belong to this machine are left out."""
+    keys: dict[str, Any] = _as_data(config.settings) | {"seed": config.plan.seed}
+    if keys["threads"] == usable_cores():
+        keys["threads"] = None
+    if isinstance(keys["workers"], Unsaved):
+        keys["workers"] = None
+    return keys
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, Declared):
+        if not hasattr(value, "name"):  # the user's operator, which is known by its code
+            own = dict(value)
+            return _as_data({"name": own["code"], **own["keywords"]})
+        return _as_data({"name": value.name, **dict(value)})
+    if isinstance(value, Settings) or type(value) is dict:
+        items = {_as_data(key): _as_data(item) for key, item in dict(value).items()}
+        has_odd_keys = any(next(_found(key, Unsaved), None) for key in items)
+        return Unsaved("dict") if has_odd_keys else items
+    if type(value) in (list, tuple):
+        return type(value)(map(_as_data, value))
+    if isinstance(value, UserCode):
+        return _named_code(value.reference) if value.reference else Unsaved(str(value))
+    if isinstance(value, Path):
+        return InstanceFile(str(value), _file_digest(value))
+    if isinstance(value, np.generic) and value.dtype.kind in "biufU":
+        return value.item()
+    if isinstance(value, np.ndarray):
+        return value if value.dtype.kind in "biufU" else _as_data(value.tolist())
+    return value if type(value) in (type(None), bool, int, float, str) else Unsaved(type(value).__name__)
+
+
+def _named_code(reference: str) -> NamedCode:
+    from evoframe.parallel.shipping import is_users
+
+    name = reference.rpartition(":")[0]
+    if not is_users(sys.modules.get(name)):
+        return NamedCode(reference)
+    file = Path(str(sys.modules[name].__file__)).absolute()
+    return NamedCode(reference, str(file.parents[name.count(".") + (file.stem == "__init__")]))
+
+
+def _file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
+    """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
+    keys = overridden(completed(_mapped(saved, _as_given)), changes)
+    if lacking := {".".join(map(str, path[:2])): item for path, item in _found(keys, Unsaved)}:
+        raise InputError(
+            "a folder cannot hold this run's Python objects; pass them to evoframe.resume again: "
+            + ", ".join(f"{_keyword(key)}= (it was {item.description})" for key, item in lacking.items())
+        )
+    changed = {spelling(key).partition(".")[0] for key in changes}
+    for path, file in _found(saved, InstanceFile):
+        # Before it is read, since a changed file may not even load.
+        if path[0] not in changed and Path(file.path).is_file():
+            _require_same(file, _as_data(Path(file.path)), path)
+    for path, code in _found(saved, NamedCode):
+        if code.folder and not any(".".join(map(str, path)).startswith(key) for key in changes):
+            with suppress(InputError), relative_to(Path(code.folder)):  # `resolve` reports it, with its key
+                load_user_code(code.reference)
+    config = resolve(keys)
+    present, saved = saved_keys(config), completed(saved)
+    for key in saved.keys() & changed - set(FREE_KEYS):
+        _require_same(saved[key], present[key], (key,))
+    return config
+
+
+def completed(saved: dict[str, Any]) -> dict[str, Any]:
+    """A key that is younger than the run gets its declared default, not the one that the problem prefers."""
+    keys = {key: value for key, value in _declared(RunSettings).items() if key not in REQUIRED_ROLES} | saved
+    for key, value in keys.items():
+        if key in (*OPERATOR_ROLES, "restart") and isinstance(value, dict):
+            kind = Restart if key == "restart" else REGISTRY[key].get(str(value["name"]), Settings)
+            keys[key] = _declared(kind) | value
+    return keys
+
+
+def _declared(kind: type[Settings]) -> dict[str, Any]:
+    fields = kind.model_fields.items()
+    return {
+        key: field.get_default(call_default_factory=True) for key, field in fields if not field.is_required()
+    }
+
+
+def _as_given(value: Any) -> Any:
+    return value[0] if isinstance(value, InstanceFile | NamedCode) else value
+
+
+def _keyword(dotted: str) -> str:
+    head, _, rest = dotted.partition(".")
+    return rest if head == "problem" and rest in ("objective", "constraints", "repair", "genome") else head
+
+
+def _require_same(old: Any, new: Any, path: KeyPath) -> None:
+    """Code may be mended, and a file may move, between two parts of a run."""
+    if isinstance(old, InstanceFile) and isinstance(new, InstanceFile):
+        if old.sha256 != new.sha256:
+            raise InputError(f"{new.path} has changed since the run began; restore it, or start a new run")
+    elif isinstance(old, NamedCode | Unsaved) and new is not None:
+        pass
+    elif isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
+        for key, item in old.items():
+            _require_same(item, new[key], (*path, key))
+    elif type(old) in (list, tuple) and type(new) in (list, tuple) and len(old) == len(new):
+        for index, item in enumerate(old):
+            _require_same(item, new[index], (*path, index))
+    elif not (np.array_equal(old, new) if np.ndarray in (type(old), type(new)) else old == new):
+        raise InputError(
+            f"{'.'.join(map(str, path))} cannot change in mid-run: it was {short_repr(old)}, "
+            f"got {short_repr(new)}. These can: {', '.join(FREE_KEYS)}"
+        )
+
+
+def readable(keys: Any) -> Any:
+    """Saved keys as a YAML file can show them."""
+    if isinstance(keys, dict):
+        has_names = len(keys) <= _MOST_SHOWN and all(isinstance(key, str) for key in keys)
+        return {key: readable(item) for key, item in keys.items()} if has_names else f"<dict of {len(keys)}>"
+    if _size(keys) > _MOST_SHOWN:
+        return f"<array of {_size(keys)}>"
+    if type(keys) in (list, tuple):
+        return list(map(readable, keys))
+    if isinstance(keys, np.ndarray):
+        return keys.tolist()
+    return f"<Python object: {keys.description}>" if isinstance(keys, Unsaved) else _as_given(keys)
+
+
+def _size(value: Any) -> int:
+    return sum(map(_size, value)) if type(value) in (list, tuple) else getattr(value, "size", 1)
+
+
+def portable(keys: Any) -> Any:
+    """Plain keys, with the contents of files in place of their paths."""
+
+    def content(value: Any) -> Any:
+        if isinstance(value, NamedCode):
+            source, _, name = value.reference.rpartition(":")
+            return f"{_file_digest(Path(source))}:{name}" if source.endswith(".py") else value.reference
+        if isinstance(value, np.ndarray):
+            return value.tolist()
+        return value.sha256 if isinstance(value, InstanceFile) else value
+
+    return _mapped(keys, content)
+
+
+def file_contents(saved: dict[str, Any]) -> list[str]:
+    """A digest of each instance file and each piece of code."""
+    return [portable(source) for _, source in _found(saved, InstanceFile | NamedCode)]
+
+
+def with_sources_of(saved: dict[str, Any], portable_keys: dict[str, Any]) -> dict[str, Any]:
+    """The inverse of `portable`, by way of saved keys that name the same files."""
+    places = {portable(source): _as_given(source) for _, source in _found(saved, InstanceFile | NamedCode)}
+    return dict(_mapped(portable_keys, lambda value: places.get(value, value)))
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: _mapped(item, change) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_mapped(item, change) for item in value)
+    return change(value)
+
+
+def _found(value: Any, kind: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    if isinstance(value, kind):
+        yield path, value
+    elif isinstance(value, dict) or type(value) in (list, tuple):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _found(item, kind, (*path, key))

@@ -1,0 +1,70 @@
+"""One stretch of a run: from its start or its checkpoint, to its end or an interruption."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evoframe.config.resolving import Config
+from evoframe.engine.interruption import Interruption
+from evoframe.engine.search import Observer, new_state, search
+from evoframe.engine.state import State
+from evoframe.errors import InputError, RunError
+from evoframe.result.result import Result, summarise
+from evoframe.storage.checkpoint import read_checkpoint, require_fit
+from evoframe.storage.folder import Recorder, new_folder, used_folder
+from evoframe.storage.saved_keys import restored
+
+
+class Session(NamedTuple):
+    config: Config
+    state: State
+    folder: Path | None
+
+    def run(self, observers: Sequence[Observer]) -> Result:
+        plan, state = self.config.plan, self.state
+        if self.folder is None:
+            return summarise(plan, state, search(plan, state, observers))
+        with Interruption().listening() as interruption:  # which covers the last save, too
+            recorder = Recorder(self.folder, self.config, state)
+            try:
+                reason = search(plan, state, observers, recorder.keep, interruption)
+            except MemoryError:  # it may have struck in the middle of a change to the state
+                raise
+            except Exception as error:
+                if not recorder.has_failed:
+                    _save_after(error, recorder, self)
+                raise
+            recorder.save(state, reason)
+        return summarise(plan, state, reason)
+
+
+def _save_after(error: Exception, recorder: Recorder, session: Session) -> None:
+    try:
+        recorder.save(session.state, None)
+    except RunError as second:
+        error.add_note(str(second))
+    else:
+        error.add_note(f"The run is saved in {session.folder}, and can be resumed.")
+
+
+@contextmanager
+def begun(config: Config, folder: Path | None) -> Iterator[Session]:
+    if config.settings.compare:
+        raise InputError(
+            "this config has a `compare` key; give it to `evoframe compare`, or set compare=none"
+        )
+    if folder is None:
+        yield Session(config, new_state(config.plan), None)
+        return
+    with new_folder(folder):
+        yield Session(config, new_state(config.plan), folder)
+
+
+@contextmanager
+def resumed(folder: Path, changes: Mapping[str, Any]) -> Iterator[Session]:
+    with used_folder(folder):
+        keys, state = read_checkpoint(folder)
+        config = restored(keys, changes)
+        require_fit(state, config.plan, folder)
+        yield Session(config, state, folder)
