@@ -1,13 +1,16 @@
 """The decorator that makes a function a compiled kernel."""
 
 import functools
+import pickle
 import sys
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,7 +26,40 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(AttributeError):  # there is no cache, or this version of Numba keeps it elsewhere
+        compiled._cache._cache_file = _CheckedCache(compiled._cache._cache_file)
     return cast(Function, compiled)
+
+
+class _CheckedCache:
+    """A kernel's cache files, where a damaged entry counts as a missing one.
+
+    Numba raises on a file that it cannot unpickle, and runs whatever machine code is in one that it can.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)
+
+    def load(self, key: object) -> Any:
+        with suppress(Exception):  # unpickling damaged bytes can raise anything
+            if (found := self._files.load(key)) is None:
+                return None
+            checksum, entry = found
+            if zlib.crc32(entry) == checksum:
+                saved_key, code = pickle.loads(entry)
+                if saved_key == key:  # two processes that save at once can pick the same file name
+                    return code
+        with suppress(OSError):
+            self._files.flush()  # empties the index
+        return None
+
+    def save(self, key: object, code: object) -> None:
+        entry = dumps((key, code))
+        with suppress(Exception):  # a full disk, or a damaged index that is read-only, only costs compiling
+            self._files.save(key, (zlib.crc32(entry), entry))
 
 
 def intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:

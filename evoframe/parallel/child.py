@@ -1,4 +1,4 @@
-"""One loky process with a pipe to it. A pool would lose every worker when one dies; this dies alone."""
+"""One loky process with a pipe to it. Loky's own pool would lose every worker when one dies."""
 
 import math
 import multiprocessing
@@ -13,8 +13,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from evoframe.parallel.processes import kill_tree
+
 _POLL_SECONDS = 0.05
-_IDLE_SECONDS = 600.0  # a run that was killed cannot dismiss the children that it has on a cluster
+_IDLE_SECONDS = 600.0  # a run that was killed cannot stop its child processes on a cluster
 _starting = threading.Lock()
 
 
@@ -36,7 +38,7 @@ class Child:
         self._pipe, theirs = multiprocessing.Pipe()
         self._process = get_context("loky").Process(target=_serve, args=(theirs, _IDLE_SECONDS), daemon=True)
         parent = multiprocessing.current_process()
-        # Daemons, such as Dask's workers, may not have children lest they be orphaned. Ours leave with us.
+        # Daemons, such as Dask's workers, may not start processes, which could outlive them. Ours do not.
         with _starting, theirs:
             was_daemon, parent.daemon = parent.daemon, False
             try:
@@ -70,13 +72,12 @@ class Child:
 
     def kill(self) -> None:
         """End it now, with any programs that the objective has started."""
-        from loky.backend.utils import kill_process_tree
-
         if self._process.is_alive():
-            kill_process_tree(self._process)
+            kill_tree(self._process)
+            self._process.join()
         self._pipe.close()
 
-    def dismiss(self) -> None:
+    def stop(self) -> None:
         """End it while it is idle."""
         self._pipe.close()
         self._process.join(1)
@@ -111,14 +112,12 @@ def _perform(message: bytes) -> Any:
 
 
 def _listen(pipe: Any, calls: "queue.SimpleQueue[bytes]", busy: threading.Event) -> None:
-    """The pipe closes when the parent goes, however it goes; the child follows, even in mid-call."""
-    from loky.backend.utils import kill_process_tree
-
+    """The pipe closes when the parent ends, for whatever reason. The child then exits, even in mid-call."""
     with suppress(EOFError, OSError):
         while True:
             calls.put(pipe.recv_bytes())
     try:
         if busy.is_set():  # the objective may have programs running
-            kill_process_tree(multiprocessing.current_process())
+            kill_tree(multiprocessing.current_process())
     finally:
         os._exit(0)

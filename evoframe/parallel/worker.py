@@ -82,7 +82,7 @@ class WorkerContext:
             contexts.pop(self.token, None)
         with suppress(IndexError):
             while True:
-                self._idle.pop().dismiss()
+                self._idle.pop().stop()
 
 
 def host(job_data: object) -> WorkerContext:
