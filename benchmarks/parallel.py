@@ -15,7 +15,8 @@ from loky import ProcessPoolExecutor
 import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
 from evoframe.config.loading import load_config
-from evoframe.engine.search import new_state, search
+from evoframe.engine.loop import new_state
+from evoframe.engine.search import search
 from evoframe.storage.folder import Recorder
 
 GENOME = ef.Real(-5, 5, size=10)

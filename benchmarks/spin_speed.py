@@ -15,7 +15,7 @@ import evoframe as ef
 from benchmarks.annealer import as_bqm, tuned_betas
 from benchmarks.measure import best_seconds, print_table
 from evoframe.compute.threads import Threads
-from evoframe.core.operators import Context
+from evoframe.core.context import Context
 from evoframe.problems.spin.generated import SpinGlass
 from evoframe.problems.spin.operators import Thermal
 

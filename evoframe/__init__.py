@@ -1,6 +1,6 @@
 """Fast genetic algorithms around roulette-wheel selection by stochastic acceptance.
 
-The public surface is `__all__` here and in `evoframe.sampling`, `.networks`, `.deap` and `.dimod`.
+The public surface is `__all__` here and in `evoframe.core`, `.sampling`, `.networks`, `.deap` and `.dimod`.
 """
 
 import importlib
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from evoframe.api.stepping import GA
     from evoframe.errors import EvoframeError
     from evoframe.genomes import Binary, Integer, Mixed, Permutation, Real, Spin
+    from evoframe.problems.evaluation import Evaluation
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
     from evoframe.result.result import Result
 
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 __all__ = [
     "GA",
     "Binary",
+    "Evaluation",
     "EvoframeError",
     "Integer",
     "Ising",
@@ -40,10 +42,11 @@ _HOMES = {
     "api.stepping": ("GA",),
     "result.result": ("Result",),
     "genomes": ("Binary", "Integer", "Mixed", "Permutation", "Real", "Spin"),
+    "problems.evaluation": ("Evaluation",),
     "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
 }
-_PUBLIC_MODULES = ("deap", "dimod", "networks", "sampling")
+_PUBLIC_MODULES = ("core", "deap", "dimod", "networks", "sampling")
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from evoframe.config.loading import load_config
 from evoframe.core.problem import ProblemSettings
-from evoframe.engine.search import new_state, search
+from evoframe.engine.loop import new_state
+from evoframe.engine.search import search
 from evoframe.errors import InputError, import_extra, short_repr
 from evoframe.problems.spin.declared import Ising, Qubo
 from evoframe.result.result import summarise

@@ -1,10 +1,12 @@
 """The keys of a config, as the typed keywords of the Python functions."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
+from evoframe.compute.arrays import Array
+from evoframe.core.space import Space
 from evoframe.result.result import Result
 
 Folder: TypeAlias = str | os.PathLike[str]
@@ -12,6 +14,8 @@ Callback: TypeAlias = Callable[[Result], object]
 Choice: TypeAlias = (
     str | Mapping[str, Any] | Callable[..., Any]
 )  # a name, a name with parameters, or own code
+Functions: TypeAlias = Callable[..., Any] | Sequence[Callable[..., Any]]
+Genome: TypeAlias = Space | Sequence[Sequence[float]] | Array  # or a pair of bounds for each gene
 
 
 class DaskClient(Protocol):
@@ -19,8 +23,6 @@ class DaskClient(Protocol):
 
 
 class SearchKeys(TypedDict, total=False):
-    """Those that `GA` takes."""
-
     population: int
     selection: Choice
     crossover: Choice | None
@@ -28,6 +30,9 @@ class SearchKeys(TypedDict, total=False):
     local_search: Choice | None
     survival: Choice
     schedule: str | Mapping[str, Any] | None
+    constraint_handling: str | Mapping[str, Any] | None
+    portfolio: Sequence[Mapping[str, Any]] | Literal["none"] | None
+    turns: Literal["by_gain", "together"]
     restart: bool | Mapping[str, float] | Literal["none"] | None
     stop: Mapping[str, float | None]
     initial: Any
@@ -45,12 +50,25 @@ class RunKeys(SearchKeys, total=False):
     checkpoint: Mapping[str, float] | None
 
 
-class ObjectiveKeys(RunKeys, total=False):
-    """Those of `minimize` and `maximize`."""
+class ConstraintKeys(TypedDict, total=False):
+    """The keys of the `custom` problem that go with a genome, even if there is no objective."""
 
     vectorized: bool
-    objectives: int
-    constraints: Callable[..., Any] | list[Callable[..., Any]] | tuple[Callable[..., Any], ...] | None
+    constraints: Functions | None
+    equalities: Functions | None
+    tolerance: float
+    skip_infeasible: bool
     repair: Callable[..., Any] | None
+
+
+class SteppingKeys(SearchKeys, ConstraintKeys, total=False):
+    """Those that `GA` takes."""
+
+
+class ObjectiveKeys(RunKeys, ConstraintKeys, total=False):
+    """Those of `minimize` and `maximize`."""
+
+    objectives: int
+    args: Any
     out: Folder | None
     callback: Callback | None

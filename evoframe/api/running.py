@@ -1,19 +1,18 @@
 """Whole runs in one call."""
 
-import inspect
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Unpack
 
-from evoframe.api.keywords import Callback, Folder, ObjectiveKeys, RunKeys
+from evoframe.api.keywords import Callback, ConstraintKeys, Folder, Functions, Genome, ObjectiveKeys, RunKeys
 from evoframe.config.loading import Source, load_config
-from evoframe.core.problem import ProblemSettings
-from evoframe.core.space import Space
+from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.errors import InputError, short_repr
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.custom import Custom
+from evoframe.problems.user_functions import requires_more
 from evoframe.result.result import Result, summarise
 from evoframe.storage.session import Session, begun, resumed
 
@@ -39,10 +38,12 @@ def resume(
     folder: Folder,
     objective: Callable[..., Any] | None = None,
     *,
-    genome: Space | None = None,
-    constraints: Callable[..., Any] | Sequence[Callable[..., Any]] | None = None,
+    genome: Genome | None = None,
+    constraints: Functions | None = None,
+    equalities: Functions | None = None,
+    args: Any = None,
     repair: Callable[..., Any] | None = None,
-    problem: ProblemSettings | Mapping[str, Any] | None = None,
+    problem: ProblemSettings | Problem | Mapping[str, Any] | None = None,
     callback: Callback | None = None,
     **settings: Unpack[RunKeys],
 ) -> Result:
@@ -56,6 +57,8 @@ def resume(
         "problem.objective": objective,
         "problem.genome": genome,
         "problem.constraints": constraints,
+        "problem.equalities": equalities,
+        "problem.args": args,
         "problem.repair": repair,
     }
     changes = {key: value for key, value in given.items() if value is not None} | dict(settings)
@@ -69,7 +72,7 @@ def _path(name: str, given: object) -> Path:
 
 
 def _carried_out(opening: AbstractContextManager[Session], callback: Callback | None) -> Result:
-    if callback is not None and not _takes_one_argument(callback):
+    if callback is not None and (not callable(callback) or requires_more(callback)):
         raise InputError(
             f"callback must be a function that takes the result so far, got {short_repr(callback)}"
         )
@@ -78,17 +81,7 @@ def _carried_out(opening: AbstractContextManager[Session], callback: Callback | 
         return session.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
 
 
-def _takes_one_argument(function: Any) -> bool:
-    try:
-        inspect.signature(function).bind(None)
-    except TypeError:
-        return False
-    except ValueError:  # some built-in functions do not tell
-        pass
-    return True
-
-
-def minimize(objective: Callable[..., Any], genome: Space, **settings: Unpack[ObjectiveKeys]) -> Result:
+def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[ObjectiveKeys]) -> Result:
     """Find the genome with the least value of `objective`.
 
     The objective takes one genome or, if `vectorized`, an array of them; it may be compiled with Numba. It
@@ -98,7 +91,7 @@ def minimize(objective: Callable[..., Any], genome: Space, **settings: Unpack[Ob
     return _optimise("min", objective, genome, **settings)
 
 
-def maximize(objective: Callable[..., Any], genome: Space, **settings: Unpack[ObjectiveKeys]) -> Result:
+def maximize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[ObjectiveKeys]) -> Result:
     """Find the genome with the greatest value of `objective`. The arguments are those of `minimize`."""
     return _optimise("max", objective, genome, **settings)
 
@@ -115,5 +108,5 @@ def _optimise(sense: str, objective: Any, genome: Any, /, objectives: Any = 1, *
         "genome": genome,
         "sense": sense if objectives == 1 else [sense] * objectives,
     }
-    keys |= {key: settings.pop(key) for key in ("vectorized", "constraints", "repair") if key in settings}
+    keys |= {key: settings.pop(key) for key in (*ConstraintKeys.__annotations__, "args") if key in settings}
     return run(Custom(**keys), **settings)

@@ -13,7 +13,7 @@ _SHOWN_GENES = 24
 def summary(problem: Problem, result: Result) -> str:
     rows: dict[str, Any] = {f"best {problem.value_name}": result.best_value}
     rows |= {key.replace("_", " "): value for key, value in result.details.items() if np.isscalar(value)}
-    if problem.constrained:
+    if problem.constrained or not result.feasible:
         rows["feasible"] = "yes" if result.feasible else "no: this is the least violating genome"
     if result.front is not None:
         rows["Pareto front"] = f"{len(result.front)} points (--json gives them)"

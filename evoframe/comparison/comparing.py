@@ -37,7 +37,7 @@ def compare(
 
     `notify` hears how many runs are finished, and of how many.
     """
-    entries, seeds = entries_of(comparison.variants, given), comparison.seeds
+    entries, seeds = entries_of(comparison.variants), comparison.seeds
     configs = {variant.label: variant.config for variant in comparison.variants}
     with locked(folder) if folder else nullcontext(), Interruption().listening() as interruption:
         if folder:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evoframe.engine.interruption import Interruption
+from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
 from evoframe.engine.pools import open_pool, threads_each
-from evoframe.engine.search import new_state, search
+from evoframe.engine.search import search
 from evoframe.engine.state import State
 from evoframe.errors import EvoframeError, RunError
 from evoframe.parallel.pool import Job
@@ -85,4 +86,4 @@ def _trial(label: str, plan: Plan, interruption: Interruption) -> Trial | None:
 def _least_violation(plan: Plan, state: State) -> float:
     best = best_so_far(plan, state)
     assert best is not None
-    return float(best.outcome[-1])
+    return float(best.outcome[plan.problem.objectives])

@@ -19,6 +19,7 @@ class Variant(NamedTuple):
     label: str
     grid: dict[str, Any]  # its point on the grid
     config: Config
+    written: dict[str, Any]  # the keys that the user gave it
 
 
 class Comparison(NamedTuple):
@@ -39,7 +40,10 @@ def resolve_comparison(given: Mapping[str, Any]) -> Comparison:
             if (head := spelling(key).partition(".")[0]) in _SHARED_KEYS:
                 mistakes[Mistake(places[key], f"cannot vary: all variants share one {head}")] = None
         try:
-            variants[label] = Variant(label, point, _single_objective(resolve(overridden(keys, changes))))
+            written = overridden(keys, changes)
+            variants[label] = Variant(
+                label, point, _single_objective(resolve(written, strict=False)), written
+            )
         except SettingsError as error:
             mistakes |= dict.fromkeys(_blamed(mistake, places) for mistake in error.mistakes)
     if mistakes:

@@ -4,36 +4,104 @@ from collections.abc import Mapping
 from typing import Any
 
 from evoframe.compute.threads import usable_cores
-from evoframe.config.settings import OPERATOR_ROLES
+from evoframe.config.portfolios import default_portfolio
+from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS
 from evoframe.core.declarations import Declared, name_and_parameters
 from evoframe.core.problem import Problem
 from evoframe.core.validation import means_none, spelling
 
 _GENERAL = {"population": 100, "selection": "roulette", "survival": "generational"}
 _GENERAL_STOP = {"generations": 1000, "patience": 200}
+_GENERAL_RESTART = {"tolerance": 0.01}
 _PATIENCE_FOR_A_TARGET = 1000  # a target may be out of reach, and a run must end
 
 
 def with_defaults(given: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
     """Every key of a run. Keys that are not understood are kept, for validation to report."""
-    written = {spelling(key): value for key, value in given.items()}
-    chosen = {
-        role: _name_of(written[role])
-        for role in OPERATOR_ROLES
-        if role in written and not is_nameless(written[role])
-    }
-    stop = _GENERAL_STOP if problem.objectives == 1 else {"generations": 250}
-    defaults = _GENERAL | {"stop": stop, "threads": usable_cores()}
-    defaults |= problem.space.defaults() | problem.defaults(chosen)
-    merged = {key: value for key, value in defaults.items() if key not in written}
-    for key, value in given.items():
-        merged[key] = _merged(spelling(key), value, defaults.get(spelling(key)))
-    return merged
+    written = spelt(given)
+    shared = {key: value for key, value in given.items() if spelling(key) in RECIPE_KEYS}
+    others = {key: value for key, value in given.items() if spelling(key) not in RECIPE_KEYS}
+    defaults = _defaults(problem, shared)
+    members = written.get("portfolio")
+    if isinstance(members, list | tuple):
+        members = [_recipe(problem, shared, each) if isinstance(each, Mapping) else each for each in members]
+        others = {key: members if spelling(key) == "portfolio" else value for key, value in others.items()}
+        return _laid(others, _without_recipe(defaults))
+    if "portfolio" not in written and (portfolio := _portfolio_for(written, problem)):
+        members = [_recipe(problem, each, shared) for each in portfolio["portfolio"]]
+        if portfolio.get("turns") == "together" or not means_none(written.get("population")):
+            members = [each if "restart" in written else _of_fixed_size(each) for each in members]
+        return _laid(others, _without_recipe(defaults) | portfolio | {"portfolio": members})
+    return _laid(given, defaults)
+
+
+def spelt(keys: Mapping[Any, Any]) -> dict[str, Any]:
+    return {spelling(key): value for key, value in keys.items()}
 
 
 def is_nameless(choice: Any) -> bool:
     """Whether an operator is given by parameters alone, which adjust the default one."""
     return isinstance(choice, Mapping) and "name" not in map(spelling, choice)
+
+
+def _portfolio_for(written: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+    """The default portfolio's keys, unless what the user wrote calls for a single recipe."""
+    if written.keys() & OPERATOR_ROLES or any(
+        not means_none(written.get(key)) for key in ("islands", "unique", "rescore")
+    ):
+        return {}
+    own = problem.defaults({})
+    portfolio: dict[str, Any]
+    if own.keys() & {"portfolio", *OPERATOR_ROLES}:
+        portfolio = {key: own[key] for key in ("portfolio", "turns") if own.get("portfolio") and key in own}
+    else:
+        portfolio = default_portfolio(problem)
+        if portfolio and "stop" in own:
+            portfolio["stop"] = own["stop"]
+    rules = spelt(written["stop"]) if isinstance(written.get("stop"), Mapping) else {}
+    if not portfolio or all(means_none(rules.get(rule)) for rule in ("generations", "patience")):
+        return portfolio
+    # Members that took turns would each get only some of the generations. So the single recipe breeds in
+    # every one, beside the leading member; unless the user has fixed what a generation costs.
+    if not means_none(written.get("population")):
+        return {}
+    leading: dict[str, Any] = next(
+        (member for member in portfolio["portfolio"] if member.keys() - {"share"}), {}
+    )
+    leading = {key: value for key, value in leading.items() if key != "share"}
+    return {"portfolio": [{}, leading], "turns": "together"}
+
+
+def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a single recipe, which may depend on the operators that the layers name."""
+    named = [(role, choice) for layer in layers for role, choice in spelt(layer).items()]
+    chosen = {
+        role: _name_of(choice) for role, choice in named if role in OPERATOR_ROLES and not is_nameless(choice)
+    }
+    stop = _GENERAL_STOP if problem.objectives == 1 else {"generations": 250}
+    defaults = _GENERAL | {"stop": stop, "threads": usable_cores()}
+    defaults |= problem.space.defaults() | problem.defaults(chosen)
+    return {key: value for key, value in defaults.items() if key not in ("portfolio", "turns")}
+
+
+def _recipe(problem: Problem, lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
+    defaults = {key: value for key, value in _defaults(problem, lower, upper).items() if key in RECIPE_KEYS}
+    return _laid(upper, spelt(_laid(lower, defaults)))
+
+
+def _without_recipe(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if key not in RECIPE_KEYS}
+
+
+def _of_fixed_size(member: dict[str, Any]) -> dict[str, Any]:
+    restart = member.get("restart")
+    return (
+        member | {"restart": {**restart, "population_growth": 1}} if isinstance(restart, Mapping) else member
+    )
+
+
+def _laid(given: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    return _over({key: _merged(spelling(key), value, defaults) for key, value in given.items()}, defaults)
 
 
 def _name_of(choice: Any) -> str | None:
@@ -43,24 +111,30 @@ def _name_of(choice: Any) -> str | None:
     return None if means_none(name) else spelling(name)
 
 
-def _merged(key: str, value: Any, default: Any) -> Any:
+def _merged(key: str, value: Any, defaults: Mapping[str, Any]) -> Any:
+    default = defaults.get(key)
     if key == "stop":
         return _stop(value, default)
     if key in ("population", "threads") and means_none(value):
         return default
     if key == "restart" and (value is True or isinstance(value, Mapping)):
-        return _over({} if value is True else value, default or {})
+        return _over(
+            {} if value is True else value,
+            spelt(default) if isinstance(default, Mapping) else _GENERAL_RESTART,
+        )
     if key not in OPERATOR_ROLES or means_none(default) or not isinstance(value, str | Mapping):
         return value
-    name, parameters = name_and_parameters(default)
-    if is_nameless(value) or _name_of(value) == name:
+    if is_nameless(default):  # there is no operator to adjust, which validation reports
+        return value
+    name, parameters = name_and_parameters(default.plain() if isinstance(default, Declared) else default)
+    if is_nameless(value) or _name_of(value) == _name_of(name):
         return _over({"name": name} if isinstance(value, str) else value, {"name": name, **parameters})
     return value
 
 
 def _over(given: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     written = set(map(spelling, given))
-    return {key: value for key, value in defaults.items() if key not in written} | dict(given)
+    return {key: value for key, value in defaults.items() if spelling(key) not in written} | dict(given)
 
 
 def _stop(value: Any, default: Any) -> Any:

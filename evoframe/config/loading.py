@@ -8,12 +8,12 @@ from typing import Any, TypeAlias, TypeVar
 from evoframe.config.resolving import Config, resolve
 from evoframe.config.settings import SHORT_FORMS
 from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
-from evoframe.core.problem import ProblemSettings
+from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.validation import means_none, spelling
-from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr
+from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, wrong
 from evoframe.io.paths import relative_to
 
-Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | ProblemSettings
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | ProblemSettings | Problem
 Resolved = TypeVar("Resolved")
 
 
@@ -26,7 +26,7 @@ def load(
     source: Source, overrides: Mapping[str, Any], resolver: Callable[[Mapping[str, Any]], Resolved]
 ) -> Resolved:
     """What `resolver` makes of the keys."""
-    if isinstance(source, ProblemSettings):
+    if isinstance(source, ProblemSettings | Problem):
         source = {"problem": source}
     if isinstance(source, Mapping):
         return resolver(overridden(source, overrides))
@@ -63,8 +63,22 @@ def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[st
     for dotted, value in overrides.items():
         head, dot, rest = dotted.partition(".")
         key = next((key for key in result if spelling(key) == spelling(head)), head)
-        result[key] = overridden(_as_mapping(key, result.get(key)), {rest: value}) if dot else value
+        if dot and spelling(key) == "portfolio":
+            result[key] = _with_member_key(result.get(key), rest, value)
+        else:
+            result[key] = overridden(_as_mapping(key, result.get(key)), {rest: value}) if dot else value
     return result
+
+
+def _with_member_key(given: Any, dotted: str, value: Any) -> list[Any]:
+    index, dot, rest = dotted.partition(".")
+    members = list(given) if isinstance(given, list | tuple) else []
+    if index not in map(str, range(len(members))):
+        raise wrong(
+            f"portfolio.{dotted}", f"names no member: the config lists {len(members)}, counted from 0"
+        )
+    members[int(index)] = overridden(_as_mapping("", members[int(index)]), {rest: value}) if dot else value
+    return members
 
 
 def _as_mapping(key: str, value: Any) -> Mapping[str, Any]:

@@ -79,13 +79,13 @@ def reference_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _groups(cls: type[Settings], prefix: str = "") -> Iterator[tuple[str, type[Settings]]]:
+def _groups(cls: type[Settings]) -> Iterator[tuple[str, type[Settings]]]:
     """The keys that hold a mapping of further keys."""
     for key, field in cls.model_fields.items():
         for kind in alternatives(field.annotation):
+            kind = get_args(kind)[0] if get_origin(kind) is tuple else kind
             if is_settings(kind) and not issubclass(kind, Declared):
-                yield prefix + key, kind
-                yield from _groups(kind, f"{prefix}{key}.")
+                yield key, kind
 
 
 def _prose(cls: type[Settings]) -> list[str]:

@@ -7,16 +7,29 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from evoframe.compute.arrays import Genomes
-from evoframe.config.defaults import is_nameless, with_defaults
-from evoframe.config.settings import OPERATOR_ROLES, RunSettings
-from evoframe.core.declarations import REGISTRY, choose
+from evoframe.config.conflicts import conflicts, without_effect
+from evoframe.config.defaults import is_nameless, spelt, with_defaults
+from evoframe.config.settings import (
+    OPERATOR_ROLES,
+    RECIPE_KEYS,
+    SWITCHES,
+    Member,
+    RecipeSettings,
+    RunSettings,
+)
+from evoframe.core.declarations import REGISTRY
 from evoframe.core.operators import Operator
-from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
 from evoframe.core.validation import spelling
 from evoframe.engine.plan import Islands, OnError, Plan
-from evoframe.errors import InputError, Mistake, SettingsError, wrong
+from evoframe.engine.recipe import Recipe
+from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
 from evoframe.io.limits import require_memory
+from evoframe.operators.adapters.attributes import Attributes
+from evoframe.operators.adapters.guards import guarded
+from evoframe.operators.adapters.roles import Adapted
+from evoframe.problems.own_class import choose_problem
 
 _COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
 _BYTES_PER_MEMBER = 128  # scores, outcomes and indices
@@ -30,61 +43,113 @@ class Config(NamedTuple):
 
     def plain(self) -> dict[str, Any]:
         """Keys that give this same run whatever the defaults may become, so `none` is spelt out."""
-        keys = self.settings.plain()
-        off = {key: "none" for key in (*OPERATOR_ROLES, "restart") if key not in keys}
-        return {key: (keys | off)[key] for key in RunSettings.model_fields if key in keys or key in off}
+        if self.settings.portfolio is None:
+            return {
+                key: value
+                for key, value in _spelt_out(self.settings).items()
+                if key not in ("portfolio", "turns")
+            }
+        keys = {key: value for key, value in self.settings.plain().items() if key not in RECIPE_KEYS}
+        return keys | {"portfolio": [_spelt_out(member) for member in self.settings.portfolio]}
 
 
-def resolve(given: Mapping[str, Any]) -> Config:
-    """Raises one `SettingsError` with every mistake that can be found."""
+def _spelt_out(settings: RecipeSettings) -> dict[str, Any]:
+    keys = dict.fromkeys(SWITCHES, "none") | settings.plain()
+    return {key: keys[key] for key in type(settings).model_fields if key in keys}
+
+
+def resolve(given: Mapping[str, Any], *, strict: bool = True) -> Config:
+    """Raises one `SettingsError` with every mistake that can be found.
+
+    If `strict`, a key without effect is a mistake. It is none in a stored run, or in one variant of several.
+    """
     mistakes: list[Mistake] = []
     keys, problem = dict(given), None
     for key in [key for key in given if spelling(key) == "problem"][:1]:
-        with _blaming("problem", mistakes):
-            keys[key] = choose(ProblemSettings, given[key])  # type: ignore[type-abstract]
+        with _blaming(("problem",), mistakes):
+            keys[key] = choose_problem(given[key])
             problem = keys[key].build()
     if problem is None:
         raise SettingsError(*mistakes, *_mistakes_without_problem(keys, skip_problem=bool(mistakes)))
     settings = _valid_part(with_defaults(keys, problem), mistakes)
-    blamed = {spelling(mistake.path[0]) for mistake in mistakes}
-    fitted: dict[str, Any] = {}
     initial = None
-    if "population" not in blamed:
-        assert settings.population is not None
-        for role in OPERATOR_ROLES:
-            if operator := getattr(settings, role):
-                with _blaming(role, mistakes):
-                    fitted[role] = _fitted(operator, problem, settings.population)
-        with _blaming("population", mistakes):
-            count = settings.islands.count if isinstance(settings.islands, Islands) else 1
-            _require_room(problem, settings.population * count)
-        with _blaming("initial", mistakes):
-            initial = _initial(settings.initial, problem, settings.population)
-    mistakes += _conflicts(settings, problem)
+    if all(recipe.population for _, recipe in settings.recipes()):
+        settings = _all_fitted(settings, problem, mistakes)
+        with _blaming(("initial",), mistakes):
+            initial = _initial(settings, problem)
+    mistakes += conflicts(settings, problem)
+    if strict and not mistakes:
+        mistakes += without_effect(given, settings, problem)
     if mistakes:
-        raise SettingsError(*mistakes)
-    settings = settings.model_copy(update=fitted)
-    seed = secrets.randbits(32) if settings.seed is None else settings.seed
-    values: dict[str, Any] = dict(settings) | {"problem": problem, "initial": initial, "seed": seed}
-    values["on_error"] = settings.on_error or OnError()
-    return Config(settings, Plan(**{field.name: values[field.name] for field in fields(Plan)}))
+        raise SettingsError(*dict.fromkeys(_where_written(mistake, given) for mistake in mistakes))
+    return Config(settings, _plan(settings, problem, initial))
+
+
+def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> Plan:
+    recipes, users_code = [], []
+    for index, (_, recipe) in enumerate(settings.recipes()):
+        keys = {key: value for key, value in recipe if key in Member.model_fields}
+        for role, operator in [(role, keys[role]) for role in OPERATOR_ROLES if keys[role]]:
+            keys[role] = guarded(operator)
+            if isinstance(operator, Adapted) or keys[role] is not operator:
+                users_code.append(
+                    (f"{role}[{index}]" if index else role, getattr(operator, "function", operator))
+                )
+        recipes.append(Recipe(**keys))
+    values: dict[str, Any] = dict(settings) | {
+        "problem": problem,
+        "recipes": tuple(recipes),
+        "initial": initial,
+        "seed": secrets.randbits(32) if settings.seed is None else settings.seed,
+        "on_error": settings.on_error or OnError(),
+        "users_operators": bool(users_code),
+        "attributes": Attributes(users_code),
+    }
+    return Plan(**{field.name: values[field.name] for field in fields(Plan) if field.name in values})
+
+
+def _where_written(mistake: Mistake, given: Mapping[str, Any]) -> Mistake:
+    """A member's mistake belongs at the top level if the key came from there."""
+    path, written = mistake.path, spelt(given)
+    if len(path) < 3 or spelling(path[0]) != "portfolio" or not isinstance(path[1], int):
+        return mistake
+    member = written["portfolio"][path[1]] if "portfolio" in written else {}
+    is_shared = spelling(path[2]) in written.keys() - spelt(member).keys()
+    return Mistake(path[2:], mistake.complaint) if is_shared else mistake
+
+
+def _all_fitted(settings: RunSettings, problem: Problem, mistakes: list[Mistake]) -> RunSettings:
+    recipes: list[Any] = []
+    for path, recipe in settings.recipes():
+        assert recipe.population is not None
+        fitted = {}
+        for role in OPERATOR_ROLES:
+            if operator := getattr(recipe, role):
+                with _blaming((*path, role), mistakes):
+                    fitted[role] = _fitted(operator, problem, recipe.population)
+        recipes.append(recipe.model_copy(update=fitted))
+    with _blaming(("population",), mistakes):
+        count = settings.islands.count if isinstance(settings.islands, Islands) else 1
+        _require_room(problem, count * sum(recipe.population for recipe in recipes))
+    return settings.model_copy(update={"portfolio": tuple(recipes)}) if settings.portfolio else recipes[0]
 
 
 @contextmanager
-def _blaming(key: str, mistakes: list[Mistake]) -> Iterator[None]:
+def _blaming(path: KeyPath, mistakes: list[Mistake]) -> Iterator[None]:
     try:
         yield
     except SettingsError as error:
-        mistakes += error.under(key)
+        mistakes += error.under(*path)
     except InputError as error:
-        mistakes.append(Mistake((key,), f"cannot be used: {error}"))
+        mistakes.append(Mistake(path, f"cannot be used: {error}"))
 
 
 def _mistakes_without_problem(keys: dict[str, Any], skip_problem: bool) -> list[Mistake]:
     checkable = {
         key: value
         for key, value in keys.items()
-        if not (spelling(key) in OPERATOR_ROLES and is_nameless(value)) and spelling(key) != "restart"
+        if not (spelling(key) in OPERATOR_ROLES and is_nameless(value))
+        and spelling(key) not in ("restart", "portfolio")
     }
     try:
         RunSettings(**checkable)
@@ -112,7 +177,7 @@ def _fitted(operator: Operator, problem: Problem, population: int) -> Operator:
     fitting = sorted(name for name, other in known if issubclass(other, Operator) and other.fits(problem))
     raise wrong(
         "",
-        f"{operator.name!r} does not fit this problem and its {problem.space.name} genomes; "
+        f"{str(operator.known_as())!r} does not fit this problem and its {problem.space.known_as()} genomes; "
         f"choose from {', '.join(fitting) or 'none'}",
     )
 
@@ -122,28 +187,11 @@ def _require_room(problem: Problem, population: int) -> None:
     require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
 
 
-def _initial(given: Any, problem: Problem, population: int) -> Genomes | None:
-    if given is None:
+def _initial(settings: RunSettings, problem: Problem) -> Genomes | None:
+    """Every member of a portfolio begins with them, and its first population grows to hold them."""
+    if settings.initial is None:
         return None
-    genomes = problem.space.encode(given)
-    if len(genomes) > population:
-        raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")
+    genomes = problem.space.encode(settings.initial)
+    if settings.population and len(genomes) > settings.population:
+        raise wrong("", f"has {len(genomes)} genomes, but the population is {settings.population}")
     return genomes
-
-
-def _conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
-    if settings.cache and settings.rescore:
-        yield Mistake(("cache",), "cannot go with rescore: a noisy value must not be remembered")
-    islands, population = settings.islands, settings.population
-    if isinstance(islands, Islands) and population and islands.migrants > population:
-        complaint = f"must be at most the population, {population}, got {islands.migrants}"
-        yield Mistake(("islands", "migrants"), complaint)
-    if isinstance(settings.on_error, OnError) and settings.on_error.timeout and not problem.runs_user_code:
-        yield Mistake(("on_error", "timeout"), "is for your own objective; stop.seconds limits a run")
-    if problem.objectives > 1:
-        complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
-        for rule in ("target", "patience"):
-            if getattr(settings.stop, rule, None) is not None:
-                yield Mistake(("stop", rule), complaint)
-        if settings.restart:
-            yield Mistake(("restart",), complaint)

@@ -11,10 +11,9 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin
 from pydantic import WithJsonSchema
 from pydantic.fields import FieldInfo
 
-from evoframe.config.settings import OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
+from evoframe.config.settings import OPEN_ROLES, OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
 from evoframe.config.vocabulary import built_in, default_of, is_settings, paragraphs
 from evoframe.core.declarations import Declared, Settings
-from evoframe.core.operators import Schedule
 from evoframe.core.user_code import UserCode
 from evoframe.core.validation import alternatives
 
@@ -98,7 +97,7 @@ def _choice(role: str) -> list[Schema]:
     """A name, or a mapping in which the name decides the other keys."""
     known = built_in(role)
     names = [{"const": name, "description": paragraphs(cls)[0]} for name, cls in known.items()]
-    names += [_CODE] if role in OPERATOR_ROLES and role != Schedule.role else []
+    names += [_CODE] if role in OPEN_ROLES or role not in OPERATOR_ROLES else []
     cases = [
         {"if": {"properties": {"name": {"const": name}}, "required": ["name"]}, "then": _mapping(cls)}
         for name, cls in known.items()

@@ -8,20 +8,35 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from evoframe.core.declarations import Settings, choose, name_and_parameters
-from evoframe.core.operators import Crossover, LocalSearch, Mutation, Operator, Schedule, Selection, Survival
+from evoframe.core.operators import (
+    ConstraintHandling,
+    Crossover,
+    LocalSearch,
+    Mutation,
+    Operator,
+    Schedule,
+    Selection,
+    Survival,
+)
 from evoframe.core.problem import ProblemSettings
 from evoframe.core.user_code import load_user_code, names_user_code
-from evoframe.core.validation import means_none
+from evoframe.core.validation import means_none, spelling
 from evoframe.engine.plan import Dask, Islands, OnError, Stop
 from evoframe.engine.restarts import Restart
-from evoframe.errors import short_repr, wrong
+from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong
+from evoframe.operators.adapters.roles import adapt
+from evoframe.problems.own_class import choose_problem
 
 OPERATOR_ROLES: dict[str, type[Operator]] = {
-    base.role: base for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule)
+    base.role: base
+    for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule, ConstraintHandling)
 }
 REQUIRED_ROLES = (Selection.role, Survival.role)
+OPEN_ROLES = (*REQUIRED_ROLES, Crossover.role, Mutation.role, LocalSearch.role)  # to the user's own code
 SHORT_FORMS = {"on_error": "action", "islands": "count"}  # the key whose value may stand for its group
+SWITCHES = (*OPERATOR_ROLES, "restart", "portfolio")  # absent, these mean the default and not none
 _MOST_WORKERS = 1024
+_MOST_MEMBERS = 100
 
 
 def _operator(base: type[Operator], choice: Any) -> Operator | None:
@@ -32,10 +47,10 @@ def _operator(base: type[Operator], choice: Any) -> Operator | None:
     if isinstance(choice, base):
         return choice
     name, parameters = name_and_parameters(choice)
-    if names_user_code(name) and base is not Schedule:
-        from evoframe.operators.adapters import adapt
-
-        return adapt(base, load_user_code(name), parameters)
+    if names_user_code(name) and base.role in OPEN_ROLES:
+        code = load_user_code(name)
+        if not (isinstance(code.function, type) and issubclass(code.function, Operator)):
+            return adapt(base, code, parameters)
     return choose(base, choice)
 
 
@@ -106,12 +121,9 @@ class Compare(Settings):
         return self
 
 
-class RunSettings(Settings):
-    """A run. Only `problem` is required; the problem supplies the defaults that are not given here."""
+class RecipeSettings(Settings):
+    """The keys that say how one population evolves."""
 
-    problem: Annotated[ProblemSettings, BeforeValidator(partial(choose, ProblemSettings))] = Field(
-        description="What to optimise: a problem's name, or a mapping with its name and parameters."
-    )
     population: int | None = Field(default=None, ge=2, le=10**9, description="The number of genomes.")
     selection: Annotated[Selection | None, _slot(Selection)] = Field(
         default=None, description="How parents are picked."
@@ -131,7 +143,69 @@ class RunSettings(Settings):
     schedule: Annotated[Schedule | None, _slot(Schedule)] = Field(
         default=None, description="How the temperature falls, or none."
     )
+    constraint_handling: Annotated[ConstraintHandling | None, _slot(ConstraintHandling)] = Field(
+        default=None,
+        description="How violations count during the search; with none, the feasible rank first.",
+    )
     restart: Restart | None = Field(default=None, description="When and how to begin again, or none.")
+    unique: bool = Field(default=False, description="Breed again for children that are already present.")
+
+
+RECIPE_KEYS = tuple(RecipeSettings.model_fields)
+
+
+class Member(RecipeSettings):
+    """One recipe of a portfolio. A key that it lacks comes from the top level, or else from the defaults."""
+
+    share: float = Field(
+        default=1.0, ge=1e-6, le=1e6, description="Its weight in the turns, which is raised while it gains."
+    )
+
+
+def _members(given: Any) -> tuple[Member, ...] | None:
+    if given is None:
+        return None
+    if not isinstance(given, list | tuple) or not 1 <= len(given) <= _MOST_MEMBERS:
+        raise ValueError(f"must be a list of 1 to {_MOST_MEMBERS} mappings of keys, got {short_repr(given)}")
+    members: list[Member] = []
+    mistakes: list[Mistake] = []
+    for index, keys in enumerate(given):
+        try:
+            members.append(_member(keys))
+        except SettingsError as error:
+            mistakes += error.under(index)
+    if mistakes:
+        raise SettingsError(*mistakes)
+    return tuple(members)
+
+
+def _member(keys: Any) -> Member:
+    if isinstance(keys, Member):
+        return keys
+    if not isinstance(keys, Mapping):
+        raise wrong("", f"must be a mapping, such as {{selection: roulette}}, got {short_repr(keys)}")
+    for key in keys:
+        if spelling(key) in RunSettings.model_fields.keys() - RECIPE_KEYS:
+            raise wrong(str(key), "is the same for the whole portfolio, so it goes at the top level")
+    return Member(**{str(key): value for key, value in keys.items()})
+
+
+class _ProblemKey(Settings):  # a base class, so that the key comes first
+    problem: Annotated[ProblemSettings, BeforeValidator(choose_problem)] = Field(
+        description="What to optimise: a problem's name, or a mapping with its name and parameters."
+    )
+
+
+class RunSettings(RecipeSettings, _ProblemKey):
+    """A run. Only `problem` is required; the problem supplies the defaults that are not given here."""
+
+    portfolio: Annotated[tuple[Member, ...] | None, PlainValidator(_members)] = Field(
+        default=None, description="Several recipes that share the budget and the best; or none, for just one."
+    )
+    turns: Literal["by_gain", "together"] = Field(
+        default="by_gain",
+        description="Whether one member breeds in a generation, most often the one that gains, or all do.",
+    )
     stop: Stop | None = Field(
         default=None,
         description="When to stop. It replaces the default rules; "
@@ -139,7 +213,6 @@ class RunSettings(Settings):
     )
     initial: Any = Field(default=None, description="Genomes for the first population; the rest are random.")
     cache: bool = Field(default=False, description="Remember the last 200,000 genomes' values.")
-    unique: bool = Field(default=False, description="Breed again for children that are already present.")
     rescore: bool = Field(
         default=False, description="For a noisy objective: score surviving parents again each generation."
     )
@@ -164,3 +237,9 @@ class RunSettings(Settings):
         description="How often to save. By default each minute, or less often if that would cost over 1%.",
     )
     compare: Compare | None = Field(default=None, description="Variants to run with `evoframe compare`.")
+
+    def recipes(self) -> list[tuple[KeyPath, RecipeSettings]]:
+        """Each member of the portfolio, or else the top level, with its place among the keys."""
+        return [(("portfolio", index), each) for index, each in enumerate(self.portfolio or ())] or [
+            ((), self)
+        ]

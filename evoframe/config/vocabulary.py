@@ -5,14 +5,12 @@ from typing import Any, TypeGuard
 
 from pydantic.fields import FieldInfo
 
-from evoframe.core.declarations import REGISTRY, Declared, Settings, plain
+from evoframe.core.declarations import REGISTRY, Declared, Settings, is_built_in, plain
 
 
 def built_in(role: str) -> dict[str, type[Declared]]:
     """The choices for a role that come with the package, by name."""
-    return {
-        name: cls for name, cls in sorted(REGISTRY[role].items()) if cls.__module__.startswith("evoframe.")
-    }
+    return {name: cls for name, cls in sorted(REGISTRY[role].items()) if is_built_in(cls)}
 
 
 def is_settings(kind: Any) -> TypeGuard[type[Settings]]:

@@ -3,6 +3,7 @@
 Validation, the JSON Schema, `evoframe list` and the reference pages all read these declarations.
 """
 
+import importlib
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,9 +13,15 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from evoframe.core.user_code import UserCode
+from evoframe.core.user_code import (
+    UserCode,
+    describe_exception,
+    load_user_code,
+    names_user_code,
+    reference_to,
+)
 from evoframe.core.validation import explain, spelling, tidy
-from evoframe.errors import SettingsError, short_repr, suggest, wrong
+from evoframe.errors import EvoframeError, InputError, SettingsError, short_repr, suggest, wrong
 
 REGISTRY: dict[str, dict[str, type["Declared"]]] = defaultdict(dict)
 
@@ -54,11 +61,27 @@ class Declared(Settings):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
-        if "name" in vars(cls):
-            REGISTRY[cls.role][cls.name] = cls
+        if "name" not in vars(cls):
+            return
+        if not is_built_in(cls):
+            importlib.import_module("evoframe.config")  # which declares every built-in name
+            if is_built_in(REGISTRY[cls.role].get(spelling(cls.name), cls)):
+                raise InputError(
+                    f"{cls.__name__}.name cannot be {cls.name!r}, which is a built-in {cls.role}"
+                )
+        REGISTRY[cls.role][spelling(cls.name)] = cls
+
+    @classmethod
+    def known_as(cls) -> str | UserCode:
+        """What brings this class back: a built-in name, or else the user's code."""
+        return cls.name if is_built_in(cls) else UserCode(cls, reference_to(cls))
 
     def plain(self) -> dict[str, Any]:
-        return {"name": self.name, **super().plain()}
+        return {"name": plain(self.known_as()), **super().plain()}
+
+
+def is_built_in(cls: type) -> bool:
+    return cls.__module__.startswith("evoframe.")
 
 
 def plain(value: Any) -> Any:
@@ -91,16 +114,30 @@ Chosen = TypeVar("Chosen", bound=Declared)
 
 
 def choose(base: type[Chosen], choice: Any) -> Chosen:
-    """The registered subclass of `base` that `choice` names, with its parameters."""
+    """The subclass of `base` that `choice` names or points at, with its parameters."""
     if isinstance(choice, base):
         return choice
     name, parameters = name_and_parameters(choice)
+    if names_user_code(name):
+        return _users_subclass(base, load_user_code(name), parameters)
     known = REGISTRY[base.role]
     if not isinstance(name, str) or spelling(name) not in known:
         raise wrong("", f"has no choice named {short_repr(name)}; {_hint(str(name), known)}")
     chosen = known[spelling(name)](**parameters)
     assert isinstance(chosen, base)
     return chosen
+
+
+def _users_subclass(base: type[Chosen], code: UserCode, parameters: dict[str, Any]) -> Chosen:
+    cls = code.function
+    if not (isinstance(cls, type) and issubclass(cls, base)):
+        raise wrong("", f"must be a name, or a subclass of {base.__name__}, got {code}")
+    try:
+        return cls(**parameters)
+    except EvoframeError:
+        raise
+    except Exception as error:
+        raise wrong("", f"could not make a {code}: {describe_exception(error)}") from error
 
 
 def _hint(guess: str, known: Mapping[str, type[Declared]]) -> str:

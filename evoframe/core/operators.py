@@ -1,73 +1,108 @@
-"""The roles that an operator can play, and what it is told about the run."""
+"""The roles that an operator can play."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
-from evoframe.compute.threads import Threads
+from evoframe.core.context import Context, Heat, Memory
 from evoframe.core.declarations import Declared
 from evoframe.core.problem import Problem
 from evoframe.core.space import Trait
 
 
-class Heat(NamedTuple):
-    """What a schedule sets for one generation, in the units of the problem's value."""
-
-    temperature: float  # for thermal operators; 0 when frozen
-    beta: float  # Boltzmann selection weighs a score s by exp(beta * s)
-    warming_up: bool  # only select and mutate, and let the children replace the population
-
-
-@dataclass(frozen=True, slots=True)
-class Context:
-    """The run as an operator sees it. All randomness comes from `rng`."""
-
-    problem: Problem
-    rng: np.random.Generator
-    threads: Threads
-    heat: Heat | None = None  # None without a schedule
-    effort: float = 1.0  # grows with each restart
-    # For local search: the improved genomes that the children came from, and each child's row there.
-    origins: tuple[Genomes, Indices] | None = None
-
-
 class SurvivalPool(NamedTuple):
-    """Parents and children competing to survive. An index counts parents first, then children."""
+    """Parents and children competing to survive. An index counts parents first, then children.
+
+    Attributes:
+        parents: Their genomes.
+        children: Their genomes.
+        lineage: The row of each child's first parent.
+        scores: Of the parents, then the children. Larger is better.
+        outcomes: Likewise: each objective's value, and then the total violation if there are constraints.
+
+    Example:
+        >>> import numpy as np
+        >>> parents, children, values = np.zeros((2, 5)), np.ones((1, 5)), np.array([4.0, 6.0, 5.0])
+        >>> pool = SurvivalPool(parents, children, np.array([1]), -values, values[:, None])
+        >>> pool.scores[len(pool.parents) :] > pool.scores[pool.lineage]  # who beat their parent
+        array([ True])
+    """
 
     parents: Genomes
     children: Genomes
-    lineage: Indices  # each child's first parent
-    scores: Floats  # of parents, then children
-    outcomes: Floats  # likewise
+    lineage: Indices
+    scores: Floats
+    outcomes: Floats
 
 
 class Operator(Declared):
-    """Immutable settings with one method. Scores are larger-is-better, and -inf where a value was NaN."""
+    """Immutable settings. What an operator learns goes into `context.memory`.
+
+    Breeding can be called off, and the memory is then put back from a shallow copy. So the package's own
+    operators change arrays in place only in `survive` and `learn`; other memories are copied deeply.
+    """
 
     needs: ClassVar[Trait | None] = None  # of a genome
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
-        """Whether it can work on this problem at all. One that cannot is refused up front."""
+        """Whether it can work on this problem at all. By default, whether the genome has what it `needs`."""
         return cls.needs is None or problem.space.has(cls.needs)
 
     def fitted(self, problem: Problem, population: int) -> Self:
-        """A copy with the parameters that depend on the run filled in; `wrong(...)` if they cannot work."""
+        """A copy with the parameters that depend on the run filled in. Raise if they cannot work."""
         return self
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        """Meet a new, random population before it is evaluated: reset the memory, or change the genomes."""
+
+    def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
+        """Update the memory from a finished generation. Row `i` of the next population is `survivors[i]`."""
+
+    def has_converged(self, context: Context) -> bool:
+        """Whether this population has no more to give, so that `restart` need not wait for its patience."""
+        return False
+
+    def follows_schedule(self) -> bool:
+        """Whether a schedule's temperature has any effect on it."""
+        return False
 
 
 class Selection(Operator):
+    """Picks the parents. Subclass it, declare parameters as annotated fields, and write `select`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class Top(Selection):
+        ...     places: int = 5
+        ...     def select(self, scores, count, context):
+        ...         return context.rng.choice(scores.argsort()[-self.places :], count)
+        >>> ef.maximize(sum, ef.Binary(20), selection=Top(places=10), seed=1).best_value
+        20.0
+    """
+
     role: ClassVar[str] = "selection"
 
     @abstractmethod
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
-        """`count` members for the mating pool, in random order."""
+        """`count` members for the mating pool, in random order. A larger score is better."""
 
 
 class Crossover(Operator):
+    """Combines parents. Subclass it, declare parameters as annotated fields, and write `cross`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class Midway(Crossover):
+        ...     needs = "numeric"
+        ...     def cross(self, genomes, pool, context):
+        ...         return (genomes[pool] + genomes[context.rng.permutation(pool)]) / 2
+        >>> ef.minimize(lambda x: x @ x, ef.Real(-5, 5, size=3), crossover=Midway(), seed=1).best_value < 0.01
+        True
+    """
+
     role: ClassVar[str] = "crossover"
 
     @abstractmethod
@@ -79,6 +114,19 @@ class Crossover(Operator):
 
 
 class Mutation(Operator):
+    """Changes children at random. Subclass it, declare parameters as annotated fields, and write `mutate`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class SetBits(Mutation):
+        ...     needs = "two_valued"
+        ...     rate: float = 0.1
+        ...     def mutate(self, genomes, context):
+        ...         genomes[context.rng.random(genomes.shape) < self.rate] = 1
+        >>> ef.maximize(sum, ef.Binary(20), mutation=SetBits(rate=0.2), seed=1).best_value
+        20.0
+    """
+
     role: ClassVar[str] = "mutation"
 
     @abstractmethod
@@ -87,6 +135,19 @@ class Mutation(Operator):
 
 
 class LocalSearch(Operator):
+    """Improves children. Subclass it, declare parameters as annotated fields, and write `improve`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class SortHead(LocalSearch):
+        ...     needs = "permutation"
+        ...     def improve(self, genomes, context):
+        ...         genomes[:, :3].sort()
+        >>> descents = lambda order: (order[1:] < order[:-1]).sum()
+        >>> ef.minimize(descents, ef.Permutation(5), local_search=SortHead(), seed=1).best_genome
+        array([0, 1, 2, 3, 4])
+    """
+
     role: ClassVar[str] = "local_search"
 
     @abstractmethod
@@ -95,6 +156,17 @@ class LocalSearch(Operator):
 
 
 class Survival(Operator):
+    """Picks the next population. Subclass it, declare parameters as annotated fields, and write `survive`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class Fittest(Survival):
+        ...     def survive(self, pool, context):
+        ...         return pool.scores.argsort()[-len(pool.parents) :]
+        >>> ef.maximize(sum, ef.Binary(20), survival=Fittest(), seed=1).best_value
+        20.0
+    """
+
     role: ClassVar[str] = "survival"
 
     def offspring_count(self, population: int) -> int:
@@ -114,5 +186,16 @@ class Schedule(Operator):
     role: ClassVar[str] = "schedule"
 
     @abstractmethod
-    def heat(self, age: int, effort: float) -> Heat:
+    def heat(self, age: int, effort: float, memory: Memory) -> Heat:
         """The heat of a population that has bred `age` times since it began; `effort` stretches it."""
+
+
+class ConstraintHandling(Operator):
+    role: ClassVar[str] = "constraint_handling"
+
+    @abstractmethod
+    def score(self, outcomes: Floats, context: Context) -> Floats:
+        """Scores for a new population or a survival pool, in place of ranking the feasible first.
+
+        It is called once in each generation whose outcomes have violations.
+        """

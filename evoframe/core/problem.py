@@ -1,25 +1,54 @@
 """What the engine needs from a problem, and how a problem is declared."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from evoframe.compute.arrays import Array, Floats, Genomes
+import numpy as np
+
+from evoframe.compute.arrays import Array, Floats, Genomes, Mask
 from evoframe.compute.threads import Threads
-from evoframe.core.declarations import Declared
+from evoframe.core.declarations import Declared, is_built_in
+from evoframe.core.outcomes import Report
 from evoframe.core.space import Space
+from evoframe.errors import InputError, short_repr
 
 
 class Problem(ABC):
-    """A problem with its data loaded. It never changes, and it can be sent to another process."""
+    """A problem with its data loaded. It never changes, and it can be sent to another process.
+
+    Subclass it, set `space`, and write `evaluate`. `repair`, `defaults` and `details` are optional. In YAML
+    it is named as `file.py:Class`, and the other keys go to its constructor.
+
+    Attributes:
+        space: The genome.
+        maximise: True or False for each objective.
+        constrained: Whether `evaluate` adds a last column with the total violation, 0 where feasible.
+        value_name: What a summary calls the value.
+
+    Example:
+        >>> import evoframe as ef
+        >>> class Alternating(Problem):
+        ...     space, maximise = ef.Binary(12), (True,)
+        ...     def evaluate(self, genomes, threads):
+        ...         return (genomes[:, 1:] != genomes[:, :-1]).sum(axis=1)
+        >>> ef.run(Alternating(), stop={"target": 11}, seed=1).best_value
+        11.0
+    """
 
     space: Space
-    maximise: tuple[bool, ...] = (False,)  # one for each objective
+    maximise: tuple[bool, ...] = (False,)
     constrained = False
-    value_name = "value"  # what a summary calls the value
+    value_name = "value"
     runs_user_code = False  # so that evaluating may be slow, raise, or be worth sending to workers
     batched = True  # false when the objective takes one genome at a time, so a run can stop between two
     reading = ""  # how its file was understood, in one line
+    skips_infeasible = False  # whether the objective is spared the genomes that break a constraint
+    tolerance = 1e-4  # within which an equality is met
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.runs_user_code |= not is_built_in(cls)
 
     @property
     def objectives(self) -> int:
@@ -27,16 +56,34 @@ class Problem(ABC):
 
     @property
     def columns(self) -> int:
-        """The width of an outcome: each objective's value and then, if constrained, the total violation."""
+        """The least width of an outcome: each objective's value and, if constrained, the violation."""
         return len(self.maximise) + self.constrained
 
     @abstractmethod
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         """Outcomes in the problem's own sign and units: `(N, columns)`, or `(N,)` for a single column."""
 
-    def violations(self, genomes: Genomes, threads: Threads) -> Floats:
-        """The total violations alone, for when the values come from elsewhere."""
-        return self.evaluate(genomes, threads)[:, -1]
+    def report(self, genomes: Genomes, threads: Threads) -> Report:
+        """The checked outcomes of the user's code: for all the genomes if `batched`, or else for some."""
+        returned = self.evaluate(genomes.copy(), threads)
+        table, shape = np.asarray(returned), (len(genomes), self.columns)
+        if table.dtype.kind not in "biuf" or table.shape not in (
+            shape,
+            shape[:1] if shape[1] == 1 else shape,
+        ):
+            got = table.shape if table.dtype.kind in "biuf" else short_repr(returned)
+            raise InputError(f"{type(self).__name__}.evaluate must return the shape {shape}, got {got}")
+        outcomes = table.astype(np.float64).reshape(shape)
+        outcomes[:, self.objectives :] = np.fmin(np.maximum(outcomes[:, self.objectives :], 0), np.inf)
+        return Report(outcomes)
+
+    def excesses(self, genomes: Genomes, threads: Threads) -> list[Floats]:
+        """The violations alone, for when values come from elsewhere: a table for each function."""
+        return [self.report(genomes, threads).outcomes[:, self.objectives :]] if self.constrained else []
+
+    def needing_values(self, excesses: Sequence[Floats]) -> Mask | None:
+        """Which genomes with these violations the objective is to see; None for all."""
+        return None
 
     def repair(self, genomes: Genomes, threads: Threads) -> None:  # noqa: B027 (most problems need none)
         """Mend new genomes in place, before they are evaluated."""

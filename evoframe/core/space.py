@@ -47,9 +47,9 @@ class Space(Declared):
     def encode(self, decoded: Any) -> Genomes:
         """The inverse of `decode`. Anything outside the space is an `InputError` that names the gene."""
 
-    @abstractmethod
     def distances(self, first: Genomes, second: Genomes) -> Floats:
-        """How unlike each row is to its counterpart, from 0 to 1."""
+        """How unlike each row is to its counterpart, from 0 to 1. By default, the share of unequal genes."""
+        return np.asarray((first != second).mean(axis=1), np.float64)
 
     @abstractmethod
     def defaults(self) -> dict[str, Any]:

@@ -10,11 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
+from weakref import WeakKeyDictionary
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from evoframe.errors import short_repr, suggest, wrong
 from evoframe.io.paths import base_folder, existing_file
+
+_class_references: WeakKeyDictionary[type, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,14 @@ def load_user_code(choice: object) -> UserCode:
         found = getattr(found, attribute)
     if not callable(found):
         raise wrong("", f"must name a function, but {attributes} is {short_repr(found)}")
+    if isinstance(found, type):
+        _class_references[found] = f"{source}:{attributes}"
     return UserCode(found, f"{source}:{attributes}")
+
+
+def reference_to(cls: type) -> str | None:
+    """The text by which a class was loaded, so that an instance of it can be saved."""
+    return _class_references.get(cls)
 
 
 def describe_exception(error: BaseException) -> str:

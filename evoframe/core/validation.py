@@ -59,7 +59,7 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
     values: dict[str, Any] = {}
     mistakes = []
     for written, value in given.items():
-        key = spelling(written)
+        key = written if written in fields else spelling(written)  # a user's class may have capitals
         if key not in fields:
             mistakes.append(Mistake((written,), f"is not a known key; {_hint(key, fields)}"))
             continue

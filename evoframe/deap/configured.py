@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import cloudpickle
@@ -10,12 +11,14 @@ from deap import base
 
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
-from evoframe.config.loading import Source, load_config
-from evoframe.core.operators import Context
+from evoframe.config.loading import Source, load
+from evoframe.config.resolving import resolve
+from evoframe.core.context import Context
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone
 from evoframe.deap.genes import overwrite
 from evoframe.engine.plan import Plan
+from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, short_repr
 from evoframe.operators.adapters.deap_style import Individual, decoded_from, gene_lists
 from evoframe.operators.ranking import score
@@ -44,12 +47,16 @@ class Configured:
 
     @classmethod
     def load(cls, config: Source, container: type | None) -> Self:
-        plan = load_config(config, {"schedule": "none"}).plan
+        plan = load(config, {"schedule": "none"}, partial(resolve, strict=False)).plan
         senses = [False] * plan.problem.constrained + list(plan.problem.maximise)
         configured = cls(plan, tuple(1.0 if larger else -1.0 for larger in senses), container)
         if container is not None:
             configured._check_container()
         return configured
+
+    @property
+    def _recipe(self) -> Recipe:
+        return self.plan.recipes[0]
 
     def __getstate__(self) -> dict[str, Any]:
         # A process pool uses plain pickle, which cannot carry a lambda or a function from a config's file.
@@ -70,7 +77,7 @@ class Configured:
     def population(self, n: int | None = None) -> list[Any]:
         """Random individuals; by default, as many as the config's population."""
         context = self._context()
-        count = self.plan.population if n is None else whole_number("n", n)
+        count = self._recipe.population if n is None else whole_number("n", n)
         genomes = self.plan.problem.space.sample(count, context.rng)
         self.plan.problem.repair(genomes, context.threads)
         return self._individuals(genomes)
@@ -89,22 +96,22 @@ class Configured:
             raise InputError("selection needs individuals that have all been evaluated")
         values = np.array([individual.fitness.values for individual in individuals])
         scores = score(np.roll(values, -self.plan.problem.constrained, axis=1), self.plan.problem)
-        return [individuals[index] for index in self.plan.selection.select(scores, count, self._context())]
+        return [individuals[index] for index in self._recipe.selection.select(scores, count, self._context())]
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         """Apply the config's crossover in place."""
-        if self.plan.crossover:
-            children = self.plan.crossover.cross(self._genomes(ind1, ind2), np.arange(2), self._context())
+        if self._recipe.crossover:
+            children = self._recipe.crossover.cross(self._genomes(ind1, ind2), np.arange(2), self._context())
             self._write(children, ind1, ind2)
         return ind1, ind2
 
     def mutate(self, individual: Any) -> tuple[Any]:
         """Apply the config's mutation and local search in place."""
         genomes, context = self._genomes(individual), self._context()
-        if self.plan.mutation:
-            self.plan.mutation.mutate(genomes, context)
-        if self.plan.local_search:
-            self.plan.local_search.improve(genomes, context)
+        if self._recipe.mutation:
+            self._recipe.mutation.mutate(genomes, context)
+        if self._recipe.local_search:
+            self._recipe.local_search.improve(genomes, context)
         self._write(genomes, individual)
         return (individual,)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.compute.threads import Threads
+from evoframe.core.outcomes import Extras, Report, joined, outcome_table
 from evoframe.core.problem import Problem
 from evoframe.core.user_code import describe_exception, user_traceback
 from evoframe.engine.interruption import Interruption
@@ -29,9 +30,17 @@ class Piece(NamedTuple):
     start: int
     outcomes: Floats
     failures: int = 0
+    extras: Extras | None = None
 
 
 Evaluate: TypeAlias = Callable[[Genomes], Iterator[Piece]]  # once halted, it ends after its first piece
+
+
+_Settled: TypeAlias = tuple[Report, int]  # with the number of genomes that were given up
+
+
+def _together(parts: list[_Settled]) -> _Settled:
+    return joined([report for report, _ in parts]), sum([failures for _, failures in parts])
 
 
 class _Failure(Exception):
@@ -40,71 +49,101 @@ class _Failure(Exception):
 
 @dataclass(frozen=True)
 class Evaluator:
-    """With a worker_context, each call is made in a child process, where it can be timed out or die."""
+    """With a worker's context, each call is made in a child process, where it can be timed out or die."""
 
     problem: Problem
     on_error: OnError
-    worker_context: WorkerContext | None = None
+    worker: WorkerContext | None = None
 
     def pieces(self, threads: Threads, interruption: Interruption, genomes: Genomes) -> Iterator[Piece]:
         if not self.problem.runs_user_code:
             yield Piece(0, self.problem.evaluate(genomes, threads).reshape(len(genomes), -1))
             return
-        outcomes = np.empty((len(genomes), self.problem.columns))
-        done, step = 0, len(genomes) if self.problem.batched else 1
-        while done < len(genomes) and not (interruption.requested or (done and threads.halted())):
-            start, failures, pause = done, 0, time.perf_counter() + _PIECE_SECONDS
+        start, steps = 0, self._steps(genomes, threads)
+        while start < len(genomes) and not (interruption.requested or (start and threads.halted())):
+            settled: list[_Settled] = []
+            pause, fatal = time.perf_counter() + _PIECE_SECONDS, None
             try:
                 with interruption.at_once():
-                    while True:
-                        outcomes[done : done + step], failed = self._settle(
-                            genomes[done : done + step], threads
-                        )
-                        done, failures = done + step, failures + failed
-                        if done >= len(genomes) or time.perf_counter() > pause or threads.halted():
+                    for step in steps:
+                        settled.append(step)
+                        if time.perf_counter() > pause or threads.halted():
                             break
             except KeyboardInterrupt:
                 interruption.request()
-            except EvoframeError:
-                if done > start:  # so that the saved run has them
-                    yield Piece(start, outcomes[start:done], failures)
-                raise
-            if done > start:
-                yield Piece(start, outcomes[start:done], failures)
+            except EvoframeError as error:
+                fatal = error
+            if settled:  # even before an error, so that the saved run has them
+                (outcomes, extras, _), failures = _together(settled)
+                yield Piece(start, outcomes, failures, extras)
+                start += len(outcomes)
+            if fatal:
+                raise fatal
 
-    def _settle(self, genomes: Genomes, threads: Threads) -> tuple[Floats, int]:
-        """Outcomes, and how many genomes were given up."""
-        try:
-            return self._call(genomes, threads), 0
-        except _Failure as error:
-            failure = error
+    def _steps(self, genomes: Genomes, threads: Threads) -> Iterator[_Settled]:
+        """Consecutive parts of a batch, each as much as one call to the problem covers."""
+        is_whole, done = self.problem.batched, 0
+        step = 1 if not is_whole and (self.worker or threads.halted()) else len(genomes)
+        while done < len(genomes):
+            report = self._call(genomes[done : done + step], threads)
+            if count := len(report.outcomes):
+                yield report._replace(error=None), 0
+                done += count
+            if report.error:
+                failed = genomes if is_whole else genomes[done : done + 1]
+                yield self._recover(failed, report.error, threads)
+                done += len(failed)
+            step = 1 if self.worker else 2 * count + 1  # so that little is decoded in vain
+
+    def _settle(self, genomes: Genomes, threads: Threads) -> _Settled:
+        report = self._call(genomes, threads)
+        return self._recover(genomes, report.error, threads) if report.error else (report, 0)
+
+    def _recover(self, genomes: Genomes, failure: BaseException, threads: Threads) -> _Settled:
+        """Follow the user's policy after a call on these genomes has failed."""
+        if not isinstance(failure, _Failure):
+            raise failure
         if len(genomes) > 1:  # halving finds the genomes to blame
             halves = [self._settle(half, threads) for half in np.array_split(genomes, 2)]
             if self.on_error.action == "stop" and not self.on_error.tries_again:
                 raise self._error(genomes, failure) from failure.__cause__
-            return np.concatenate([outcomes for outcomes, _ in halves]), sum(failed for _, failed in halves)
+            return _together(halves)
         for _ in range(self.on_error.tries_again):
-            try:
-                return self._call(genomes, threads), 0
-            except _Failure as error:
-                failure = error
+            if (report := self._call(genomes, threads)).error is None:
+                return report, 0
+            if not isinstance(report.error, _Failure):
+                raise report.error
+            failure = report.error
         if self.on_error.action != "rank_last":
             raise self._error(genomes, failure) from failure.__cause__
-        return np.full((1, self.problem.columns), np.nan), 1
+        # An objective often fails because a constraint is broken, and the violation then shows the way.
+        if self.problem.constrained and not (report := self._call(genomes, threads, with_values=False)).error:
+            return report, 1
+        return Report(np.full((1, self.problem.objectives), np.nan)), 1
 
-    def _call(self, genomes: Genomes, threads: Threads) -> Floats:
-        if self.worker_context:
-            return self._call_in_child(self.worker_context, genomes)
+    def _call(self, genomes: Genomes, threads: Threads, with_values: bool = True) -> Report:
+        """A failure of the user's code comes back in the report."""
+        problem = self.problem
         try:
-            return self.problem.evaluate(genomes, threads).reshape(len(genomes), -1)
-        except EvoframeError:
-            raise
+            if self.worker:
+                return self._call_in_child(self.worker, genomes, with_values)
+            if with_values:
+                report = problem.report(genomes, threads)
+            else:
+                nothing = np.full((len(genomes), problem.objectives), np.nan)
+                report = Report(outcome_table(nothing, problem.excesses(genomes, threads)))
         except (Exception, SystemExit) as error:
-            raise _Failure(describe_exception(error)) from error
+            report = Report(np.empty((0, problem.objectives)), error=error)
+        cause = report.error
+        if not isinstance(cause, Exception | SystemExit) or isinstance(cause, EvoframeError | _Failure):
+            return report
+        failure = _Failure(describe_exception(cause))
+        failure.__cause__ = cause
+        return report._replace(error=failure)
 
-    def _call_in_child(self, worker_context: WorkerContext, genomes: Genomes) -> Floats:
-        call: Callable[[], Floats] = partial(
-            worker_context.in_child, _call_once, False, genomes, timeout=self.on_error.timeout
+    def _call_in_child(self, worker: WorkerContext, genomes: Genomes, with_values: bool) -> Report:
+        call: Callable[[], Report] = partial(
+            worker.in_child, _call_once, False, genomes, with_values, timeout=self.on_error.timeout
         )
         try:
             try:
@@ -127,33 +166,36 @@ class Evaluator:
         return RunError(f"{culprit} failed on {what}: {failure}")
 
 
-def evaluator_at(worker_context: WorkerContext, isolate: bool) -> Evaluator:
-    """For a worker_context whose job_data has a `problem` and an `on_error`."""
-    job_data = worker_context.job_data
+def evaluator_at(worker: WorkerContext, isolate: bool) -> Evaluator:
+    """For a worker whose job data has a `problem` and an `on_error`."""
+    job_data = worker.job_data
     return Evaluator(
-        job_data.problem, job_data.on_error, worker_context if isolate or job_data.on_error.timeout else None
+        job_data.problem, job_data.on_error, worker if isolate or job_data.on_error.timeout else None
     )
 
 
-def evaluate_batch(worker_context: WorkerContext, isolate: bool, genomes: Genomes) -> tuple[Piece, float]:
+def evaluate_batch(worker: WorkerContext, isolate: bool, genomes: Genomes) -> tuple[Piece, float]:
     """A worker's task: all the outcomes, and the seconds that they took."""
-    evaluator = evaluator_at(worker_context, isolate)
+    evaluator = evaluator_at(worker, isolate)
     if isolate and not evaluator.on_error.timeout:
         with suppress(Lost):  # the whole batch in one trip; after a death, call by call
-            whole: tuple[Piece, float] = worker_context.in_child(evaluate_batch, False, genomes)
+            whole: tuple[Piece, float] = worker.in_child(evaluate_batch, False, genomes)
             return whole
     began = time.perf_counter()
     try:
-        pieces = list(evaluator.pieces(Threads(1, lambda: worker_context.closed), Interruption(), genomes))
+        pieces = list(evaluator.pieces(Threads(1, lambda: worker.closed), Interruption(), genomes))
     except RunError as error:
         if error.__cause__:  # which does not survive the journey
             error.add_note(user_traceback(error.__cause__))
         raise
     if sum(len(piece.outcomes) for piece in pieces) < len(genomes):
         raise RunError("a worker was interrupted")
-    outcomes = np.concatenate([piece.outcomes for piece in pieces])
-    return Piece(0, outcomes, sum(piece.failures for piece in pieces)), time.perf_counter() - began
+    report, failures = _together([(Report(piece.outcomes, piece.extras), piece.failures) for piece in pieces])
+    return Piece(0, report.outcomes, failures, report.extras), time.perf_counter() - began
 
 
-def _call_once(worker_context: WorkerContext, _isolate: bool, genomes: Genomes) -> Floats:
-    return replace(evaluator_at(worker_context, False), worker_context=None)._call(genomes, Threads())
+def _call_once(worker: WorkerContext, _isolate: bool, genomes: Genomes, with_values: bool) -> Report:
+    report = replace(evaluator_at(worker, False), worker=None)._call(genomes, Threads(), with_values)
+    if report.error:
+        raise report.error
+    return report

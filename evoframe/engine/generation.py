@@ -1,36 +1,83 @@
-"""Take one population through one generation."""
+"""A generation of one population: select, cross, mutate, improve, repair; then survive and learn.
 
-from collections.abc import Iterator
+Between `breed` and `survive`, the loop has the children evaluated.
+"""
 
 import numpy as np
 
-from evoframe.compute.arrays import Genomes
-from evoframe.engine.evaluation import Evaluate
-from evoframe.engine.loop import Engine, Halted
-from evoframe.engine.state import Offspring, State
+from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.core.context import Context
+from evoframe.core.operators import SurvivalPool
+from evoframe.core.outcomes import stacked
+from evoframe.engine.recipe import Recipe
+from evoframe.engine.state import Population
+from evoframe.operators.ranking import score
 
 
-def generation(engine: Engine, evaluate: Evaluate, state: State) -> Iterator[bool]:
-    """Yields whenever the state is whole and has advanced: True once the generation is finished."""
-    try:
-        rows, genomes = engine.ask(state)
-    except Halted as halt:
-        if not state.evaluations:
-            state.partial_population = _partial_population(
-                evaluate, halt.genomes[: engine.plan.stop.evaluations]
-            )
-        return
-    state.partial_population = None
-    if not len(rows):
-        yield engine.tell(state, rows, np.empty((0, engine.plan.problem.columns)))
-        return
-    for start, outcomes, failures in evaluate(genomes):
-        state.failures += failures
-        yield engine.tell(state, rows[start : start + len(outcomes)], outcomes)
+def initial_population(recipe: Recipe, size: int, given: Genomes | None, context: Context) -> Genomes:
+    """The `given` genomes, and random ones for the rest."""
+    genomes = context.problem.space.sample(size, context.rng)
+    for operator in recipe.operators:
+        operator.begin(genomes, context.for_role(operator.role))
+    if given is not None:
+        genomes[: len(given)] = given
+    _improve_and_repair(recipe.during(context.heat), genomes, context)
+    return genomes
 
 
-def _partial_population(evaluate: Evaluate, genomes: Genomes) -> Offspring | None:
-    for start, outcomes, _ in evaluate(genomes):
-        no_rows, waiting = np.empty(0, np.int64), np.zeros(len(outcomes), np.bool_)
-        return Offspring(genomes[start : start + len(outcomes)], no_rows, outcomes, waiting, no_rows)
-    return None
+def breed(recipe: Recipe, parents: Population, context: Context) -> Genomes:
+    """The children. `context.lineage` then holds the first parent of each."""
+    count = recipe.survival.offspring_count(len(parents.genomes))
+    pool = context.lineage = recipe.selection.select(
+        _usable(parents.scores), count, context.for_role("selection")
+    )
+    if recipe.crossover:
+        children = recipe.crossover.cross(parents.genomes, pool, context.for_role("crossover"))
+    else:
+        children = parents.genomes.take(pool, axis=0)
+    if recipe.mutation:
+        recipe.mutation.mutate(children, context.for_role("mutation"))
+    _improve_and_repair(recipe, children, context)
+    return children
+
+
+def survive(
+    recipe: Recipe, parents: Population, children: Genomes, outcomes: Floats, context: Context
+) -> Population:
+    """The next population, from which the operators learn."""
+    outcomes = stacked((parents.outcomes, outcomes))
+    scores = scored(recipe, outcomes, context)
+    pool = SurvivalPool(parents.genomes, children, context.lineage, scores, outcomes)
+    survivors = recipe.survival.survive(pool, context.for_role("survival"))
+    survivors = np.sort(survivors, kind="stable")  # which is quick on sorted runs
+    for operator in recipe.learners:
+        operator.learn(pool, survivors, context.for_role(operator.role))
+    return Population(_genomes_of(survivors, pool), outcomes.take(survivors, axis=0), scores[survivors])
+
+
+def scored(recipe: Recipe, outcomes: Floats, context: Context) -> Floats:
+    if recipe.constraint_handling and outcomes.shape[1] > context.problem.objectives:
+        return recipe.constraint_handling.score(outcomes, context.for_role("constraint_handling"))
+    return score(outcomes, context.problem)
+
+
+def _improve_and_repair(recipe: Recipe, genomes: Genomes, context: Context) -> None:
+    if recipe.local_search:
+        recipe.local_search.improve(genomes, context.for_role("local_search"))
+    context.problem.repair(genomes, context.threads)
+
+
+def _usable(scores: Floats) -> Floats:
+    """A population with no usable value yet is all equal, and may still breed its way out."""
+    return scores if scores[0] > -np.inf or scores.max() > -np.inf else np.zeros_like(scores)
+
+
+def _genomes_of(survivors: Indices, pool: SurvivalPool) -> Genomes:
+    """`survivors` are sorted. They overwrite the parents' array, which spares fresh pages."""
+    size = len(pool.parents)
+    elders = int(survivors.searchsorted(size))
+    genomes = pool.parents if pool.parents.flags.writeable else pool.parents.copy()  # from a worker
+    genomes[:elders] = genomes.take(survivors[:elders], axis=0)
+    # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
+    pool.children.take(survivors[elders:] - size, axis=0, out=genomes[elders:], mode="clip")
+    return genomes

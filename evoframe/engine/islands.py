@@ -10,7 +10,6 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,11 +17,10 @@ from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
 from evoframe.engine.bookkeeping import rank_key
 from evoframe.engine.evaluation import Evaluate, evaluator_at
-from evoframe.engine.generation import generation
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import Engine
 from evoframe.engine.migration import migrate
-from evoframe.engine.plan import Plan, Stop
+from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, Island, State
 from evoframe.parallel.pool import Job, Pool
 from evoframe.parallel.worker import WorkerContext, sheltered
@@ -38,7 +36,7 @@ class Turn(NamedTuple):
 
 
 def turns_here(engine: Engine, evaluate: Evaluate, state: State) -> Iterator[bool]:
-    """A turn for each island in this process. Yields as `generation` does."""
+    """A turn for each island in this process. Yields as `Engine.advance` does."""
     try:
         for index, turn in _turns(engine.plan, state):
             _advance(engine, evaluate, state.islands[index], turn)
@@ -86,9 +84,9 @@ def _turn_at(
 
 def _advance(engine: Engine, evaluate: Evaluate, island: Island, turn: Turn) -> None:
     state, clock = island.state, Clock()
-    engine = Engine(replace(engine.plan, stop=Stop(evaluations=turn.evaluations)), engine.threads)
+    engine = Engine(engine.plan, engine.threads, turn.evaluations)
     while len(state.history) < turn.rows and state.evaluations < (turn.evaluations or math.inf):
-        for is_finished in generation(engine, evaluate, state):
+        for is_finished in engine.advance(evaluate, state):
             if is_finished:
                 island.rank_keys.append(rank_key(engine.plan.problem, state.best))
                 state.history[-1] = state.history[-1]._replace(generation=0)  # numbered when gathered
@@ -114,7 +112,7 @@ def _turns(plan: Plan, state: State) -> list[tuple[int, Turn]]:
 
 
 def _levelled(spent: list[int], budget: int) -> list[int]:
-    """Share a budget as water fills a basin, so that the outcome is the same in one pouring or several."""
+    """Top up the islands that have spent least, so that a budget is shared alike in one step or several."""
 
     def filled(units: int) -> list[int]:  # units are dealt to the islands in rotation
         return [max(used, (units + len(spent) - 1 - place) // len(spent)) for place, used in enumerate(spent)]
@@ -131,7 +129,6 @@ def _gather(plan: Plan, state: State) -> bool:
     states = [island.state for island in state.islands]
     state.evaluations = sum(each.evaluations for each in states)
     state.failures = sum(each.failures for each in states)
-    state.restarts = sum(each.restarts for each in states)
     common = min(len(each.history) for each in states)
     for row in range(common):
         rows = [each.history[row] for each in states]
@@ -145,10 +142,12 @@ def _gather(plan: Plan, state: State) -> bool:
                 rows[first].best,
                 sum(each.mean / len(rows) for each in rows),
                 sum(each.diversity for each in rows) / len(rows),
+                rows[first].member,
             )
         )
-    for island in state.islands:  # so that islands travel light
+    for island in state.islands:  # so that there is less to send to a worker
         del island.state.history[:common], island.rank_keys[:common]
+        island.state.gathered += common
     if common and state.generations and state.generations % plan.islands.every == 0:
         state.idle = min(each.idle for each in states)
         migrate(plan, plan.islands, states)

@@ -1,19 +1,22 @@
-"""One generation: `ask` breeds it, `tell` takes its outcomes and decides who survives."""
+"""The engine: `ask` breeds a generation, and `tell` takes its outcomes and decides who survives."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
-from evoframe.core.operators import Context, SurvivalPool
-from evoframe.engine import cache
-from evoframe.engine.bookkeeping import history_row, note_best, present_best
-from evoframe.engine.breeding import breed, changed, initial_population
+from evoframe.core.context import Context
+from evoframe.core.outcomes import Extras, stacked, widened
+from evoframe.engine import cache, extras, memories, turns
+from evoframe.engine.bookkeeping import diversity_of, history_row, note_best, present_best
+from evoframe.engine.demes import Proposal, has_no_value, propose, settle
+from evoframe.engine.evaluation import Evaluate
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import UNRANKED, Offspring, Population, State
-from evoframe.errors import InputError
-from evoframe.operators.ranking import score
+from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
 
-_NO_ROWS = np.empty(0, np.int64)
+_NO_POPULATION = Population(NO_ROWS, np.empty((0, 1)), np.empty(0))
 
 # glibc hands freed memory back to the system until it has seen a larger block freed (see M_MMAP_THRESHOLD in
 # mallopt(3)). Fresh pages in every generation cost more than breeding bits, so show it one, never touched.
@@ -28,118 +31,181 @@ class Halted(Exception):
 
 
 class Engine:
-    """Advances states by a plan. It keeps nothing of a run itself."""
+    """Advances states by a plan. It keeps nothing of a run itself.
 
-    def __init__(self, plan: Plan, threads: Threads) -> None:
+    `budget` is the most evaluations that a state may have, where that is an island's share of the plan's.
+    """
+
+    def __init__(self, plan: Plan, threads: Threads, budget: int | None = None) -> None:
         self.plan = plan
         self.threads = threads
+        self._budget = budget or plan.stop.evaluations
+
+    def advance(self, evaluate: Evaluate, state: State) -> Iterator[bool]:
+        """One generation. Yields whenever the state is whole and has advanced: True once it is finished."""
+        try:
+            rows, genomes = self.ask(state)
+        except Halted as halt:
+            if not state.evaluations:
+                state.partial_population = _partial_population(evaluate, halt.genomes[: self._budget])
+            return
+        state.partial_population = None
+        if not len(rows):
+            yield self.tell(state, rows, np.empty((0, self.plan.problem.columns)))
+            return
+        for start, outcomes, failures, side_outputs in evaluate(genomes):
+            state.failures += failures
+            yield self.tell(state, rows[start : start + len(outcomes)], outcomes, side_outputs)
 
     def ask(self, state: State) -> tuple[Indices, Genomes]:
-        """The rows of the offspring to evaluate, within the budget, and their genomes. There may be none."""
-        if state.offspring is None:
-            state.offspring = self._conceive(state)
-            state.idle = 0 if state.offspring.waiting.any() else state.idle + 1
-        rows = state.offspring.waiting.nonzero()[0]
-        if self.plan.stop.evaluations is not None:
-            rows = rows[: max(0, self.plan.stop.evaluations - state.evaluations)]
-        genomes = state.offspring.genomes
+        """The offspring's rows to evaluate, within the budget, and their genomes. There may be none."""
+        is_new = state.offspring is None
+        offspring = state.offspring = state.offspring or self._breed(state)
+        rows = offspring.waiting.nonzero()[0]
+        if is_new:
+            state.idle = 0 if len(rows) else state.idle + 1
+        if self._budget is not None:
+            rows = rows[: max(0, self._budget - state.evaluations)]
+        genomes = offspring.genomes
         return rows, genomes if len(rows) == len(genomes) else genomes.take(rows, axis=0)
 
-    def tell(self, state: State, rows: Indices, outcomes: Floats) -> bool:
+    def tell(self, state: State, rows: Indices, outcomes: Floats, side_outputs: Extras | None = None) -> bool:
         """Take outcomes for some of the rows asked for. True if they were the last of their generation."""
-        assert state.offspring is not None
-        state.offspring.outcomes[rows] = outcomes
-        state.offspring.waiting[rows] = False
+        offspring = state.offspring
+        assert offspring is not None
+        if not len(rows):
+            outcomes = offspring.outcomes[:0]
+        if outcomes.shape[1] != offspring.outcomes.shape[1]:
+            table = widened(offspring.outcomes, outcomes.shape[1])
+            offspring = state.offspring = offspring._replace(outcomes=table)
+            outcomes = widened(outcomes, table.shape[1])
+        offspring.outcomes[rows] = outcomes
+        offspring.waiting[rows] = False
         state.evaluations += len(rows)
-        if state.offspring.waiting.any():
+        if side_outputs:
+            extras.keep(
+                state, offspring.genomes[rows], outcomes[:, : self.plan.problem.objectives], side_outputs
+            )
+        if np.count_nonzero(offspring.waiting):
             return False
-        self._conclude(state, state.offspring)
+        self._conclude(state, offspring)
         return True
 
-    def _conceive(self, state: State) -> Offspring:
-        before = state.rng.bit_generator.state
+    def _breed(self, state: State) -> Offspring:
+        """The offspring of the members whose turn it is. If that is cut short, nothing has changed."""
+        plan, members = self.plan, turns.next_turn(self.plan, state)
+        generator = state.rng.bit_generator.state
+        remembered = [memories.snapshot(plan, state.demes[member]) for member in members]
         try:
-            if state.population is None or self._has_stalled(state):
-                offspring = self._new_population(state)
-            else:
-                offspring = self._children(state, state.population)
-            if self.threads.halt[0]:
-                raise Halted(offspring.genomes)
+            proposals, origins, costs = zip(
+                *[self._propose(state, member) for member in members], strict=True
+            )
         except BaseException:
-            state.rng.bit_generator.state = before
+            state.rng.bit_generator.state = generator
+            for member, before in zip(members, remembered, strict=True):
+                state.demes[member].memories = before
             raise
-        return cache.recall(state.cache, offspring) if self.plan.cache else offspring
+        if len(plan.recipes) > 1:
+            for member, cost in zip(members, costs, strict=True):
+                turns.charge(plan, state, member, cost)
+        offspring = Offspring(*_merged(proposals), list(origins))
+        return cache.recall(state.cache, offspring) if plan.cache else offspring
 
-    def _has_stalled(self, state: State) -> bool:
-        return self.plan.restart is not None and state.stalled >= self.plan.restart.patience
-
-    def _new_population(self, state: State) -> Offspring:
-        plan, is_first = self.plan, state.population is None
-        restarts = 0 if is_first else state.restarts + 1
-        context = self._context(state, restarts, age=0)
-        size = (
-            plan.restart.population(restarts, plan.population, plan.problem.space)
-            if plan.restart
-            else plan.population
-        )
-        genomes = initial_population(plan, size, plan.initial if is_first else None, context)
-        outcomes = np.full((len(genomes), plan.problem.columns), np.nan)
-        return Offspring(genomes, _NO_ROWS, outcomes, np.ones(len(genomes), np.bool_), _NO_ROWS)
-
-    def _children(self, state: State, parents: Population) -> Offspring:
-        genomes, lineage = breed(self.plan, parents, self._context(state, state.restarts, state.age))
-        if not self.plan.rescore:
-            waiting = changed(genomes, parents.genomes, lineage)
-            return Offspring(genomes, lineage, parents.outcomes.take(lineage, axis=0), waiting, _NO_ROWS)
-        genomes = np.concatenate([genomes, parents.genomes[self.plan.survival.contenders(parents.scores)]])
-        outcomes = np.full((len(genomes), self.plan.problem.columns), np.nan)
-        return Offspring(genomes, lineage, outcomes, np.ones(len(genomes), np.bool_), _NO_ROWS)
+    def _propose(self, state: State, member: int) -> tuple[Proposal, Origin, float]:
+        plan, deme, context = self.plan, state.demes[member], self._context(state, member)
+        with plan.attributes.of(deme.memories):
+            proposal = propose(plan, plan.recipes[member], deme, context)
+        if self.threads.halt[0]:
+            raise Halted(proposal.genomes)
+        if plan.is_kept and plan.users_operators:
+            memories.require_plain(deme)
+        rows = len(proposal.genomes)
+        return proposal, Origin(member, rows, context.lineage, context.notes), rows + context.work
 
     def _conclude(self, state: State, offspring: Offspring) -> None:
-        problem = self.plan.problem
-        if self.plan.cache:
+        plan, start = self.plan, 0
+        if plan.cache:
             cache.remember(state.cache, offspring)
-        if state.best is None and np.isnan(offspring.outcomes[:, 0]).all():
-            raise InputError(f"the objective gave NaN, or failed, for all {len(offspring.genomes)} genomes")
-        context = self._context(state, state.restarts, state.age)
-        warming_up = context.heat is not None and context.heat.warming_up
-        if state.population is None or not len(offspring.lineage):
-            state.restarts += state.population is not None
-            state.age, state.stalled, state.population_record = 0, 0, UNRANKED
-            state.population = self._whole(offspring.genomes, offspring.outcomes)
-        elif warming_up:
-            born = len(offspring.lineage)
-            state.population = self._whole(offspring.genomes[:born], offspring.outcomes[:born])
-            state.age, state.stalled, state.population_record = state.age + 1, 0, UNRANKED
-        else:
-            state.population = self._survivors(state.population, offspring, context)
-            state.age += 1
-        note_best(problem, state, offspring.genomes, offspring.outcomes)
-        if self.plan.rescore:
-            state.best = present_best(problem, state.population) or state.best
-        state.history.append(history_row(problem, state, state.population))
+        state.unimproved += 1
+        settled = []
+        for origin in offspring.origins:
+            rows, start = slice(start, start + origin.rows), start + origin.rows
+            settled.append(self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows]))
+        if plan.rescore:
+            state.best = present_best(plan.problem, state) or state.best
+        state.history.append(history_row(state, settled))
         state.offspring = None
+        if state.extras:
+            extras.drop_unused(state, plan.problem.objectives)
 
-    def _whole(self, genomes: Genomes, outcomes: Floats) -> Population:
-        return Population(genomes, outcomes, score(outcomes, self.plan.problem))
+    def _settle(
+        self, state: State, origin: Origin, genomes: Genomes, outcomes: Floats
+    ) -> tuple[Population, float]:
+        """The deme's next population, and its diversity."""
+        plan, context = self.plan, self._context(state, origin.deme)
+        recipe, deme = plan.recipes[origin.deme], state.demes[origin.deme]
+        with plan.attributes.of(deme.memories):
+            population = settle(plan, recipe, deme, origin, genomes, outcomes, context)
+            key = note_best(plan.problem, state, origin.deme, genomes, outcomes)
+            diversity = diversity_of(plan.problem, population.genomes)
+            if recipe.restart:
+                context.age, (context.genomes, context.outcomes, context.scores) = deme.age, population
+                is_over = any(each.has_converged(context.for_role(each.role)) for each in recipe.operators)
+                recipe.restart.follow(deme, key, diversity, is_over)
+        if has_no_value(deme):
+            state.unusable += len(genomes)
+        return population, diversity
 
-    def _survivors(self, parents: Population, offspring: Offspring, context: Context) -> Population:
-        size, born = len(parents.genomes), len(offspring.lineage)
-        outcomes = np.concatenate([parents.outcomes, offspring.outcomes[:born]])
-        if self.plan.rescore:
-            outcomes[:size] = np.nan  # so that no parent survives on an old, lucky score
-            outcomes[self.plan.survival.contenders(parents.scores)] = offspring.outcomes[born:]
-        scores = score(outcomes, self.plan.problem)
-        pool = SurvivalPool(parents.genomes, offspring.genomes[:born], offspring.lineage, scores, outcomes)
-        chosen = np.sort(self.plan.survival.survive(pool, context), kind="stable")  # quick on sorted runs
-        elders = int(chosen.searchsorted(size))
-        # The parents' array is overwritten, which spares fresh pages. One from a worker may be read-only.
-        genomes = parents.genomes if parents.genomes.flags.writeable else parents.genomes.copy()
-        genomes[:elders] = genomes.take(chosen[:elders], axis=0)
-        # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
-        offspring.genomes.take(chosen[elders:] - size, axis=0, out=genomes[elders:], mode="clip")
-        return Population(genomes, outcomes.take(chosen, axis=0), scores[chosen])
+    def _context(self, state: State, member: int) -> Context:
+        plan, recipe, deme = self.plan, self.plan.recipes[member], state.demes[member]
+        genomes, outcomes, scores = deme.population or _NO_POPULATION
+        generation = state.gathered + len(state.history)
+        return Context(
+            plan.problem,
+            state.rng,
+            self.threads,
+            generation=generation,
+            age=deme.age,
+            spent=self._spent(state.evaluations, generation),
+            genomes=genomes,
+            scores=scores,
+            lineage=NO_ROWS,
+            outcomes=outcomes,
+            best=state.best,
+            restarts=deme.restarts,
+            effort=recipe.effort(deme.restarts),
+            heat=recipe.heat(deme, deme.restarts, deme.age),
+            memories=deme.memories,
+        )
 
-    def _context(self, state: State, restarts: int, age: int) -> Context:
-        plan = self.plan
-        return Context(plan.problem, state.rng, self.threads, plan.heat(restarts, age), plan.effort(restarts))
+    def _spent(self, evaluations: int, generation: int) -> float | None:
+        stop, islands = self.plan.stop, self.plan.islands
+        if stop.evaluations is None and stop.generations is None:
+            return None
+        by_evaluations = evaluations * (islands.count if islands else 1) / (stop.evaluations or math.inf)
+        return min(1.0, max(by_evaluations, max(0, generation - 1) / (stop.generations or math.inf)))
+
+
+def new_state(plan: Plan) -> State:
+    def with_demes(rng: np.random.Generator) -> State:
+        return State(rng, [Deme() for _ in plan.recipes])
+
+    rng = np.random.default_rng(plan.seed)
+    if plan.islands is None:
+        return with_demes(rng)
+    return State(rng, islands=[Island(with_demes(stream)) for stream in rng.spawn(plan.islands.count)])
+
+
+def _merged(proposals: tuple[Proposal, ...]) -> Proposal:
+    if len(proposals) == 1:
+        return proposals[0]
+    genomes, outcomes, waiting = zip(*proposals, strict=True)
+    return Proposal(np.concatenate(genomes), stacked(outcomes), np.concatenate(waiting))
+
+
+def _partial_population(evaluate: Evaluate, genomes: Genomes) -> Offspring | None:
+    for start, outcomes, *_ in evaluate(genomes):
+        return Offspring(
+            genomes[start : start + len(outcomes)], outcomes, np.zeros(len(outcomes), np.bool_), []
+        )
+    return None

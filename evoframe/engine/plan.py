@@ -8,9 +8,9 @@ from pydantic import Field
 
 from evoframe.compute.arrays import Genomes
 from evoframe.core.declarations import Settings
-from evoframe.core.operators import Crossover, Heat, LocalSearch, Mutation, Schedule, Selection, Survival
 from evoframe.core.problem import Problem
-from evoframe.engine.restarts import Restart
+from evoframe.engine.recipe import Recipe
+from evoframe.operators.adapters.attributes import Attributes
 
 
 class Stop(Settings):
@@ -68,27 +68,17 @@ class Plan:
     """Checked settings with every default filled in. See `config.settings` for what each one means."""
 
     problem: Problem
-    population: int
-    selection: Selection
-    crossover: Crossover | None
-    mutation: Mutation | None
-    local_search: LocalSearch | None
-    survival: Survival
-    schedule: Schedule | None
-    restart: Restart | None
+    recipes: tuple[Recipe, ...]  # several for a portfolio
+    turns: Literal["by_gain", "together"]
     stop: Stop
     initial: Genomes | None
     cache: bool
-    unique: bool
     rescore: bool
     seed: int
     threads: int
     islands: Islands | None
     on_error: OnError
     workers: int | Dask | Executor | None  # or a Dask client
-
-    def effort(self, restarts: int) -> float:
-        return self.restart.effort(restarts) if self.restart else 1.0
-
-    def heat(self, restarts: int, age: int) -> Heat | None:
-        return self.schedule.heat(age, self.effort(restarts)) if self.schedule else None
+    users_operators: bool  # whether a recipe has any
+    attributes: Attributes  # of those
+    is_kept: bool = False  # in a folder, from which it may be resumed

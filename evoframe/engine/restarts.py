@@ -6,7 +6,9 @@ from pydantic import Field
 
 from evoframe.core.declarations import Settings
 from evoframe.core.space import Space, genome_bytes
+from evoframe.engine.state import Deme, RankKey
 
+_POINT = 1e-13  # a mean distance between genomes that is mere rounding
 _MOST_EFFORT = 1000.0
 _MOST_POPULATION_GROWTH = 64.0
 _MOST_GROWN_BYTES = 64 << 20
@@ -32,6 +34,34 @@ class Restart(Settings):
         description="Each restart multiplies the population by this, to the nearest multiple of the first; "
         "up to 64-fold, or 64 MiB of genomes.",
     )
+    tolerance: float = Field(
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="Above 0, a population has also stalled if it has shrunk to a point, or if it creeps: "
+        "over `patience` generations it gains less than this share of its value, less than the square of "
+        "this share of all that it has gained, and yet the gains are not dying away. New runs get 0.01.",
+    )
+
+    def follow(self, deme: Deme, key: RankKey, diversity: float, has_converged: bool) -> None:
+        """Count a generation, whose best new genome has this key, toward the deme's next restart."""
+        is_a_point = self.tolerance > 0 and 0 < diversity < _POINT
+        deme.stalled = 0 if key < deme.record and not is_a_point else deme.stalled + 1
+        deme.record = min(deme.record, key)
+        if has_converged or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme)):
+            deme.stalled = self.patience
+
+    def _creeps(self, deme: Deme) -> bool:
+        """Takes a milestone. If gains are dying away, the population nears an optimum and may finish."""
+        is_feasible = deme.record[0] == 0
+        alike = [key for key in deme.milestones if (key[0] == 0) == is_feasible]
+        deme.milestones = [*alike[:1], *alike[1:][-2:], deme.record]
+        levels = [cost if is_feasible else violation for violation, cost in deme.milestones]
+        if len(levels) < 3:
+            return False
+        gain, earlier_gain = levels[-2] - levels[-1], levels[-3] - levels[-2]
+        is_small = gain < self.tolerance * min(abs(levels[-1]), self.tolerance * (levels[0] - levels[-1]))
+        return is_small and gain > earlier_gain / 2
 
     def effort(self, restarts: int) -> float:
         return _grown(self.growth, restarts, _MOST_EFFORT)

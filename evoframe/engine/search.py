@@ -7,29 +7,20 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-import numpy as np
-
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
 from evoframe.engine.batching import Batcher
 from evoframe.engine.evaluation import Evaluate, Evaluator
-from evoframe.engine.generation import generation
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.islands import turns_here, turns_on
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.pools import open_pool, threads_each
-from evoframe.engine.state import Island, State
-from evoframe.engine.stopping import stop_reason
+from evoframe.engine.state import State
+from evoframe.engine.stopping import require_some_value, stop_reason
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
 Step: TypeAlias = Callable[[], Iterator[bool]]  # a generation, or a turn of the islands
-
-
-def new_state(plan: Plan) -> State:
-    rng = np.random.default_rng(plan.seed)
-    streams = rng.spawn(plan.islands.count) if plan.islands else []
-    return State(rng, islands=[Island(State(stream)) for stream in streams])
 
 
 def search(
@@ -56,6 +47,7 @@ def search(
                 if is_finished:
                     called_off = any([observe(state) for observe in observers])  # noqa: C419 (all must see it)
                 keep(state)
+            require_some_value(plan, state)
             reason = "interrupted" if interruption.requested else stop_reason(plan, state)
             reason = reason or ("callback" if called_off else None)
     return reason
@@ -80,7 +72,7 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
     if plan.problem.runs_user_code and (plan.workers or plan.on_error.timeout):
         pool = stack.enter_context(open_pool(plan, evaluator, interrupted))
         evaluate = partial(Batcher(pool, plan.problem.batched).pieces, threads.halted, interrupted)
-    advance = partial(turns_here if plan.islands else generation, Engine(plan, threads), evaluate, state)
+    advance = partial(turns_here if plan.islands else Engine.advance, Engine(plan, threads), evaluate, state)
     clock = Clock(state.seconds)
 
     def timed() -> Iterator[bool]:

@@ -1,14 +1,16 @@
 """All that changes during a run, as plain data."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
+from evoframe.core.context import Best, Memory
 
 RankKey: TypeAlias = tuple[float, float]  # violation, then the value as a cost; smaller is better
 UNRANKED: RankKey = (np.inf, np.inf)
+NO_ROWS: Indices = np.empty(0, np.int64)
 
 
 class Population(NamedTuple):
@@ -17,19 +19,23 @@ class Population(NamedTuple):
     scores: Floats
 
 
+class Origin(NamedTuple):
+    """Where some consecutive rows of the offspring come from: children, then parents to be scored again."""
+
+    deme: int
+    rows: int
+    lineage: Indices  # each child's first parent; empty for a new population
+    notes: dict[str, Array]  # what the operators noted of each child
+
+
 class Offspring(NamedTuple):
     """A generation under evaluation. Keeping it lets a run stop, and go on, between any two evaluations."""
 
-    genomes: Genomes  # the children, then any parents that are scored again
-    lineage: Indices  # each child's first parent; empty for a new population
+    genomes: Genomes
     outcomes: Floats
     waiting: Mask  # the rows that are yet to be evaluated
-    twins: Indices  # the row whose outcome each row shares; empty without the cache
-
-
-class Best(NamedTuple):
-    genome: Array
-    outcome: Floats
+    origins: list[Origin]
+    twins: Indices = NO_ROWS  # the row whose outcome each row shares; empty without the cache
 
 
 class HistoryRow(NamedTuple):
@@ -40,35 +46,61 @@ class HistoryRow(NamedTuple):
     best: float
     mean: float
     diversity: float
+    member: int = 0  # of the portfolio, that found `best`
+
+
+@dataclass
+class Deme:
+    """A population and what its operators have learned. Each portfolio member has one on each island."""
+
+    population: Population | None = None
+    memories: dict[str, Memory] = field(default_factory=dict)  # by role
+    restarts: int = 0
+    age: int = 0  # generations that this population has bred
+    record: RankKey = UNRANKED  # the best since the last restart
+    stalled: int = 0  # generations since `record` fell
+    milestones: list[RankKey] = field(default_factory=list)  # earlier records, which show whether it creeps
+    last_gain: int | None = None  # the age at which this population last improved the run's best
+    cost: float = 0.0  # of its last generation, in evaluations
+    charged: float = 0.0  # its costs so far, each divided by its weight at the time
 
 
 @dataclass
 class State:
+    """A run, or one island of it."""
+
     rng: np.random.Generator
-    population: Population | None = None
+    demes: list[Deme] = field(default_factory=list)  # one for each recipe
     offspring: Offspring | None = None
     best: Best | None = None
+    finder: int = 0  # the deme that found `best`
     history: list[HistoryRow] = field(default_factory=list)
+    gathered: int = 0  # the rows of an island's history that have moved to the run's
     cache: dict[bytes, bytes] = field(default_factory=dict)  # digest -> outcome, oldest first
+    extras: dict[bytes, dict[str, Any]] = field(default_factory=dict)  # see `engine.extras`
     evaluations: int = 0
     seconds: float = 0.0
     record: RankKey = UNRANKED  # the best of the run
     unimproved: int = 0  # generations since `record` fell
     idle: int = 0  # generations since anything was evaluated
-    restarts: int = 0
-    age: int = 0  # generations that this population has bred
-    population_record: RankKey = UNRANKED  # the best since the last restart
-    stalled: int = 0  # generations since `population_record` fell, not counting the warm-up
+    unusable: int = 0  # genomes in new populations that had no value at all
     failures: int = 0  # evaluations that were given up, and ranked last
-    partial_population: Offspring | None = (
-        None  # something to report if time ran out inside the very first breeding
-    )
+    partial_population: Offspring | None = None  # to report, if time ran out inside the very first breeding
     islands: list["Island"] = field(default_factory=list)  # they hold the genomes, and this state the totals
 
     @property
     def parts(self) -> list["State"]:
         """The states that hold genomes."""
         return [island.state for island in self.islands] or [self]
+
+    @property
+    def populations(self) -> list[Population]:
+        """Those of every island and member."""
+        return [deme.population for part in self.parts for deme in part.demes if deme.population]
+
+    @property
+    def restarts(self) -> int:
+        return sum(deme.restarts for part in self.parts for deme in part.demes)
 
     @property
     def generations(self) -> int:

@@ -1,10 +1,24 @@
 """Which stop rule, if any, a run has met."""
 
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import State
+from evoframe.engine.state import UNRANKED, State
+from evoframe.errors import InputError
 
 # A small space under the cache, or a population that cannot change, never spends its evaluations.
 _MOST_IDLE_GENERATIONS = 1000
+_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS = 1000, 3
+
+
+def require_some_value(plan: Plan, state: State) -> None:
+    """Give up on an objective that has had nothing but NaN. With a mended one, the run can go on."""
+    if state.record < UNRANKED or any(part.record < UNRANKED for part in state.parts):
+        return
+    drawn = sum(part.unusable for part in state.parts)
+    if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * plan.recipes[0].population):
+        for part in state.parts:
+            part.unusable = 0
+            part.cache.clear()
+        raise InputError(f"the objective gave NaN, or failed, for all {drawn} genomes")
 
 
 def stop_reason(plan: Plan, state: State) -> str | None:

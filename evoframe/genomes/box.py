@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -70,8 +70,7 @@ class Bounded(Space):
 
 def box_of(space: Space) -> tuple[Floats, Floats, Array]:
     """The lows, highs and kinds of a bounded space, as kernels take them."""
-    assert isinstance(space, Bounded)
-    box = space.box
+    box = cast(Bounded, space).box
     return box.lows, box.highs, box.kinds
 
 

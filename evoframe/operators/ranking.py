@@ -4,6 +4,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Indices, Mask
 from evoframe.compute.kernels import kernel
+from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
 
 MOST_OBJECTIVES = 255  # what moocore can sort
@@ -12,14 +13,15 @@ _HUGE = np.finfo(float).max / 2  # the gap between two such values is still fini
 
 
 def score(outcomes: Floats, problem: Problem) -> Floats:
-    """Scores for outcomes of shape `(N, problem.columns)`; -inf for a NaN or the worst infinity.
+    """A score for each row of outcomes; -inf for a NaN or the worst infinity.
 
     With constraints or several objectives, scores can only be compared within one call. Feasible members
     come first, and the rest follow in order of violation (Deb, 2000).
     """
-    if problem.columns == 1:
+    if outcomes.shape[1] == 1:
         return _single_scores(outcomes, problem)
-    feasible = outcomes[:, -1] <= 0 if problem.constrained else np.ones(len(outcomes), bool)
+    violations = total_violations(outcomes, problem.objectives)
+    feasible = violations <= 0
     if problem.objectives == 1:
         scores = np.where(feasible, _single_scores(outcomes, problem), -np.inf)
     else:
@@ -28,10 +30,10 @@ def score(outcomes: Floats, problem: Problem) -> Floats:
         scores = np.full(len(outcomes), -np.inf)
         if ranked.any():
             scores[ranked] = _pareto_scores(costs[ranked])
-    if problem.constrained:
-        infeasible = ~feasible & ~np.isnan(outcomes).any(axis=1)
-        if infeasible.any():
-            _rank_below(scores, infeasible, outcomes[infeasible, -1])
+    # Without a value, a genome still shows the way by its violation, if that is a number.
+    infeasible = (violations > 0) & ((violations < np.inf) | ~np.isnan(outcomes[:, 0]))
+    if infeasible.any():
+        _rank_below(scores, infeasible, violations[infeasible])
     return scores
 
 
@@ -44,10 +46,9 @@ def pareto_front(outcomes: Floats, problem: Problem) -> Indices:
     members = np.flatnonzero(score(outcomes, problem) > -np.inf)
     if len(members) == 0:
         return members
-    if problem.constrained:
-        violations = outcomes[members, -1]
-        members = members[violations <= max(violations.min(), 0.0)]
-    members = members[_fronts(np.clip(costs[members], -_HUGE, _HUGE)) == 0]
+    violations = total_violations(outcomes, problem.objectives)[members]
+    members = members[violations <= max(violations.min(), 0.0)]
+    members = members[_fronts(np.clip(np.fmin(costs[members], np.inf), -_HUGE, _HUGE)) == 0]
     _, distinct = np.unique(outcomes[members, : problem.objectives], axis=0, return_index=True)
     front: Indices = members[distinct]
     return front

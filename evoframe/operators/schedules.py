@@ -4,8 +4,12 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from evoframe.core.operators import Heat, Schedule
+from evoframe.core.context import Heat, Memory
+from evoframe.core.operators import Schedule
 from evoframe.errors import wrong
+
+_WHILE_QUENCHING = ("crossover", "survival")
+_WHILE_COOLING = (*_WHILE_QUENCHING, "local_search")
 
 
 class _Falling(Schedule):
@@ -36,10 +40,10 @@ class Cooling(_Falling):
 
     name = "cooling"
 
-    def heat(self, age: int, effort: float) -> Heat:
+    def heat(self, age: int, effort: float, memory: Memory) -> Heat:
         progress = self._progress(age, effort)
         temperature = self.start ** (1 - progress) * self.end**progress
-        return Heat(temperature, 1 / temperature, warming_up=False)
+        return Heat(temperature, 1 / temperature)
 
 
 class Annealing(_Falling):
@@ -52,11 +56,11 @@ class Annealing(_Falling):
 
     name = "annealing"
 
-    def heat(self, age: int, effort: float) -> Heat:
+    def heat(self, age: int, effort: float, memory: Memory) -> Heat:
         if age >= self._length(effort):
-            return Heat(0.0, 0.0, warming_up=age == self._length(effort))
+            return Heat(0.0, 0.0, _WHILE_QUENCHING if age == self._length(effort) else ())
         beta = self._beta(age, effort)
-        return Heat(1 / beta, beta - self._beta(max(0, age - 1), effort), warming_up=True)
+        return Heat(1 / beta, beta - self._beta(max(0, age - 1), effort), _WHILE_COOLING)
 
     def _beta(self, age: int, effort: float) -> float:
         return 1 / self.start + self._progress(age, effort) * (1 / self.end - 1 / self.start)

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from evoframe.compute.arrays import Floats, Indices
-from evoframe.core.operators import Context, Selection
+from evoframe.core.context import Context
+from evoframe.core.operators import Selection
 from evoframe.core.problem import Problem
 from evoframe.errors import wrong
 from evoframe.operators import draws
@@ -148,6 +149,9 @@ class Boltzmann(Selection):
         description="`independent` spins the wheel for each place. `in_place` has the same expected counts "
         "and less drift: members keep their places by stochastic acceptance, and the wheel refills the rest.",
     )
+
+    def follows_schedule(self) -> bool:
+        return self.temperature is None
 
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
         beta = context.heat.beta if context.heat else None

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.compute.kernels import kernel
-from evoframe.core.operators import Context, Survival, SurvivalPool
+from evoframe.core.context import Context
+from evoframe.core.operators import Survival, SurvivalPool
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
 from evoframe.errors import InputError, wrong

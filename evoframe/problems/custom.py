@@ -1,37 +1,56 @@
 """The user's own problem: an objective, and perhaps constraints and a repair, over any genome."""
 
-import copy
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-import evoframe.genomes  # noqa: F401 (registers the genomes)
-from evoframe.compute.arrays import Floats, Genomes
-from evoframe.compute.threads import Threads
 from evoframe.core.declarations import choose
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
-from evoframe.core.user_code import Code, UserCode, describe_exception, load_user_code
+from evoframe.core.user_code import Code, UserCode, load_user_code
 from evoframe.core.validation import spelling
-from evoframe.errors import InputError, Mistake, RunError, SettingsError, short_repr
+from evoframe.errors import Mistake, SettingsError, short_repr, wrong
+from evoframe.genomes import Real
 from evoframe.operators.ranking import MOST_OBJECTIVES
-from evoframe.problems.fronts import FOR_A_FRONT
-from evoframe.problems.returns import Expectation
-from evoframe.problems.user_functions import UserFunction
+from evoframe.problems.answers import Expectation
+from evoframe.problems.objective import Constraint, CustomProblem
+from evoframe.problems.user_functions import UserFunction, requires_more
 
 Sense: TypeAlias = Literal["min", "max"]
 
 _SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", "imise", "imize")}
 
 
-def _genome(given: Any) -> Space:
+def as_genome(given: Any) -> Space:
+    """A genome, or bounds as SciPy takes them."""
+    if hasattr(given, "lb") and hasattr(given, "ub"):
+        return _between(np.column_stack(np.broadcast_arrays(given.lb, given.ub)).tolist())
+    if isinstance(given, list | tuple | np.ndarray):
+        return _between(given.tolist() if isinstance(given, np.ndarray) else given)
     if isinstance(given, Mapping) and any(isinstance(gene, Space) for gene in given.values()):
         raise ValueError(f"must be Mixed({{...}}) to have named genes, got {short_repr(given)}")
     if not isinstance(given, Space | Mapping | str):
         raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {short_repr(given)}")
     return choose(Space, given)  # type: ignore[type-abstract]
+
+
+def _between(bounds: Any) -> Real:
+    if not isinstance(bounds, list | tuple) or not bounds:
+        raise ValueError(f"must hold a pair (low, high) for each gene, got {short_repr(bounds)}")
+    for gene, pair in enumerate(bounds):
+        if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
+            raise ValueError(
+                f"must be a kind of genome, such as Real(-5, 5, size=10), or hold a pair (low, high) for "
+                f"each gene, got {short_repr(pair)} for gene {gene}"
+            )
+    return Real([low for low, _ in bounds], [high for _, high in bounds])
+
+
+def _arguments(given: Any) -> tuple[Any, ...] | None:
+    """As in SciPy, a lone argument needs no tuple around it."""
+    return given if given is None else tuple(given) if type(given) in (list, tuple) else (given,)
 
 
 def _senses(given: Any) -> Any:
@@ -67,8 +86,9 @@ class Custom(ProblemSettings):
     objective: Code | None = Field(
         None, description="The function that values a genome, as `file.py:name` or `package.module:name`."
     )
-    genome: Annotated[Space, BeforeValidator(_genome)] = Field(
-        description="What the objective takes, such as `{name: real, low: -5, high: 5, size: 10}`."
+    genome: Annotated[Space | list[Any], BeforeValidator(as_genome)] = Field(
+        description="What the objective takes, such as `{name: real, low: -5, high: 5, size: 10}`; "
+        "or a list of `[low, high]` pairs."
     )
     sense: Annotated[Sense | tuple[Sense, ...], BeforeValidator(_senses)] = Field(
         "min", description="Whether to minimise or maximise; a list, for several objectives."
@@ -84,70 +104,43 @@ class Custom(ProblemSettings):
         None,
         description="A function that returns a mended genome, or mends it in place, before it is valued.",
     )
+    equalities: Annotated[Code | tuple[Code, ...] | None, BeforeValidator(_functions)] = Field(
+        None, description="A function h, or a list of them. Every |h(x)| must be at most `tolerance`."
+    )
+    tolerance: float = Field(Problem.tolerance, ge=0, description="How near to 0 an equality must come.")
+    skip_infeasible: bool = Field(
+        False, description="Check `constraints` first, and do not call the objective where one is broken."
+    )
+    args: Annotated[tuple[Any, ...] | None, BeforeValidator(_arguments)] = Field(
+        None, description="Further arguments for the objective, and for the constraints that require more."
+    )
 
     def build(self) -> Problem:
-        return CustomProblem(self)
+        assert isinstance(self.genome, Space)
+        senses = self.sense if isinstance(self.sense, tuple) else (self.sense,)
+        assert not isinstance(self.constraints, UserCode) and not isinstance(self.equalities, UserCode)
+        if self.skip_infeasible and not self.constraints:
+            raise wrong("skip_infeasible", "has no effect without `constraints`, which are checked first")
+        inequalities = [Constraint(self._check(code, "constraint"), None) for code in self.constraints or ()]
+        equalities = [
+            Constraint(self._check(code, "equality"), self.tolerance) for code in self.equalities or ()
+        ]
+        objective = None
+        if self.objective:
+            expected = Expectation(f"the objective {self.objective}", len(senses), self.tolerance)
+            objective = UserFunction(self.objective.function, self.args or (), expected, self.vectorized)
+        return CustomProblem(
+            self.genome,
+            tuple(sense == "max" for sense in senses),
+            objective,
+            inequalities + equalities,
+            repair=self.repair,
+            vectorized=self.vectorized,
+            tolerance=self.tolerance,
+            skip_infeasible=self.skip_infeasible,
+        )
 
-
-class CustomProblem(Problem):
-    """Each function gets a copy of the genomes to itself."""
-
-    runs_user_code = True
-
-    def __init__(self, settings: Custom) -> None:
-        senses = settings.sense if isinstance(settings.sense, tuple) else (settings.sense,)
-        assert not isinstance(settings.constraints, UserCode)
-        self.space = settings.genome
-        self.maximise = tuple(sense == "max" for sense in senses)
-        self._vectorized = settings.vectorized
-        self._repair = settings.repair
-        self._objective = None
-        if settings.objective:
-            self._objective = self._wrapped(settings.objective, "objective", len(senses))
-        self._constraints = [self._wrapped(code, "constraint", None) for code in settings.constraints or ()]
-        self.constrained = bool(self._constraints)
-        self.batched = self._objective is None or self._objective.batched
-
-    def _wrapped(self, code: UserCode, role: str, width: int | None) -> UserFunction:
-        return UserFunction(code.function, Expectation(f"the {role} {code}", width), self._vectorized)
-
-    def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
-        if self._objective is None:
-            raise InputError("problem.objective is required, unless the values come through GA.tell")
-        if not len(genomes):
-            return np.empty((0, self.columns))
-        values = self._objective.values(self.space.decode(genomes), threads)
-        return np.column_stack((values, self.violations(genomes, threads))) if self.constrained else values
-
-    def violations(self, genomes: Genomes, threads: Threads) -> Floats:
-        totals = np.zeros(len(genomes))
-        for constraint in self._constraints if len(genomes) else ():
-            excess = np.maximum(constraint.values(self.space.decode(genomes), threads), 0.0)
-            with np.errstate(over="ignore"):
-                totals += excess.sum(axis=1)
-        return np.fmin(totals, np.inf)  # which turns NaN into infinity
-
-    def repair(self, genomes: Genomes, threads: Threads) -> None:
-        if self._repair is None or not len(genomes):
-            return
-        decoded = self.space.decode(genomes)
-        mended = self._mended(decoded) if self._vectorized else [self._mended(genome) for genome in decoded]
-        try:
-            encoded = self.space.encode(mended)
-            if len(encoded) != len(genomes):
-                raise InputError(f"it got {len(genomes)} and returned {len(encoded)}")
-        except InputError as error:
-            raise InputError(f"the repair {self._repair} must return valid genomes: {error}") from None
-        genomes[:] = encoded
-
-    def _mended(self, given: Any) -> Any:
-        assert self._repair is not None
-        try:
-            returned = self._repair.function(given)
-        except Exception as error:
-            what = "a batch" if self._vectorized else f"genome {short_repr(given)}"
-            raise RunError(f"the repair failed on {what}: {describe_exception(error)}") from error
-        return given if returned is None else copy.copy(returned)  # it may reuse one buffer for every call
-
-    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return dict(FOR_A_FRONT) if self.objectives > 1 else {}
+    def _check(self, code: UserCode, kind: str) -> UserFunction:
+        arguments = (self.args or ()) if requires_more(code.function) else ()
+        expected = Expectation(f"the {kind} {code}", None, self.tolerance if kind == "equality" else None)
+        return UserFunction(code.function, arguments, expected, self.vectorized)

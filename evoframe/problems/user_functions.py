@@ -1,8 +1,9 @@
 """Call a user's objective or constraint on a batch, whether it is plain, vectorised or compiled."""
 
+import inspect
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -10,46 +11,84 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
-from evoframe.problems.returns import Expectation
+from evoframe.problems.answers import Answers, Expectation, ragged_table
 
-_PLAIN_NUMBERS = (float, np.integer)  # by far the commonest returns, and they need no check
+
+def requires_more(function: Callable[..., Any]) -> bool:
+    """Whether a function cannot be called with a genome alone."""
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return True
+    except ValueError:  # some built-in functions do not tell
+        pass
+    return False
+
+
+class _WithArguments(NamedTuple):
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self, genome: Any) -> Any:
+        return self.function(genome, *self.arguments)
 
 
 class UserFunction:
-    """Gives a `(genomes, values)` table for decoded genomes, which the function is free to change."""
+    """Calls a function on decoded genomes, which it is free to change."""
 
-    def __init__(self, function: Callable[..., Any], expected: Expectation, vectorized: bool) -> None:
-        self._function = function
-        self._expected = expected
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        expected: Expectation,
+        vectorized: bool,
+    ) -> None:
+        self.function = _WithArguments(function, arguments) if arguments else function
+        self.expected = expected
         self._vectorized = vectorized
-        self._compiled = numba.extending.is_jitted(function)
+        self._compiled = numba.extending.is_jitted(self.function)
         self.batched = vectorized or self._compiled
 
-    def values(self, decoded: Any, threads: Threads) -> Floats:
+    def answers(self, decoded: Any, threads: Threads) -> Answers:
+        """Those of an objective."""
         if self._vectorized:
-            return self._expected.table(self._function(decoded), len(decoded))
-        if len(decoded) == 1:
-            returned = self._function(decoded[0])
-            if isinstance(returned, _PLAIN_NUMBERS) and self._expected.width in (None, 1):
-                return np.array(returned, np.float64, ndmin=2)
-            return self._expected.row(returned)[None]
-        if self._compiled and isinstance(decoded, np.ndarray) and decoded.dtype.kind in "if":
+            return self.expected.answers(self.function(decoded), len(decoded))
+        if self._compiled:
+            return Answers(self.values(decoded, threads))
+        return self.expected.gathered([self.expected.answer(self.function(genome)) for genome in decoded])
+
+    def values(self, decoded: Any, threads: Threads) -> Floats:
+        """A row of numbers for each genome."""
+        if self._vectorized:
+            return self.expected.table(self.function(decoded), len(decoded))
+        if (
+            self._compiled
+            and len(decoded) > 1
+            and isinstance(decoded, np.ndarray)
+            and decoded.dtype.kind in "bif"
+        ):
             return self._in_compiled_loop(decoded, threads)
-        return _stacked([self._expected.row(self._function(genome)) for genome in decoded])
+        return ragged_table([self.row(genome) for genome in decoded])
+
+    def row(self, genome: Any) -> Floats:
+        returned = self.function(genome)
+        if isinstance(returned, float) and self.expected.width in (None, 1):
+            return np.array([returned])
+        return self.expected.row(returned)
 
     def _in_compiled_loop(self, decoded: Array, threads: Threads) -> Floats:
         """The first genome goes through Python, which checks what comes back and shows what a call costs."""
         began = time.perf_counter_ns()
-        returned = self._function(decoded[0].copy())
+        returned = self.function(decoded[0].copy())
         work = (time.perf_counter_ns() - began) * len(decoded)
-        first = self._expected.row(returned)
+        first = self.expected.row(returned)
         values = np.empty((len(decoded), len(first)))
         values[0] = first
         loop = _each_number if np.isscalar(returned) else _each_sequence
-        arguments = (self._function, decoded[1:], values[1:])
+        arguments = (self.function, decoded[1:], values[1:])
         try:
             # Only `nogil` says that the function is safe in threads: one that uses `parallel` may not be.
-            if getattr(self._function, "targetoptions", {}).get("nogil"):
+            if getattr(self.function, "targetoptions", {}).get("nogil"):
                 threads.share(loop, len(decoded) - 1, *arguments, work=work)
             else:
                 loop(*arguments, 0, len(decoded) - 1)
@@ -61,14 +100,6 @@ class UserFunction:
 
 class _RaggedError(Exception):
     """A function returned more or fewer values than it did for the first genome."""
-
-
-def _stacked(rows: list[Floats]) -> Floats:
-    """Rows as a table. A constraint may give fewer values for some genomes; the missing ones are met."""
-    table = np.zeros((len(rows), max(map(len, rows))))
-    for target, row in zip(table, rows, strict=True):
-        target[: len(row)] = row
-    return table
 
 
 # Not `kernel`: these are compiled for each user's function, so a cache on disk would only ever grow.

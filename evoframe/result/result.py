@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.context import Best
+from evoframe.core.outcomes import stacked
 from evoframe.core.problem import Problem
 from evoframe.engine.bookkeeping import leader, rank_key
+from evoframe.engine.extras import extras_of
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import Best, State
+from evoframe.engine.state import HistoryRow, State
 from evoframe.errors import InputError
 from evoframe.operators.ranking import pareto_front
 from evoframe.plotting.pictures import Run, draw_run
@@ -41,16 +44,21 @@ class Result:
     restarts: int
     failures: int
     details: dict[str, Any]
+    extras: dict[str, Any]
     front: Floats | None = field(repr=False)
     front_genomes: Any = field(repr=False)
     _problem: Problem | None = field(repr=False)  # to draw; the user's code would make a result unpicklable
     _state: State = field(repr=False)
     _generations_seen: int = field(repr=False)
+    _columns: tuple[str, ...] = field(repr=False)
 
     @property
     def history(self) -> list[dict[str, float]]:
         """A row for each generation: generation, evaluations, best, mean and diversity."""
-        return [row._asdict() for row in self._state.history[: self._generations_seen]]
+        return [
+            dict(zip(self._columns, row, strict=False))
+            for row in self._state.history[: self._generations_seen]
+        ]
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw convergence or the front, diversity, and any tour or 2D lattice; into a file, if given."""
@@ -61,8 +69,15 @@ class Result:
         fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
         if self.front is None:
             del fields["front"], fields["front_genomes"]
+        if not self.extras:
+            del fields["extras"]
         details = fields.pop("details")
         return json.dumps(strict(fields | details), allow_nan=False)
+
+
+def history_columns(plan: Plan) -> tuple[str, ...]:
+    """Only a portfolio's history says which member found the best."""
+    return HistoryRow._fields if len(plan.recipes) > 1 else HistoryRow._fields[:-1]
 
 
 def summarise(plan: Plan, state: State, reason: str | None) -> Result:
@@ -75,14 +90,15 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         row = _most_balanced(np.where(problem.maximise, -front, front))
         best = Best(genomes[row], outcomes[row])
     if best is None and reason not in (None, "interrupted"):
-        raise InputError(f"the objective gave no usable value in {state.evaluations} evaluations")
+        raise InputError(f"the objective gave no usable value in {state.evaluations} evaluations, only NaN, the worst "
+            "infinity or failures")
     value: Any = best and (
         float(best.outcome[0]) if front is None else best.outcome[: problem.objectives].copy()
     )
     return Result(
         best_value=value,
         best_genome=best and problem.space.decode(best.genome[None])[0],
-        feasible=best is not None and not (problem.constrained and best.outcome[-1] != 0),
+        feasible=best is not None and not best.outcome[problem.objectives :].any(),
         generations=state.generations,
         evaluations=state.evaluations
         + sum(len(part.partial_population.genomes) for part in state.parts if part.partial_population),
@@ -92,11 +108,15 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         restarts=state.restarts,
         failures=state.failures,
         details=problem.details(best.genome, value) if best else {},
+        extras=extras_of(state, best.genome[None], best.outcome[None, : problem.objectives])[0]
+        if best
+        else {},
         front=front,
         front_genomes=front_genomes,
         _problem=None if problem.runs_user_code else problem,
         _state=state,
         _generations_seen=len(state.history),
+        _columns=history_columns(plan),
     )
 
 
@@ -122,8 +142,8 @@ def best_so_far(plan: Plan, state: State) -> Best | None:
 
 
 def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:
-    parts = [part for each in state.parts for part in (each.population, _unfinished(each)) if part]
-    genomes, outcomes = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
+    parts = [part for each in state.parts for part in (*each.populations, _unfinished(each)) if part]
+    genomes, outcomes = np.concatenate([part[0] for part in parts]), stacked([part[1] for part in parts])
     rows = pareto_front(outcomes, plan.problem)
     rows = rows[np.argsort(outcomes[rows, 0], kind="stable")]
     return genomes[rows], outcomes[rows]

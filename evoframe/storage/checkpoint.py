@@ -83,13 +83,17 @@ def require_fit(state: State, plan: Plan, folder: Path) -> None:
     if len(state.islands) != (plan.islands.count if plan.islands else 0):
         raise InputError(f"{mismatch}: it has {len(state.islands)} islands")
     for part in state.parts:
-        for group in [group for group in (part.population, part.offspring, part.partial_population) if group]:
-            rows = len(group.genomes)
-            if (group.genomes.dtype, group.genomes.shape, group.outcomes.shape) != (
-                np.dtype(space.dtype),
-                (rows, space.genes),
-                (rows, problem.columns),
-            ):
+        if len(part.demes) != len(plan.recipes):
+            raise InputError(f"{mismatch}: it has {len(part.demes)} members")
+        for group in [
+            group for group in (*part.populations, part.offspring, part.partial_population) if group
+        ]:
+            rows, (outcomes, columns) = len(group.genomes), group.outcomes.shape
+            is_wide_enough = (
+                columns >= problem.objectives if problem.runs_user_code else columns == problem.columns
+            )
+            shapes = (group.genomes.dtype, group.genomes.shape, outcomes)
+            if shapes != (np.dtype(space.dtype), (rows, space.genes), rows) or not is_wide_enough:
                 raise InputError(f"{mismatch}: its genomes or their values have another shape")
             try:
                 step = 1 + 1_000_000 // space.genes  # decoding widens, so a few rows at a time
@@ -97,8 +101,8 @@ def require_fit(state: State, plan: Plan, folder: Path) -> None:
                     space.encode(space.decode(group.genomes[start : start + step]))
             except (InputError, IndexError) as error:
                 raise InputError(f"{mismatch}: {error}") from error
-        if part.population and not problem.runs_user_code:  # which notices another graph or matrix
-            genomes, outcomes, _ = part.population
+        for genomes, outcomes, _ in () if problem.runs_user_code else part.populations:
+            # This notices another graph or matrix.
             again = problem.evaluate(genomes, Threads()).reshape(outcomes.shape)
             if not np.allclose(again, outcomes, rtol=1e-9, atol=0, equal_nan=True):
                 raise InputError(f"{mismatch}: its genomes had other values")

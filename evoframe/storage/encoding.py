@@ -5,13 +5,18 @@ A JSON scalar or list stands for itself. Anything else is an object with one key
 
 import itertools
 import math
+import random
+from collections import Counter, deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evoframe.compute.arrays import Array
+from evoframe.core.context import Best
+from evoframe.core.plain_data import has_plain_type
 from evoframe.engine import state
+from evoframe.storage.format1 import UPGRADES
 
 
 class InstanceFile(NamedTuple):
@@ -30,47 +35,73 @@ class Unsaved(NamedTuple):
     description: str
 
 
-# A tag is part of the stored format, so it stays when its class is renamed.
+# A tag is part of the stored format, so it stays when its class is renamed. `format1` has the older ones.
 _RECORDS: dict[str, Any] = {
-    "State": state.State,
-    "Island": state.Island,
+    "RunState": state.State,
+    "IslandState": state.Island,
+    "Deme": state.Deme,
     "Population": state.Population,
-    "Brood": state.Offspring,
-    "Best": state.Best,
+    "Offspring": state.Offspring,
+    "Origin": state.Origin,
+    "Best": Best,
     "InstanceFile": InstanceFile,
     "NamedCode": NamedCode,
     "Unsaved": Unsaved,
 }
 _TAGS = {kind: tag for tag, kind in _RECORDS.items()}
-_RENAMED = {"brood": "offspring", "stopgap": "partial_population", "standings": "rank_keys"}
+_COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
+_MAPPINGS: dict[str, Any] = {"dict": dict, "Counter": Counter}
+_BIT_GENERATORS = ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")
 
 
 def encoded(value: Any, arrays: dict[str, Array]) -> Any:
-    """The JSON form of a value. Its arrays are added to `arrays`."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float) and not math.isfinite(value):
+    """The JSON form of a value. Its arrays go into `arrays`. What is not plain data becomes `Unsaved`."""
+    kind = type(value)
+    if kind is float and not math.isfinite(value):
         return {"float": repr(value)}
-    if value is None or isinstance(value, int | float | str):
+    if value is None or kind in (bool, int, float, str):
         return value
-    if isinstance(value, np.ndarray):
+    if kind in _TAGS:
+        fields = value._asdict() if hasattr(value, "_asdict") else vars(value)
+        return {_TAGS[kind]: {name: encoded(item, arrays) for name, item in fields.items()}}
+    if not has_plain_type(value):
+        return encoded(Unsaved(kind.__name__), arrays)
+    if kind is np.ndarray:
         name = f"array{len(arrays)}"
         arrays[name] = value
         return {"array": name}
-    if isinstance(value, np.random.Generator):
-        return {"generator": value.bit_generator.state}
-    if type(value) in _TAGS:
-        fields = value._asdict() if hasattr(value, "_asdict") else vars(value)
-        return {_TAGS[type(value)]: {name: encoded(item, arrays) for name, item in fields.items()}}
-    if isinstance(value, dict):
-        if value and isinstance(next(iter(value)), bytes):
-            return {"cache": [encoded(_table(column), arrays) for column in (value, value.values())]}
-        return {"dict": [[encoded(key, arrays), encoded(item, arrays)] for key, item in value.items()]}
-    if isinstance(value, tuple):
-        return {"tuple": encoded(list(value), arrays)}
-    if value and isinstance(value[0], state.HistoryRow):
-        return {"history": encoded(_records(value), arrays)}
-    return [encoded(item, arrays) for item in value]
+    if kind is list:
+        if value and isinstance(value[0], state.HistoryRow):
+            return {"history": encoded(_records(value), arrays)}
+        return [encoded(item, arrays) for item in value]
+    tag, content = _taken_apart(value)
+    return {tag: encoded(content, arrays)}
+
+
+def _taken_apart(value: Any) -> tuple[str, Any]:
+    """A tag, and the simpler data from which `_put_together` makes the value again."""
+    kind = type(value)
+    if isinstance(value, np.generic):
+        is_short = value.dtype.kind in "biuf" and value.itemsize <= 8
+        return "scalar", [value.dtype.str, value.item() if is_short else np.asarray(value)]
+    if kind is dict and value and all(type(key) is type(item) is bytes for key, item in value.items()):
+        return "bytes_by_key", [_end_to_end(value), _end_to_end(value.values())]
+    if kind in _MAPPINGS.values():
+        return kind.__name__, [list(pair) for pair in value.items()]
+    if kind in _COLLECTIONS.values():
+        return kind.__name__, list(value)
+    match value:
+        case bytes():
+            return "bytes", value.hex()
+        case complex():
+            return "complex", [value.real, value.imag]
+        case deque():
+            return "deque", [list(value), value.maxlen]
+        case random.Random():
+            return "Random", value.getstate()
+        case np.random.RandomState():
+            return "RandomState", value.get_state(legacy=False)
+    return "Generator", value.bit_generator.state
 
 
 _HISTORY = np.dtype(list(state.HistoryRow.__annotations__.items()))
@@ -82,8 +113,13 @@ def _records(history: list[state.HistoryRow]) -> Array:
     return numbers.view([(name, np.float64) for name in state.HistoryRow._fields]).astype(_HISTORY)
 
 
-def _table(rows: Any) -> Array:
-    return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
+def _end_to_end(rows: Any) -> list[Array]:
+    return [np.frombuffer(b"".join(rows), np.uint8), np.cumsum([0, *map(len, rows)])]
+
+
+def _cut_up(table: Array, ends: Array) -> list[bytes]:
+    whole = table.tobytes()
+    return [whole[start:end] for start, end in itertools.pairwise(ends.tolist())]
 
 
 def decoded(form: Any, arrays: Mapping[str, Array]) -> Any:
@@ -92,24 +128,53 @@ def decoded(form: Any, arrays: Mapping[str, Array]) -> Any:
         return [decoded(item, arrays) for item in form]
     if not isinstance(form, dict):
         return form
-    ((kind, content),) = form.items()
-    match kind:
+    ((tag, content),) = form.items()
+    if tag == "array":
+        return arrays[content]
+    if tag == "generator":  # format 1
+        return _put_together("Generator", content)
+    if tag not in _RECORDS and tag not in UPGRADES:
+        return _put_together(tag, decoded(content, arrays))
+    fields = {name: decoded(item, arrays) for name, item in content.items()}
+    return UPGRADES[tag](fields) if tag in UPGRADES else _RECORDS[tag](**fields)
+
+
+def _put_together(tag: str, content: Any) -> Any:
+    match tag:
         case "float":
             return float(content)
-        case "array":
-            return arrays[content]
-        case "generator":
-            generator = np.random.default_rng(0)
-            generator.bit_generator.state = content
-            return generator
-        case "cache":
-            return {key.tobytes(): row.tobytes() for key, row in zip(*decoded(content, arrays), strict=True)}
-        case "dict":
-            return dict(decoded(content, arrays))
-        case "tuple":
-            return tuple(decoded(content, arrays))
         case "history":
-            return [state.HistoryRow(*row) for row in decoded(content, arrays).tolist()]
-    return _RECORDS[kind](
-        **{_RENAMED.get(name, name): decoded(item, arrays) for name, item in content.items()}
-    )
+            return [state.HistoryRow(*row) for row in content.tolist()]
+        case "scalar":
+            return np.asarray(content[1], content[0])[()]
+        case "bytes_by_key":
+            return dict(zip(_cut_up(*content[0]), _cut_up(*content[1]), strict=True))
+        case "cache":  # format 1
+            return {key.tobytes(): row.tobytes() for key, row in zip(*content, strict=True)}
+        case "Counter":
+            return Counter(dict(content))
+        case "bytes":
+            return bytes.fromhex(content)
+        case "complex":
+            return complex(*content)
+        case "deque":
+            return deque(*content)
+        case "Random" | "RandomState" | "Generator":
+            return _generator(tag, content)
+    return (_COLLECTIONS | _MAPPINGS)[tag](content)
+
+
+def _generator(tag: str, saved: Any) -> Any:
+    if tag == "Random":
+        generator = random.Random()
+        generator.setstate(saved)
+        return generator
+    if saved["bit_generator"] not in _BIT_GENERATORS:
+        raise ValueError(f"unknown generator {saved['bit_generator']}")
+    bits = getattr(np.random, saved["bit_generator"])(0)
+    if tag == "Generator":
+        bits.state = saved
+        return np.random.Generator(bits)
+    legacy = np.random.RandomState(bits)
+    legacy.set_state(saved)
+    return legacy

@@ -12,11 +12,11 @@ import pydantic_core
 import yaml
 
 from evoframe.config.resolving import Config
-from evoframe.config.settings import OPERATOR_ROLES
-from evoframe.engine.state import HistoryRow, State
+from evoframe.config.settings import SWITCHES
+from evoframe.engine.state import State
 from evoframe.errors import InputError, RunError
 from evoframe.io.writing import locked, replacing, write_text
-from evoframe.result.result import summarise
+from evoframe.result.result import history_columns, summarise
 from evoframe.storage.checkpoint import (
     CHECKPOINT,
     PREVIOUS,
@@ -62,7 +62,8 @@ class Recorder:
         self._path, self._plan, self._keys = path, config.plan, saved_keys(config)
         rule = config.settings.checkpoint
         self._seconds, self._generations = (rule.seconds, rule.generations) if rule else (None, None)
-        self._lines = [",".join(HistoryRow._fields).encode() + b"\n"]  # so that each row is formatted once
+        self._columns = history_columns(config.plan)
+        self._lines = [",".join(self._columns).encode() + b"\n"]  # so that each row is formatted once
         self._rows = 0
         self.has_failed = False
         self._plan_next(state, cost=0.0)
@@ -92,7 +93,8 @@ class Recorder:
     def _write_reports(self, state: State, report: dict[str, Any]) -> None:
         if rows := state.history[self._rows :]:
             # As JSON, since Python would spend a few percent of a quick run on printing floats.
-            self._lines.append(pydantic_core.to_json(map(tuple, rows))[2:-2].replace(b"],[", b"\n") + b"\n")
+            table = [row[: len(self._columns)] for row in rows]
+            self._lines.append(pydantic_core.to_json(table)[2:-2].replace(b"],[", b"\n") + b"\n")
         self._rows = len(state.history)
         try:
             with replacing(self._path / HISTORY) as file:
@@ -112,16 +114,21 @@ class Recorder:
 
 def _config_text(keys: dict[str, Any]) -> str:
     made_by = ", ".join(f"{name} {version}" for name, version in versions().items())
-    switches = (*OPERATOR_ROLES, "restart")  # for these, a missing key means the default
-    shown = {
-        key: "none" if value is None else value
-        for key, value in readable(keys).items()
-        if value is not None or key in switches
-    }
-    for key, value in shown.items():
-        if isinstance(value, dict) and key not in switches:
+    return f"# format {FORMAT}; {made_by}\n{config_yaml(_without_blanks(readable(keys)))}"
+
+
+def _without_blanks(keys: dict[str, Any]) -> dict[str, Any]:
+    shown: dict[str, Any] = {}
+    for key, value in keys.items():
+        if key == "portfolio" and value:
+            shown[key] = list(map(_without_blanks, value))
+        elif key in SWITCHES:
+            shown[key] = "none" if value is None else value
+        elif isinstance(value, dict):
             shown[key] = {name: item for name, item in value.items() if item is not None}
-    return f"# format {FORMAT}; {made_by}\n{config_yaml(shown)}"
+        elif value is not None:
+            shown[key] = value
+    return shown
 
 
 class _Dumper(yaml.SafeDumper):

@@ -12,8 +12,8 @@ import numpy as np
 from evoframe.compute.threads import usable_cores
 from evoframe.config.loading import overridden
 from evoframe.config.resolving import Config, resolve
-from evoframe.config.settings import OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
-from evoframe.core.declarations import REGISTRY, Declared, Settings
+from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS, REQUIRED_ROLES, Member, RunSettings
+from evoframe.core.declarations import REGISTRY, Declared, Settings, is_built_in
 from evoframe.core.user_code import UserCode, load_user_code
 from evoframe.core.validation import spelling
 from evoframe.engine.restarts import Restart
@@ -22,12 +22,15 @@ from evoframe.io.paths import relative_to
 from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
 
 FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
+PROBLEM_PARTS = ("objective", "genome", "constraints", "equalities", "repair", "args")
 _MOST_SHOWN = 50_000  # values; writing YAML is slow
 
 
 def saved_keys(config: Config) -> dict[str, Any]:
     """Every key, whatever later defaults may be. Those that belong to this machine are left out."""
     keys: dict[str, Any] = _as_data(config.settings) | {"seed": config.plan.seed}
+    if config.settings.portfolio:
+        keys = {key: value for key, value in keys.items() if key not in RECIPE_KEYS}
     if keys["threads"] == usable_cores():
         keys["threads"] = None
     if isinstance(keys["workers"], Unsaved):
@@ -37,10 +40,10 @@ def saved_keys(config: Config) -> dict[str, Any]:
 
 def _as_data(value: Any) -> Any:
     if isinstance(value, Declared):
-        if not hasattr(value, "name"):  # the user's operator, which is known by its code
+        if is_built_in(type(value)) and not hasattr(value, "name"):  # an adapter around the user's code
             own = dict(value)
             return _as_data({"name": own["code"], **own["keywords"]})
-        return _as_data({"name": value.name, **dict(value)})
+        return _as_data({"name": value.known_as(), **dict(value)})
     if isinstance(value, Settings) or type(value) is dict:
         items = {_as_data(key): _as_data(item) for key, item in dict(value).items()}
         has_odd_keys = any(next(_found(key, Unsaved), None) for key in items)
@@ -78,11 +81,14 @@ def _file_digest(path: Path) -> str:
 
 def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
-    keys = overridden(completed(_mapped(saved, _as_given)), changes)
-    if lacking := {".".join(map(str, path[:2])): item for path, item in _found(keys, Unsaved)}:
+    keys = completed(_mapped(saved, _as_given))
+    if keys["portfolio"]:
+        changes = _for_members(keys["portfolio"], changes)
+    keys = overridden(keys, changes)
+    if lacking := {_keyword(path): item for path, item in _found(keys, Unsaved)}:
         raise InputError(
             "a folder cannot hold this run's Python objects; pass them to evoframe.resume again: "
-            + ", ".join(f"{_keyword(key)}= (it was {item.description})" for key, item in lacking.items())
+            + ", ".join(f"{key}= (it was {item.description})" for key, item in lacking.items())
         )
     changed = {spelling(key).partition(".")[0] for key in changes}
     for path, file in _found(saved, InstanceFile):
@@ -93,20 +99,43 @@ def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
         if code.folder and not any(".".join(map(str, path)).startswith(key) for key in changes):
             with suppress(InputError), relative_to(Path(code.folder)):  # `resolve` reports it, with its key
                 load_user_code(code.reference)
-    config = resolve(keys)
+    config = resolve(keys, strict=False)
     present, saved = saved_keys(config), completed(saved)
     for key in saved.keys() & changed - set(FREE_KEYS):
         _require_same(saved[key], present[key], (key,))
     return config
 
 
-def completed(saved: dict[str, Any]) -> dict[str, Any]:
+def _for_members(members: list[dict[str, Any]], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored portfolio shares no keys. So a shared key goes to the members that lack its Python object."""
+    given = dict(changes)
+    lists = given.pop("portfolio", None) if isinstance(given.get("portfolio"), list | tuple) else None
+    if lists is not None and (
+        len(lists) != len(members) or not all(isinstance(own, Mapping) for own in lists)
+    ):
+        raise InputError(
+            f"portfolio cannot change in mid-run: it had {len(members)} members, got {short_repr(lists)}"
+        )
+    dealt: dict[str, Any] = {}
+    for key in [key for key in given if spelling(key).partition(".")[0] in RECIPE_KEYS]:
+        head, value = spelling(key).partition(".")[0], given.pop(key)
+        lacking = [index for index, own in enumerate(members) if next(_found(own[head], Unsaved), None)]
+        dealt |= {f"portfolio.{index}.{key}": value for index in lacking or range(len(members))}
+    for index, own in enumerate(lists or ()):
+        dealt |= {f"portfolio.{index}.{key}": value for key, value in own.items()}
+    return given | dealt
+
+
+def completed(saved: dict[str, Any], kind: type[Settings] = RunSettings) -> dict[str, Any]:
     """A key that is younger than the run gets its declared default, not the one that the problem prefers."""
-    keys = {key: value for key, value in _declared(RunSettings).items() if key not in REQUIRED_ROLES} | saved
+    left_out = RECIPE_KEYS if saved.get("portfolio") else REQUIRED_ROLES
+    keys = {key: value for key, value in _declared(kind).items() if key not in left_out} | saved
     for key, value in keys.items():
         if key in (*OPERATOR_ROLES, "restart") and isinstance(value, dict):
-            kind = Restart if key == "restart" else REGISTRY[key].get(str(value["name"]), Settings)
-            keys[key] = _declared(kind) | value
+            group = Restart if key == "restart" else REGISTRY[key].get(str(value["name"]), Settings)
+            keys[key] = _declared(group) | value
+        elif key == "portfolio" and value:
+            keys[key] = [completed(member, Member) for member in value]
     return keys
 
 
@@ -121,9 +150,10 @@ def _as_given(value: Any) -> Any:
     return value[0] if isinstance(value, InstanceFile | NamedCode) else value
 
 
-def _keyword(dotted: str) -> str:
-    head, _, rest = dotted.partition(".")
-    return rest if head == "problem" and rest in ("objective", "constraints", "repair", "genome") else head
+def _keyword(path: KeyPath) -> str:
+    """The argument of `resume` that brings what is at this place."""
+    is_part = path[0] == "problem" and len(path) > 1 and path[1] in PROBLEM_PARTS
+    return str(path[1] if is_part else path[0])
 
 
 def _require_same(old: Any, new: Any, path: KeyPath) -> None:

@@ -12,7 +12,7 @@ from deap import base, tools
 import evoframe as ef
 from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
-from evoframe.core.operators import Context
+from evoframe.core.context import Context
 from evoframe.errors import InputError, RunError
 
 ONEMAX = {"name": "onemax", "size": 20}
@@ -92,7 +92,7 @@ def test_each_kind_of_operator_solves_onemax(keys):
 def test_deaps_wheels_favour_the_cheapest_when_minimising(wheel):
     plan = load_config({"problem": SPHERE, "selection": f"deap.tools:{wheel}"}).plan
     context = Context(plan.problem, np.random.default_rng(1), Threads())
-    pool = plan.selection.select(np.array([-1.0, -2.0, -np.inf, -7.0]), 4600, context)
+    pool = plan.recipes[0].selection.select(np.array([-1.0, -2.0, -np.inf, -7.0]), 4600, context)
     assert np.bincount(pool) == pytest.approx([2800, 1400, 0, 400], rel=0.1)
 
 
@@ -174,7 +174,7 @@ def test_deaps_bit_flip_flips_spins():
         {"problem": custom(ef.Spin(3)), "mutation": {"name": "deap.tools:mutFlipBit", "indpb": 1}}
     ).plan
     genomes = np.array([[1, -1, 1]], np.int8)
-    plan.mutation.mutate(genomes, Context(plan.problem, np.random.default_rng(1), Threads()))
+    plan.recipes[0].mutation.mutate(genomes, Context(plan.problem, np.random.default_rng(1), Threads()))
     assert genomes.tolist() == [[-1, 1, -1]]
 
 
@@ -183,7 +183,7 @@ def test_children_stand_where_their_first_parents_do():
         {"problem": custom(ef.Integer(0, 99)), "crossover": lambda a, b, rng: (10 * a + b, b)}
     ).plan
     context = Context(plan.problem, np.random.default_rng(1), Threads())
-    children = plan.crossover.cross(np.arange(5)[:, None], np.array([3, 1, 4]), context)
+    children = plan.recipes[0].crossover.cross(np.arange(5)[:, None], np.array([3, 1, 4]), context)
     assert children.ravel().tolist() == [31, 1, 43]
 
 
@@ -240,7 +240,7 @@ def test_an_operator_from_a_file_is_written_back_and_travels_to_another_process(
     file = tmp_path / "mine.py"
     file.write_text("def first(scores, k, rng, index):\n    return [index] * k\n")
     choice = {"name": f"{file.resolve()}:first", "index": 2}
-    selection = load_config({"problem": ONEMAX, "selection": choice}).plan.selection
+    selection = load_config({"problem": ONEMAX, "selection": choice}).plan.recipes[0].selection
     assert selection.plain() == choice
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).function(None, 2, None))"
     done = subprocess.run(

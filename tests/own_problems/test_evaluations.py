@@ -82,7 +82,7 @@ def test_unique_keeps_copies_out_of_the_population():
     def distinct(unique):
         keys = {"population": 20, "stop": {"generations": 60}, "seed": 1}
         result = ef.maximize(sum, ef.Binary(20), unique=unique, **keys)
-        return len(np.unique(result._state.population.genomes, axis=0))
+        return len(np.unique(result._state.populations[0].genomes, axis=0))
 
     assert (distinct(False), distinct(True)) == (1, 20)
 

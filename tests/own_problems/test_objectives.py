@@ -218,7 +218,7 @@ def test_a_wrong_call_is_explained(objective, keys, message):
     assert isinstance(refusal.value, ValueError)
 
 
-@pytest.mark.parametrize("genome", [[(-5, 5), (-5, 5)], (-5, 5), 10, ef.Real])
+@pytest.mark.parametrize("genome", [[(-5, 5), (1, 2, 3)], (-5, 5), 10, ef.Real])
 def test_what_is_not_a_genome_is_refused_with_an_example(genome):
     with pytest.raises(ef.EvoframeError, match=r"genome must be .*Real\(-5, 5, size=10\)"):
         ef.minimize(bowl, genome)

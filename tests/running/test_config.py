@@ -71,7 +71,7 @@ def test_overrides_are_dotted_and_keep_their_siblings(tmp_path):
     text += "islands: 3\non-error: retry\nstop: {patience: 5}\n"
     changes = {"selection.size": 4, "islands.every": 2, "on_error.retries": 1, "stop.generations": 3}
     plan = load_config(write(tmp_path / "run.yaml", text), changes).plan
-    assert (plan.selection.name, plan.selection.size) == ("tournament", 4)
+    assert (plan.recipes[0].selection.name, plan.recipes[0].selection.size) == ("tournament", 4)
     assert (plan.islands.count, plan.islands.every) == (3, 2)
     assert (plan.on_error.action, plan.on_error.retries) == ("retry", 1)
     assert (plan.stop.patience, plan.stop.generations) == (5, 3)

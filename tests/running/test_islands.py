@@ -20,8 +20,8 @@ def populations(**islands):
         sphere, BOX, islands={"count": 3, "every": 1} | islands, stop={"generations": 1}, **KEYS
     )
     for part in result._state.parts:
-        assert part.population.outcomes[:, 0].tolist() == list(map(sphere, part.population.genomes))
-    return [sorted(part.population.outcomes[:, 0]) for part in result._state.parts]
+        assert part.populations[0].outcomes[:, 0].tolist() == list(map(sphere, part.populations[0].genomes))
+    return [sorted(part.populations[0].outcomes[:, 0]) for part in result._state.parts]
 
 
 def test_the_best_replace_the_worst_of_the_next_island_or_of_all():
@@ -62,7 +62,7 @@ def test_the_history_follows_the_best_feasible_genome_of_any_island():
 
 def test_the_front_is_that_of_all_islands():
     result = ef.run({"problem": {"name": "zdt1", "size": 4}}, islands=3, stop={"generations": 12}, **KEYS)
-    everyone = np.concatenate([part.population.outcomes for part in result._state.parts])
+    everyone = np.concatenate([part.populations[0].outcomes for part in result._state.parts])
     undominated = {tuple(a) for a in everyone if not any((b <= a).all() and (b < a).any() for b in everyone)}
     assert set(map(tuple, result.front)) == undominated
 
@@ -86,7 +86,7 @@ def test_no_migrant_comes_while_a_schedule_runs_that_restarts_have_stretched(age
     keys = {"problem": {"name": "spin_glass", "size": 4}, "islands": 2, "stop": {"generations": 0}, **KEYS}
     keys |= {"schedule": {"generations": 10}, "restart": {"growth": 2}}
     plan, states = load_config(keys).plan, ef.run(keys)._state.parts
-    states[0].restarts, states[0].age = 1, age
-    before = states[0].population.genomes.copy()
+    states[0].demes[0].restarts, states[0].demes[0].age = 1, age
+    before = states[0].populations[0].genomes.copy()
     migrate(plan, plan.islands, states)
-    assert (states[0].population.genomes != before).any() == takes_any
+    assert (states[0].populations[0].genomes != before).any() == takes_any

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import evoframe as ef
 from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
+from evoframe.core.context import Context, Heat
 from evoframe.core.declarations import REGISTRY, choose
-from evoframe.core.operators import Context, Heat, Selection
+from evoframe.core.operators import Selection
 from evoframe.errors import InputError
 from evoframe.operators.ranking import score
 from evoframe.operators.scaling import SCALINGS, scaled

@@ -6,7 +6,7 @@ from scipy.stats import chisquare
 
 import evoframe as ef
 from evoframe.compute.threads import Threads
-from evoframe.core.operators import Context
+from evoframe.core.context import Context
 from evoframe.problems.spin.generated import SpinGlass
 from evoframe.problems.spin.operators import Cluster, Descent, KernighanLin, Thermal
 from tests.spin.truth import all_spins, energies

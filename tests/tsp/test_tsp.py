@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import evoframe as ef
 from evoframe.compute.threads import Threads
-from evoframe.core.operators import Context
+from evoframe.core.context import Context
 from evoframe.problems.tsp.edge_assembly import EdgeAssembly
 from evoframe.problems.tsp.problem import Tsp
 from evoframe.problems.tsp.two_opt import TwoOpt

@@ -8,8 +8,8 @@ import numpy as np
 import evoframe as ef
 from evoframe.compute.threads import Threads
 from evoframe.config.catalogue import register_all
+from evoframe.core.context import Context
 from evoframe.core.declarations import choose
-from evoframe.core.operators import Context
 from evoframe.core.problem import ProblemSettings
 
 register_all()

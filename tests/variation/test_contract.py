@@ -8,8 +8,9 @@ import pytest
 import evoframe as ef
 from evoframe.compute.threads import Threads
 from evoframe.config.settings import OPERATOR_ROLES
+from evoframe.core.context import Context
 from evoframe.core.declarations import REGISTRY, choose
-from evoframe.core.operators import Context, Operator, SurvivalPool
+from evoframe.core.operators import Operator, SurvivalPool
 from evoframe.operators.ranking import score
 from tests.variation.arenas import ARENAS, EagerThreads, arena
 
@@ -163,7 +164,7 @@ def test_survivors_are_distinct_and_only_contenders_among_the_parents(cls, name)
 
 @pytest.mark.parametrize("cls", operators("schedule"), ids=lambda cls: cls.name)
 def test_a_schedule_never_warms(cls):
-    heats = [made(cls).heat(age, 1.0) for age in (0, 1, 50, 99, 100, 101, 10**9)]
+    heats = [made(cls).heat(age, 1.0, {}) for age in (0, 1, 50, 99, 100, 101, 10**9)]
     temperatures = [heat.temperature for heat in heats]
     assert temperatures == sorted(temperatures, reverse=True)
     assert all(0 <= heat.temperature < np.inf and 0 <= heat.beta < np.inf for heat in heats)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space, Trait
 from evoframe.errors import InputError, short_repr
@@ -84,7 +85,7 @@ def indices_of(chosen: Any) -> list[int]:
 def weighted_objectives(outcomes: Floats, scores: Floats, problem: Problem) -> Floats:
     """Every objective, larger is better. Infeasible and failed members go behind all others, by score."""
     weighted = outcomes[:, : problem.objectives] * np.where(problem.maximise, 1.0, -1.0)
-    sound = np.isfinite(weighted).all(axis=1) & (outcomes[:, -1] <= 0 if problem.constrained else True)
+    sound = np.isfinite(weighted).all(axis=1) & (total_violations(outcomes, problem.objectives) <= 0)
     worst = weighted[sound].min(axis=0, initial=0.0)
     places = np.unique(-scores[~sound], return_inverse=True)[1]
     weighted[~sound] = (worst - 1) * (2 + places[:, None])

@@ -8,8 +8,8 @@ import numpy as np
 from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr
-from evoframe.genomes.box import WHOLE
-from evoframe.genomes.given import genome_list, is_number, number_table
+from evoframe.genomes.box import CONTINUOUS, WHOLE, box_of
+from evoframe.genomes.given import first_fault, genome_list, is_number, number_table
 from evoframe.genomes.mixed import Mixed
 from evoframe.genomes.numbers import Numbers
 
@@ -39,6 +39,27 @@ def checked_genomes(returned: Any, count: int, space: Space) -> Genomes:
     elif isinstance(space, Mixed):
         rows = [_settled_genes(row, space) if isinstance(row, Mapping) else row for row in rows]
     return space.encode(rows)
+
+
+def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
+    """`count` genomes in their stored form. Numbers are brought to the nearest that their gene can take."""
+    table = number_table(returned, space.genes)
+    if len(table) != count:
+        raise InputError(f"expected {count} genomes, got {len(table)}")
+    if fault := first_fault(table == table):
+        raise InputError(f"gene {fault[1]} of genome {fault[0]} is NaN")
+    if space.has("bounded"):
+        lows, highs, kinds = box_of(space)
+        table = np.clip(np.where(kinds == CONTINUOUS, table, np.rint(table) + 0.0), lows, highs)
+        return table.astype(space.dtype, order="C")
+    genomes = table.astype(space.dtype, order="C")
+    try:
+        is_valid = np.isclose(space.encode(space.decode(genomes)), table, rtol=1e-9, atol=0)
+    except IndexError as error:
+        raise InputError(f"a gene lies outside its genome: {error}") from error
+    if fault := first_fault(is_valid):
+        raise InputError(f"gene {fault[1]} of genome {fault[0]} cannot be {table[fault]}")
+    return genomes
 
 
 def _settled(table: Array, space: Numbers) -> Array:

@@ -1,5 +1,6 @@
 """One adapter for each role. It calls a batch function or a DEAP operator, and checks what comes back."""
 
+import copy
 import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,9 +10,9 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
+from evoframe.core.context import Context
 from evoframe.core.declarations import REGISTRY, plain
 from evoframe.core.operators import (
-    Context,
     Crossover,
     LocalSearch,
     Mutation,
@@ -25,6 +26,7 @@ from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode, describe_exception
 from evoframe.errors import InputError, RunError, short_repr, wrong
 from evoframe.operators.adapters import deap_style
+from evoframe.operators.adapters.guards import protected
 from evoframe.operators.adapters.outputs import checked_genomes, checked_indices
 from evoframe.operators.adapters.signatures import (
     Style,
@@ -32,6 +34,7 @@ from evoframe.operators.adapters.signatures import (
     checked_style,
     library_name,
     unwrapped,
+    wants_context,
 )
 from evoframe.operators.scaling import scaled
 
@@ -50,13 +53,19 @@ def adapt(base: type[Operator], code: UserCode, keywords: dict[str, Any]) -> Ope
     function, library = code.function, library_name(code.function)
     if library and not library.startswith(_PREFIXES[base.role]):
         raise wrong("", f"needs one of DEAP's {_PREFIXES[base.role]}* functions, got {library}")
+    given = keywords
+    if library and isinstance(keywords.get("ref_points"), list):  # YAML has no arrays
+        given = keywords | {"ref_points": np.array(keywords["ref_points"], float)}
     if isinstance(function, type):
-        function = _instance(function, keywords, str(code))
-        style = checked_style(base.role, function, {}, str(code))
-    else:
-        style = checked_style(base.role, function, keywords, str(code))
-        function = functools.partial(function, **keywords)
-    return _ADAPTERS[base.role](code=code, keywords=keywords, function=function, style=style, library=library)
+        function, given = _instance(function, given, str(code)), {}
+    return _ADAPTERS[base.role](
+        code=code,
+        keywords=keywords,
+        style=checked_style(base.role, function, given, str(code)),
+        takes_context=wants_context(function, given),
+        function=functools.partial(function, **given),
+        library=library,
+    )
 
 
 def _instance(cls: type, keywords: dict[str, Any], name: str) -> Callable[..., Any]:
@@ -70,11 +79,12 @@ def _instance(cls: type, keywords: dict[str, Any], name: str) -> Callable[..., A
     return instance  # type: ignore[no-any-return]
 
 
-class _Adapted(Operator):
+class Adapted(Operator):
     code: UserCode
     keywords: dict[str, Any]
     function: Callable[..., Any]  # with the keywords bound
     style: Style
+    takes_context: bool
     library: str | None  # its name, if it comes from deap or evoframe.deap
 
     def plain(self) -> dict[str, Any]:
@@ -90,11 +100,12 @@ class _Adapted(Operator):
             spaces = REGISTRY[Space.role].items()
             fitting = [name for name, space in spaces if set(needs) & set(getattr(space, "traits", ()))]
             others = f"; it fits {', '.join(fitting)}" if fitting else ""
-            raise wrong("", f"{self.library} does not fit {problem.space.name} genomes{others}")
+            raise wrong("", f"{self.library} does not fit {problem.space.known_as()} genomes{others}")
         if isinstance(rate := self.keywords.get("indpb"), int | float) and not 0 <= rate <= 1:
             raise wrong("indpb", f"must be between 0 and 1, got {rate}")
-        try:  # the library's operators have no side effects, so a rehearsal can find what else is wrong
-            self._rehearse(min(population, 200), Context(problem, np.random.default_rng(0), Threads()))
+        try:  # a trial finds what else is wrong; on a copy, since selNSGA3WithMemory would remember it
+            stand_in = self.model_copy(update={"function": copy.deepcopy(self.function)})
+            stand_in._rehearse(min(population, 200), Context(problem, np.random.default_rng(0), Threads()))
         except RunError as error:
             raise wrong("", f"cannot work here: {str(error).removeprefix(f'{self.role} ')}") from error
         return self
@@ -102,11 +113,17 @@ class _Adapted(Operator):
     def _rehearse(self, population: int, context: Context) -> None:
         self._change(context.problem.space.sample(2, context.rng), context)
 
-    def _call(self, *arguments: Any, rng: np.random.Generator) -> Any:
+    def follows_schedule(self) -> bool:
+        return self.takes_context
+
+    def _call(self, *arguments: Any, context: Context) -> Any:
+        keywords: dict[str, Any] = {"context": protected(context)} if self.takes_context else {}
+        if self.style == "batch":
+            arguments += (context.rng,)
+        elif self.style == "batch_keyword":
+            keywords["rng"] = context.rng
         try:
-            if self.style == "batch_keyword":
-                return self.function(*arguments, rng=rng)
-            return self.function(*arguments) if self.style == "deap" else self.function(*arguments, rng)
+            return self.function(*arguments, **keywords)
         except Exception as error:
             raise RunError(f"{self.role} {self.code} failed: {describe_exception(error)}") from error
 
@@ -123,14 +140,14 @@ class _Adapted(Operator):
         """Ask a selector. One of DEAP's kind gets `weighted` as its `wvalues`, or else the scores."""
         with self._answering(context.rng):
             if self.style != "deap":
-                return checked_indices(self._call(scores.copy(), count, rng=context.rng), count, len(scores))
+                return checked_indices(self._call(scores.copy(), count, context=context), count, len(scores))
             maximise = context.problem.maximise
             if self.library in _WHEELS and unwrapped(self.function).__module__.startswith("deap."):
                 weights = scaled(scores, "proportional")  # DEAP's wheels need positive values, maximised
                 weighted, maximise = weights[:, None] / weights.max(), (True,)
             elif weighted is None:
                 weighted, maximise = scores[:, None], maximise if len(maximise) == 1 else (True,)
-            chosen = self._call(deap_style.candidates(weighted, maximise), count, rng=context.rng)
+            chosen = self._call(deap_style.candidates(weighted, maximise), count, context=context)
             return checked_indices(deap_style.indices_of(chosen), count, len(scores))
 
     def _change(self, genomes: Genomes, context: Context) -> None:
@@ -138,11 +155,11 @@ class _Adapted(Operator):
         with self._answering(rng):
             if self.style == "deap":
                 individuals = deap_style.as_individuals(genomes, context.problem, bool(self.library))
-                mutants = [_mutant(self._call(each, rng=rng), each) for each in individuals]
+                mutants = [_mutant(self._call(each, context=context), each) for each in individuals]
                 genomes[:] = deap_style.as_genomes(mutants, space, bool(self.library))
             else:
                 decoded = space.decode(genomes)
-                returned = self._call(decoded, rng=rng)
+                returned = self._call(decoded, context=context)
                 genomes[:] = checked_genomes(decoded if returned is None else returned, len(genomes), space)
 
 
@@ -161,7 +178,7 @@ def _pair(returned: Any, *parents: Any) -> Any:
     return returned
 
 
-class _AdaptedSelection(_Adapted, Selection):
+class _AdaptedSelection(Adapted, Selection):
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
         pool = self._pick(scores, count, context)
         if self.library:  # several of them sort their picks, while a user's order may be meant
@@ -172,7 +189,7 @@ class _AdaptedSelection(_Adapted, Selection):
         self.select(context.rng.random(population), population, context)
 
 
-class _AdaptedSurvival(_Adapted, Survival):
+class _AdaptedSurvival(Adapted, Survival):
     def survive(self, pool: SurvivalPool, context: Context) -> Indices:
         weighted = None
         if self.style == "deap" and context.problem.objectives > 1:
@@ -184,7 +201,7 @@ class _AdaptedSurvival(_Adapted, Survival):
         self._pick(weighted[:, 0], population, context, weighted)
 
 
-class _AdaptedCrossover(_Adapted, Crossover):
+class _AdaptedCrossover(Adapted, Crossover):
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
         space, rng = context.problem.space, context.rng
         children = genomes[np.append(pool, pool[: len(pool) % 2])]
@@ -192,11 +209,11 @@ class _AdaptedCrossover(_Adapted, Crossover):
             if self.style == "deap":
                 parents = deap_style.as_individuals(children, context.problem, bool(self.library))
                 pairs = zip(parents[::2], parents[1::2], strict=True)
-                born = [child for pair in pairs for child in _pair(self._call(*pair, rng=rng), *pair)]
+                born = [child for pair in pairs for child in _pair(self._call(*pair, context=context), *pair)]
                 children = deap_style.as_genomes(born, space, bool(self.library))
             else:
                 sides = space.decode(children[::2]), space.decode(children[1::2])
-                for start, side in enumerate(_pair(self._call(*sides, rng=rng), *sides)):
+                for start, side in enumerate(_pair(self._call(*sides, context=context), *sides)):
                     children[start::2] = checked_genomes(side, len(children) // 2, space)
         return children[: len(pool)]
 
@@ -204,14 +221,14 @@ class _AdaptedCrossover(_Adapted, Crossover):
         self.cross(context.problem.space.sample(2, context.rng), np.arange(2), context)
 
 
-class _AdaptedMutation(_Adapted, Mutation):
+class _AdaptedMutation(Adapted, Mutation):
     def mutate(self, genomes: Genomes, context: Context) -> None:
         self._change(genomes, context)
 
 
-class _AdaptedLocalSearch(_Adapted, LocalSearch):
+class _AdaptedLocalSearch(Adapted, LocalSearch):
     def improve(self, genomes: Genomes, context: Context) -> None:
         self._change(genomes, context)
 
 
-_ADAPTERS: dict[str, type[_Adapted]] = {adapter.role: adapter for adapter in _Adapted.__subclasses__()}
+_ADAPTERS: dict[str, type[Adapted]] = {adapter.role: adapter for adapter in Adapted.__subclasses__()}

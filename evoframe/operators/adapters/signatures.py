@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeAlias
 
 from evoframe.errors import Mistake, SettingsError, suggest, wrong
 
-# A batch function with `rng` next in line, one that takes `rng` by keyword, or one with DEAP's signature.
-Style: TypeAlias = Literal["batch", "batch_keyword", "deap"]
+# A batch function with `rng` next in line, one that takes it by keyword or not at all, or DEAP's signature.
+Style: TypeAlias = Literal["batch", "batch_keyword", "batch_without_rng", "deap"]
 
 _ARGUMENTS = {
     "selection": ("scores", "k"),
@@ -36,12 +36,28 @@ def library_name(function: Callable[..., Any]) -> str | None:
     return getattr(function, "__name__", None) if module.startswith(("deap.", "evoframe.deap.")) else None
 
 
+def wants_context(function: Callable[..., Any], keywords: dict[str, Any]) -> bool:
+    """Whether it requires `context`. One with a default is the user's own parameter."""
+    required = [each.name for each in _parameters(function) or () if each.default is Parameter.empty]
+    return "context" in required[1:] and "context" not in keywords
+
+
 def checked_style(role: str, function: Callable[..., Any], keywords: dict[str, Any], name: str) -> Style:
     """How to call `function` in this role. Raises if that call could not work."""
     parameters = _parameters(function)
     if parameters is None:
         return "batch"
     arguments = _ARGUMENTS[role]
+    if wants_context(function, keywords):
+        names = [parameter.name for parameter in parameters]
+        parameters = [parameter for parameter in parameters if parameter.name != "context"]
+        if "rng" not in names and _style(function, parameters, arguments, keywords) == "batch":
+            return _checked_without_rng(parameters, arguments, keywords, name)
+        if "rng" in names and names.index("rng") > names.index("context"):
+            parameters = [
+                each.replace(kind=Parameter.KEYWORD_ONLY) if each.name == "rng" else each
+                for each in parameters
+            ]
     style = _style(function, parameters, arguments, keywords)
     passed = len(arguments) + (style == "batch")
     positional = [parameter for parameter in parameters if parameter.kind in _POSITIONAL]
@@ -54,6 +70,16 @@ def checked_style(role: str, function: Callable[..., Any], keywords: dict[str, A
     supplied = {parameter.name for parameter in positional[:passed]} | {"rng"}
     _check_keywords([each for each in parameters if each.name not in supplied], keywords, name)
     return style
+
+
+def _checked_without_rng(
+    parameters: list[Parameter], arguments: tuple[str, ...], keywords: dict[str, Any], name: str
+) -> Style:
+    """A batch function with a context may take its generator from there, or call it something else."""
+    rest = parameters[len(arguments) :]
+    has_generator = bool(rest) and rest[0].default is Parameter.empty and rest[0].name not in keywords
+    _check_keywords(rest[has_generator:], keywords, name)
+    return "batch" if has_generator else "batch_without_rng"
 
 
 def check_constructor(cls: type, keywords: dict[str, Any], name: str) -> None:

@@ -6,7 +6,8 @@ from pydantic import Field
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_bits, next_uniform, stream
-from evoframe.core.operators import Context, Crossover
+from evoframe.core.context import Context
+from evoframe.core.operators import Crossover
 from evoframe.genomes.box import CHOICE, box_of, settle
 from evoframe.operators.crossover.pairs import next_cuts
 

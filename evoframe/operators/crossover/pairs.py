@@ -10,7 +10,8 @@ from pydantic import Field
 from evoframe.compute.arrays import Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
-from evoframe.core.operators import Context, Crossover
+from evoframe.core.context import Context
+from evoframe.core.operators import Crossover
 from evoframe.core.problem import Problem
 
 

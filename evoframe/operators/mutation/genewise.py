@@ -11,7 +11,8 @@ from pydantic import Field
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_gap, stream
-from evoframe.core.operators import Context, Mutation
+from evoframe.core.context import Context
+from evoframe.core.operators import Mutation
 from evoframe.core.problem import Problem
 
 _NS_PER_STRIKE = 20

@@ -4,7 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from evoframe.compute.arrays import Genomes
-from evoframe.core.operators import Context, Mutation
+from evoframe.core.context import Context
+from evoframe.core.operators import Mutation
 from evoframe.core.problem import Problem
 from evoframe.problems.knapsack.problem import KnapsackProblem
 

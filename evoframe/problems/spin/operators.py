@@ -9,7 +9,8 @@ from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed
 from evoframe.compute.threads import is_raised
-from evoframe.core.operators import Context, Crossover, LocalSearch, Mutation, Operator
+from evoframe.core.context import Context
+from evoframe.core.operators import Crossover, LocalSearch, Mutation, Operator
 from evoframe.core.problem import Problem
 from evoframe.problems.spin.climbing import climb
 from evoframe.problems.spin.graph import Graph
@@ -51,6 +52,9 @@ class Thermal(_OnSpins, Mutation):
     def fitted(self, problem: Problem, population: int) -> Self:
         _ = _spins(problem).sweep_graph  # made now, with the rest of the model
         return self
+
+    def follows_schedule(self) -> bool:
+        return self.temperature is None
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
         problem, temperature = _spins(context.problem), self.temperature

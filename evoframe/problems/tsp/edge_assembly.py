@@ -7,7 +7,8 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_below, stream
 from evoframe.compute.threads import is_raised
-from evoframe.core.operators import Context, Crossover
+from evoframe.core.context import Context
+from evoframe.core.operators import Crossover
 from evoframe.core.problem import Problem
 from evoframe.problems.tsp.alternating_cycles import find_cycles, link
 from evoframe.problems.tsp.assembly import Draft, assemble, new_draft

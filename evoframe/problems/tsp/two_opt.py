@@ -8,7 +8,8 @@ from pydantic import Field
 from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import is_raised
-from evoframe.core.operators import Context, LocalSearch
+from evoframe.core.context import Context
+from evoframe.core.operators import LocalSearch
 from evoframe.core.problem import Problem
 from evoframe.problems.tsp.distances import Metric, distance, tour_length
 from evoframe.problems.tsp.problem import TspProblem

@@ -1,0 +1,76 @@
+"""Keys that are valid alone, but cannot go together or would have no effect."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from evoframe.config.defaults import spelt
+from evoframe.config.settings import RECIPE_KEYS, RecipeSettings, RunSettings
+from evoframe.core.declarations import is_built_in
+from evoframe.core.operators import Operator
+from evoframe.core.problem import Problem
+from evoframe.core.validation import means_none
+from evoframe.engine.plan import Islands, OnError
+from evoframe.errors import KeyPath, Mistake
+from evoframe.operators.schedules import Cooling
+
+
+def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
+    if settings.cache and settings.rescore:
+        yield Mistake(("cache",), "cannot go with rescore: a noisy value must not be remembered")
+    islands = settings.islands
+    population = min((recipe.population or 0) for _, recipe in settings.recipes())
+    if isinstance(islands, Islands) and population and islands.migrants > population:
+        complaint = f"must be at most the population, {population}, got {islands.migrants}"
+        yield Mistake(("islands", "migrants"), complaint)
+    if isinstance(settings.on_error, OnError) and settings.on_error.timeout and not problem.runs_user_code:
+        yield Mistake(("on_error", "timeout"), "is for your own objective; stop.seconds limits a run")
+    if problem.objectives > 1:
+        complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
+        for rule in ("target", "patience"):
+            if getattr(settings.stop, rule, None) is not None:
+                yield Mistake(("stop", rule), complaint)
+        yield from (
+            Mistake((*path, "restart"), complaint) for path, each in settings.recipes() if each.restart
+        )
+
+
+def without_effect(given: Mapping[str, Any], settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
+    """Among the keys that the user wrote."""
+    written = {key: value for key, value in spelt(given).items() if not means_none(value)}
+    if not problem.runs_user_code and not settings.islands:
+        if settings.workers not in (None, 1):
+            yield Mistake(
+                ("workers",),
+                "has no effect on a built-in problem, which is evaluated sooner than its genomes could be "
+                "sent; it uses `threads`, and only islands or a comparison use workers",
+            )
+        if isinstance(rule := settings.on_error, OnError) and rule.action != "stop" and not rule.timeout:
+            yield Mistake(("on_error",), "has no effect on a built-in problem, which cannot fail")
+    if settings.turns != "by_gain" and not settings.portfolio:
+        yield Mistake(("turns",), "has no effect without a portfolio")
+    members = [spelt(each) for each in written.get("portfolio", ()) if isinstance(each, Mapping)]
+    for key in [key for key in written if key in RECIPE_KEYS] if members else ():
+        if all(key in member and not isinstance(member[key], Mapping) for member in members) or all(
+            isinstance(member.get(key), Mapping) and "name" in spelt(member[key]) for member in members
+        ):
+            yield Mistake((key,), "has no effect, since every member of the portfolio has its own")
+    recipes = settings.recipes()
+    if "schedule" in written and all(_ignores_schedule(recipe) for _, recipe in recipes):
+        yield _idle_schedule(())
+    for (path, recipe), member in zip(recipes, members, strict=False):
+        if "schedule" in member and _ignores_schedule(recipe):
+            yield _idle_schedule(path)
+
+
+def _ignores_schedule(recipe: RecipeSettings) -> bool:
+    operators = [value for _, value in recipe if isinstance(value, Operator)]
+    is_followed = any(each.follows_schedule() or not is_built_in(type(each)) for each in operators)
+    return isinstance(recipe.schedule, Cooling) and not is_followed
+
+
+def _idle_schedule(path: KeyPath) -> Mistake:
+    return Mistake(
+        (*path, "schedule"),
+        "has no effect, since no operator takes its temperature; `boltzmann` selection and `thermal` "
+        "mutation do, unless they are given their own",
+    )

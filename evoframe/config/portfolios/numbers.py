@@ -1,0 +1,9 @@
+"""The default portfolio for numbers."""
+
+from typing import Any
+
+from evoframe.core.problem import Problem
+
+
+def portfolio(problem: Problem) -> dict[str, Any]:
+    return {}

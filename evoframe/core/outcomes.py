@@ -1,0 +1,76 @@
+"""Tables of outcomes, with a row for each genome.
+
+A row holds each objective's value. With constraints it goes on with the total violation, and then perhaps
+with the violation of each constraint. Only an objective's answers show how many of those there are, so
+tables differ in width, and a column that is missing means 0.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats
+
+_MOST_COLUMNS_EACH = 32  # the further constraints of a function share these
+
+Extras = list[dict[str, Any] | None]  # the side outputs of each genome
+
+
+class Report(NamedTuple):
+    """What is known of the first genomes of a batch, and the exception that the next one raised, if any."""
+
+    outcomes: Floats
+    extras: Extras | None = None
+    error: BaseException | None = None
+
+
+def outcome_table(values: Floats, excesses: Sequence[Floats], reported: Floats | None = None) -> Floats:
+    """Outcomes from the values, a table of violations for each function, and one the objective `reported`.
+
+    The tables' columns are interleaved, so that a constraint keeps its column however many others there are.
+    """
+    tables = [*excesses] if reported is None else [*excesses, reported]
+    if not tables:
+        return values
+    first, stride = values.shape[1] + 1, len(excesses) + 1
+    width = min(max([table.shape[1] for table in tables]), _MOST_COLUMNS_EACH)
+    outcomes = np.zeros((len(values), first + stride * width))
+    outcomes[:, : first - 1] = values
+    with np.errstate(over="ignore"):
+        for place, table in enumerate(tables):
+            for start in range(0, table.shape[1], _MOST_COLUMNS_EACH):
+                part = table[:, start : start + _MOST_COLUMNS_EACH]
+                outcomes[:, first + place :: stride][:, : part.shape[1]] += part
+            if table.shape[1]:  # summed in order, so that trailing zeros cannot change the rounding
+                outcomes[:, first - 1] += table.cumsum(axis=1)[:, -1]
+    return outcomes
+
+
+def total_violations(outcomes: Floats, objectives: int) -> Floats:
+    return outcomes[:, objectives] if outcomes.shape[1] > objectives else np.zeros(len(outcomes))
+
+
+def widened(outcomes: Floats, width: int) -> Floats:
+    """The table with at least `width` columns; the same array if it has them."""
+    if outcomes.shape[1] >= width:
+        return outcomes
+    wider = np.zeros((len(outcomes), width))
+    wider[:, : outcomes.shape[1]] = outcomes
+    return wider
+
+
+def stacked(tables: Sequence[Floats]) -> Floats:
+    """The rows of all the tables, in a new one."""
+    width = max([table.shape[1] for table in tables])
+    return np.concatenate([widened(table, width) for table in tables])
+
+
+def joined(reports: Sequence[Report]) -> Report:
+    """Consecutive reports as one."""
+    if len(reports) == 1:
+        return reports[0]
+    outcomes = stacked([report.outcomes for report in reports])
+    if not any(report.extras for report in reports):
+        return Report(outcomes)
+    return Report(outcomes, [item for each in reports for item in each.extras or [None] * len(each.outcomes)])

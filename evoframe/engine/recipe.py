@@ -1,0 +1,64 @@
+"""How one population evolves: its size, its operators and its restarts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from evoframe.core.context import Heat
+from evoframe.core.operators import (
+    ConstraintHandling,
+    Crossover,
+    LocalSearch,
+    Mutation,
+    Operator,
+    Schedule,
+    Selection,
+    Survival,
+)
+from evoframe.engine.restarts import Restart
+from evoframe.engine.state import Deme
+from evoframe.operators.survival import Generational
+
+_ALL_CHILDREN = Generational(elites=0)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """See `config.settings` for what each field means."""
+
+    population: int
+    selection: Selection
+    crossover: Crossover | None
+    mutation: Mutation | None
+    local_search: LocalSearch | None
+    survival: Survival
+    schedule: Schedule | None
+    constraint_handling: ConstraintHandling | None
+    restart: Restart | None
+    unique: bool
+    share: float = 1.0
+    keeps_the_fit: bool = True  # false while a schedule lets survival rest
+
+    @cached_property
+    def operators(self) -> list[Operator]:
+        return [value for value in vars(self).values() if isinstance(value, Operator)]
+
+    @cached_property
+    def learners(self) -> list[Operator]:
+        return [operator for operator in self.operators if type(operator).learn is not Operator.learn]
+
+    def effort(self, restarts: int) -> float:
+        return self.restart.effort(restarts) if self.restart else 1.0
+
+    def heat(self, deme: Deme, restarts: int, age: int) -> Heat | None:
+        if self.schedule is None:
+            return None
+        return self.schedule.heat(age, self.effort(restarts), deme.memories.get(Schedule.role, {}))
+
+    def during(self, heat: Heat | None) -> "Recipe":
+        """This recipe without the roles that the schedule lets rest."""
+        if heat is None or not heat.resting:
+            return self
+        active = replace(self, **dict.fromkeys(heat.resting))  # type: ignore[arg-type]
+        if Survival.role in heat.resting:
+            return replace(active, survival=_ALL_CHILDREN, unique=False, keeps_the_fit=False)
+        return active

@@ -1,0 +1,38 @@
+"""Which members of a portfolio breed next.
+
+Each member is charged for its generations, less so while it gains, and the one that would end its next
+generation with the least charge goes next (stride scheduling: Waldspurger and Weihl, 1995). That gives the
+same shares as a wheel would, without the luck that a small budget cannot average out.
+"""
+
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import State
+
+_FAVOUR = 4.0  # how much more of the budget a member gets while it gains
+_LEAST_GRACE = 10  # generations for which a gain counts, or a quarter of the population's age if more
+
+
+def next_turn(plan: Plan, state: State) -> range:
+    members = range(len(plan.recipes))
+    if len(members) == 1 or plan.turns == "together":
+        return members
+
+    def charge_after(member: int) -> float:
+        deme = state.demes[member]
+        return deme.charged + (deme.cost or plan.recipes[member].population) / _weight(plan, state, member)
+
+    chosen = min(members, key=charge_after)
+    return members[chosen : chosen + 1]
+
+
+def charge(plan: Plan, state: State, member: int, cost: float) -> None:
+    deme = state.demes[member]
+    deme.cost = cost
+    deme.charged += cost / _weight(plan, state, member)
+
+
+def _weight(plan: Plan, state: State, member: int) -> float:
+    deme, share = state.demes[member], plan.recipes[member].share
+    if member != state.finder or deme.last_gain is None:
+        return share
+    return share * _FAVOUR if deme.age - deme.last_gain <= max(_LEAST_GRACE, deme.age // 4) else share
