@@ -90,8 +90,10 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         row = _most_balanced(np.where(problem.maximise, -front, front))
         best = Best(genomes[row], outcomes[row])
     if best is None and reason not in (None, "interrupted"):
-        raise InputError(f"the objective gave no usable value in {state.evaluations} evaluations, only NaN, the worst "
-            "infinity or failures")
+        raise InputError(
+            f"the objective gave no usable value in {state.evaluations} evaluations, only NaN, the worst "
+            "infinity or failures"
+        )
     value: Any = best and (
         float(best.outcome[0]) if front is None else best.outcome[: problem.objectives].copy()
     )

@@ -45,10 +45,11 @@ def test_threads_do_not_change_a_run(glass, settings):
     assert np.array_equal(one.best_genome, two.best_genome)
 
 
-def test_workers_are_not_started_for_a_compiled_problem():
+def test_workers_are_refused_for_a_compiled_problem():
     refusing = ThreadPoolExecutor(1)
     refusing.shutdown()
-    assert ef.run(SpinGlass(size=3), stop={"generations": 3}, workers=refusing).generations == 3
+    with pytest.raises(ef.EvoframeError, match="workers has no effect on a built-in problem"):
+        ef.run(SpinGlass(size=3), stop={"generations": 3}, workers=refusing)
 
 
 def test_a_penalty_model_is_cooled_enough():
@@ -62,7 +63,7 @@ def test_a_penalty_model_is_cooled_enough():
 def test_defaults_follow_the_scale_of_the_couplings():
     couplings = np.triu(np.random.default_rng(0).normal(size=(30, 30)), 1)
     plans = [load_config({"problem": ef.Ising(couplings * k, sign="minus")}, {}).plan for k in (1, 1000)]
-    assert plans[1].schedule.start == pytest.approx(1000 * plans[0].schedule.start)
+    assert plans[1].recipes[0].schedule.start == pytest.approx(1000 * plans[0].recipes[0].schedule.start)
     assert plans[1].selection == plans[0].selection
 
 
