@@ -14,7 +14,7 @@ from evoframe.engine.search import search
 from evoframe.engine.state import State
 from evoframe.errors import EvoframeError, RunError
 from evoframe.parallel.pool import Job
-from evoframe.parallel.worker import WorkerContext, sheltered
+from evoframe.parallel.worker import WorkerContext, run_engine
 from evoframe.result.result import best_so_far, summarise
 
 _CURVE_POINTS = 300
@@ -49,8 +49,8 @@ def run_trials(
             label: replace(plan, workers=None, threads=threads_each(plan)) for label, plan in plans.items()
         }
         with open_pool(first, job_data, lambda: interruption.requested) as pool:
-            jobs = (Job(key, (_trial_at, *key)) for key in wanted)
-            yield from pool.run(sheltered, jobs, lambda: interruption.requested)
+            jobs = [Job(key, (_trial_at, *key)) for key in wanted]
+            yield from pool.run(run_engine, jobs, lambda: interruption.requested)
 
 
 def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: int) -> Trial:

@@ -1,124 +1,163 @@
-"""A Dask cluster as a pool.
-
-Each job is tied to one worker. Left to itself, the scheduler would pass a job that kills its worker on to the
-next, and the next; this way the loss is seen here, and the job runs again in a child process.
-"""
+"""A Dask cluster as a pool: how long a run waits for it, and what it says meanwhile."""
 
 import asyncio
-import pickle
+import logging
+import math
+import threading
 import time
-from collections import Counter
+from collections.abc import Callable, Coroutine
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
 
 from evoframe.errors import InputError, RunError, import_extra
-from evoframe.parallel.pool import Again, Job, Pool
-from evoframe.parallel.worker import NotInstalled, Task, install, perform, uninstall
+from evoframe.parallel.pool import POLL_SECONDS, Job, Pool, Setback
+from evoframe.parallel.worker import Task
 
 _CONNECT_SECONDS = 10
-_ROLL_CALL_SECONDS = 0.5
+_CLOSE_SECONDS = 1
+_STRAGGLER_SECONDS = 2  # how long the start waits for the other workers once one is ready
+_STALL_SECONDS = 5  # without any of our tasks running; then the run says so, or gives up if it is late
+_START_SECONDS = 30  # the same for a late run, if workers are on their way or too busy to answer
 _SECONDS_WITHOUT_WORKERS = 60
+_SECONDS_WITHOUT_SCHEDULER = 60
 _MOST_SETBACKS = 5
+
+_log = logging.getLogger("evoframe")
 
 
 class DaskPool(Pool):
     def __init__(self, job_data: object, isolate: bool, cluster: Any) -> None:
         """`cluster` is a scheduler's address, or a client, which is left open."""
-        self._distributed = import_extra("distributed", "dask")
-        self._owns_client = isinstance(cluster, str)
-        self._client = self._connected(cluster) if self._owns_client else cluster
-        self._threads: dict[str, int] = {}  # of each worker that has the job_data
-        self._places: dict[Future[Any], str] = {}
-        self._load = Counter[str]()
-        self._next_roll_call = 0.0
-        self._last_seen = time.monotonic()
-        super().__init__(job_data, isolate)
+        distributed = import_extra("distributed", "dask")
+        from evoframe.parallel.dispatch import Dispatcher
 
-    def _connected(self, address: str) -> Any:
-        try:
-            return self._distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"workers.dask: no scheduler answers at {address}: {error}") from error
+        self._owns_client = isinstance(cluster, str)
+        self._client = _connected(distributed.Client, cluster) if self._owns_client else cluster
+        super().__init__(job_data, isolate)
+        self._dispatcher = Dispatcher(self._client, self)
+        self._watching: Future[None] | None = None
+        self._opened_at = self._had_workers_at = time.monotonic()
+        self._next_notice = _STALL_SECONDS
 
     def slots(self) -> int:
-        if time.monotonic() >= self._next_roll_call:
-            self._call_the_roll()
-            self._next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
-        return sum(self._threads.values())
+        return self._dispatcher.slots()
 
-    def _call_the_roll(self) -> None:
-        payload = self.worker_context.payload(remote=True)
-        try:
-            present = self._client.nthreads()
-            new = [worker for worker in present if worker not in self._threads]
-            answers = (
-                self._client.run(install, self.worker_context.token, payload, workers=new, on_error="return")
-                if new
-                else {}
-            )
-        except Exception as error:  # a closed client raises all sorts
-            raise RunError(f"the Dask scheduler cannot be reached: {error!r}") from error
-        for worker, answer in answers.items():
-            if isinstance(answer, ImportError):
-                raise InputError(f"the Dask worker {worker} needs this version of evoframe: {answer}")
-        self._threads = {worker: count for worker, count in present.items() if answers.get(worker) is None}
-        for future, worker in self._places.items():
-            if worker not in present:
-                future.cancel()
-        if self._threads:
-            self._last_seen = time.monotonic()
-        elif time.monotonic() > self._last_seen + _SECONDS_WITHOUT_WORKERS:
-            raise RunError(f"the Dask cluster has had no workers for {_SECONDS_WITHOUT_WORKERS} s")
+    def warm_up(self, interrupted: Callable[[], bool]) -> None:
+        """Wait only for workers that are loading. Waiting for others is part of the run's time."""
+        dispatcher, give_up_at = self._dispatcher, math.inf
+        self._watching = self._on_loop(dispatcher.watch(self.context.payload(remote=True)))
+        self._opened_at = self._had_workers_at = dispatcher.active_at = time.monotonic()
+        while (dispatcher.surveyed_at is None or dispatcher.loading) and not interrupted():
+            self._check(is_late=False)
+            if self.slots():
+                give_up_at = min(give_up_at, time.monotonic() + _STRAGGLER_SECONDS)
+            if time.monotonic() > min(give_up_at, dispatcher.active_at + _STALL_SECONDS):
+                return
+            time.sleep(POLL_SECONDS)
+
+    def _begin_round(self, width: int) -> None:
+        self._dispatcher.backlog.begin_round(width)
+        if self._has_results:  # the time since the last round was not the cluster's
+            self._dispatcher.active_at = self._had_workers_at = time.monotonic()
 
     def _submit(self, task: Task, job: Job) -> Future[Any]:
-        worker = min(self._threads, key=lambda address: self._load[address] / self._threads[address])
-        # As bytes, so that Dask does not search the arguments for tasks of its own.
-        message = pickle.dumps((self.worker_context.token, None, task, self.isolate, job.arguments))
-        try:
-            remote = self._client.submit(_evoframe_job, message, workers=[worker], pure=False)
-        except Exception as error:
-            raise RunError(f"the Dask scheduler cannot be reached: {error!r}") from error
-        future = asyncio.run_coroutine_threadsafe(self._fetch(remote), self._client.loop.asyncio_loop)
-        self._places[future] = worker
-        self._load[worker] += 1
-        return future
+        return self._on_loop(self._dispatcher.perform(task, job.arguments))
 
-    async def _fetch(self, remote: Any) -> Any:
-        # Cancelled from outside, a gather logs stray errors. The release ends it, and its error is dropped.
-        gathering = asyncio.ensure_future(self._client.gather(remote, asynchronous=True))
-        gathering.add_done_callback(lambda done: done.cancelled() or done.exception())
+    def _on_loop(self, coroutine: Coroutine[Any, Any, Any]) -> Future[Any]:
         try:
-            return await asyncio.shield(gathering)
-        finally:
-            remote.release()
+            return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+        except (RuntimeError, AttributeError) as error:
+            coroutine.close()
+            raise self._unreachable() from error
 
     def _result(self, future: Future[Any], job: Job) -> Any:
-        worker = self._places.pop(future)
-        self._load[worker] -= 1
         try:
-            has_failed, answer = future.result()
-            if has_failed:
-                raise answer
-        except (CancelledError, NotInstalled, self._distributed.KilledWorker) as error:
+            return future.result()
+        except CancelledError as error:  # with the client's event loop
+            raise self._unreachable() from error
+        except Setback as error:
             if job.setbacks >= _MOST_SETBACKS:
                 raise RunError(f"{job.setbacks + 1} Dask workers were lost over the same job") from error
-            self._threads.pop(worker, None)  # if it is still there, it needs the job_data again
-            self._next_roll_call, self.isolate = 0.0, True
-            raise Again from None
-        return answer
+            raise
+
+    def _check(self, is_late: bool) -> None:
+        dispatcher, now = self._dispatcher, time.monotonic()
+        if dispatcher.failure:
+            raise dispatcher.failure
+        silence = now - (dispatcher.surveyed_at or self._opened_at)
+        limits = {"running": _SECONDS_WITHOUT_SCHEDULER, "connecting": _CONNECT_SECONDS}
+        if silence > limits.get(self._client.status, 0):
+            raise self._unreachable()
+        stalled = now - dispatcher.active_at
+        if dispatcher.expects_workers or dispatcher.running.keys() - dispatcher.troubles.keys():
+            self._had_workers_at = now
+        elif dispatcher.surveyed_at and min(stalled, now - self._had_workers_at) > self._patience():
+            raise RunError(
+                f"the Dask cluster has had no workers to use for {stalled:.0f} s: {self._state(silence)}. "
+                "To wait longer, raise Dask's setting distributed.scheduler.no-workers-timeout"
+            )
+        is_starting = (dispatcher.expects_workers or dispatcher.unanswered) and silence < _STALL_SECONDS / 2
+        if is_late and stalled > (_START_SECONDS if is_starting else _STALL_SECONDS):
+            raise RunError(
+                f"stop.seconds ran out before the Dask cluster gave a result: {self._state(silence)}"
+            )
+        if stalled > self._next_notice:
+            _log.warning("evoframe has waited %.0f s for the Dask cluster: %s", stalled, self._state(silence))
+            self._next_notice *= 2
+
+    def _patience(self) -> float:
+        """How long to wait without any workers, when none are known to be on their way."""
+        import dask.utils
+
+        setting = dask.config.get("distributed.scheduler.no-workers-timeout", None)
+        return float(dask.utils.parse_timedelta(setting) or _SECONDS_WITHOUT_WORKERS)
+
+    def _state(self, silence: float) -> str:
+        dispatcher = self._dispatcher
+        if silence > _STALL_SECONDS / 2:
+            return "its scheduler does not answer"
+        present, running = len(dispatcher.present), len(dispatcher.running)
+        for worker, error in dispatcher.troubles.copy().items():
+            return f"the problem could not be sent to {worker}: {error!r}"
+        if not present:
+            return "it has no workers" + (" yet" if dispatcher.expects_workers else "")
+        return (
+            f"of its workers, {present - running} are paused or retiring, and {running} busy or unresponsive"
+        )
+
+    def _unreachable(self) -> RunError:
+        status = self._client.status
+        cause = "it has stopped answering" if status in {"running", "connecting"} else "its client is closed"
+        return RunError(f"the Dask scheduler cannot be reached: {cause}")
 
     def close(self) -> None:
+        if self._watching:
+            with suppress(RuntimeError):  # the event loop has closed
+                self._watching.cancel()
         with suppress(Exception):  # the cluster may be gone, which is then the error to report
-            self._client.run(uninstall, self.worker_context.token, on_error="ignore")
+            if self._client.status == "running":
+                self._on_loop(self._dispatcher.uninstall()).result(_CLOSE_SECONDS)
         if self._owns_client:
-            self._client.close()
+            with suppress(Exception):
+                self._client.close(timeout=_CLOSE_SECONDS)
         super().close()
 
 
-def _evoframe_job(message: bytes) -> tuple[bool, Any]:
-    """Errors are returned, since Dask would log each one with the whole message."""
+def _connected(client_class: Any, address: str) -> Any:
+    """A client's own timeout does not cover a scheduler that accepts the connection and then says nothing."""
+    connection = Future[Any]()
+
+    def connect() -> None:
+        try:
+            connection.set_result(client_class(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            connection.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return False, perform(*pickle.loads(message))
-    except Exception as error:
-        return True, error
+        return connection.result(_CONNECT_SECONDS + _CLOSE_SECONDS)
+    except (OSError, ValueError) as error:
+        connection.add_done_callback(lambda late: late.exception() or late.result().close())
+        cause = str(error) or f"it was silent for {_CONNECT_SECONDS} s"
+        raise InputError(f"workers.dask: no scheduler answers at {address}: {cause}") from error

@@ -20,7 +20,7 @@ _MEMOISED = type(functools.cache(print))
 
 
 def packed(job_data: object, remote: bool) -> bytes:
-    """Installed code travels by name. The user's travels whole, unless a local process can import it."""
+    """Installed code is pickled by name, and the user's by value unless a local process can import it."""
     own = [module for module in list(sys.modules.values()) if is_users(module)]
     if remote:
         with suppress(Exception):  # the workers may still be able to import what cannot be packed
@@ -53,7 +53,7 @@ def _is_on_path(module: ModuleType) -> bool:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
-        # A function under `functools.cache` would go by name, even from a module that travels whole.
+        # A function under `functools.cache` would be pickled by name, whatever its module.
         if type(value) is _MEMOISED and (
             value.__module__ in {"__main__", *cloudpickle.list_registry_pickle_by_value()}
         ):
@@ -67,10 +67,10 @@ def _memoised(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
-def _dumps(job_data: object, whole: list[ModuleType]) -> bytes:
+def _dumps(job_data: object, by_value: list[ModuleType]) -> bytes:
     with _by_value_registry, io.BytesIO() as buffer:
         registered = cloudpickle.list_registry_pickle_by_value()
-        added = {module for module in whole if module.__name__ not in registered}
+        added = {module for module in by_value if module.__name__ not in registered}
         for module in added:
             cloudpickle.register_pickle_by_value(module)
         try:

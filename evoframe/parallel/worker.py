@@ -10,19 +10,19 @@ from typing import Any, TypeAlias
 from evoframe.errors import InputError, RunError
 from evoframe.parallel.child import Child, Lost
 
-Task: TypeAlias = Callable[..., Any]  # takes the worker_context and a flag, then its own arguments
+Task: TypeAlias = Callable[..., Any]  # takes the context and `isolate`, then its own arguments
 
-_MOST_GUESTS = 4  # a run that was killed never says goodbye
-_hosts: dict[str, "WorkerContext"] = {}  # the contexts of this process's own runs
-_guests: dict[str, "WorkerContext"] = {}  # those of runs elsewhere, oldest first
+_MOST_INSTALLED = 4  # a killed run never removes its entry
+_local: dict[str, "WorkerContext"] = {}  # the contexts of this process's own runs
+_installed: dict[str, "WorkerContext"] = {}  # those of runs elsewhere, oldest first
 
 
 class NotInstalled(Exception):
-    """This worker has not been sent the run's job_data."""
+    """This worker has not been sent the run's job data."""
 
 
 class WorkerContext:
-    """The job_data of a run in one process, and the children that work on it there."""
+    """The job data of a run in one process, and the child processes that work on it there."""
 
     def __init__(self, token: str, job_data: Any = None, payload: bytes | None = None) -> None:
         self.token = token
@@ -49,11 +49,11 @@ class WorkerContext:
                 self._payload = packed(self._job_data, remote)
             return self._payload
 
-    def in_child(self, task: Task, flag: bool, *arguments: Any, timeout: float | None = None) -> Any:
+    def in_child(self, task: Task, isolate: bool, *arguments: Any, timeout: float | None = None) -> Any:
         """Do a task in a process that can die without harm; then this raises `Lost`."""
         child = self._free_child()
         try:
-            return child.call(perform, self.token, None, task, flag, arguments, timeout=timeout)
+            return child.call(perform, self.token, None, task, isolate, arguments, timeout=timeout)
         finally:
             if child.is_open:
                 self._idle.append(child)
@@ -78,60 +78,72 @@ class WorkerContext:
     def close(self) -> None:
         """Tasks in progress see `closed`, and end."""
         self.closed = True
-        for contexts in (_hosts, _guests):
+        for contexts in (_local, _installed):
             contexts.pop(self.token, None)
         with suppress(IndexError):
             while True:
                 self._idle.pop().stop()
 
 
-def host(job_data: object) -> WorkerContext:
-    """The worker_context of a new run. Threads find it here, so nothing is packed for them."""
+def local_context(job_data: object) -> WorkerContext:
+    """The context of a new run. Threads find it here, so nothing is packed for them."""
     token = secrets.token_hex(8)
-    _hosts[token] = WorkerContext(token, job_data)
-    return _hosts[token]
+    _local[token] = WorkerContext(token, job_data)
+    return _local[token]
 
 
 def install(token: str, payload: bytes) -> None:
-    _guests.setdefault(token, WorkerContext(token, payload=payload))
-    for worker_context in list(_guests.values())[:-_MOST_GUESTS]:
-        _guests.pop(
-            worker_context.token, None
-        )  # not closed: if its run is alive, it will send the job_data again
+    _installed.setdefault(token, WorkerContext(token, payload=payload))
+    for oldest in list(_installed)[:-_MOST_INSTALLED]:
+        _installed.pop(oldest, None)  # not closed: if its run is alive, it will send the job data again
 
 
 def uninstall(token: str) -> None:
-    if worker_context := _guests.get(token):
-        worker_context.close()
+    if context := _installed.get(token):
+        context.close()
 
 
-def perform(token: str, payload: bytes | None, task: Task, flag: bool, arguments: tuple[Any, ...]) -> Any:
+def perform(token: str, payload: bytes | None, task: Task, isolate: bool, arguments: tuple[Any, ...]) -> Any:
     """What a worker is asked to call."""
     if payload is not None:
         install(token, payload)
-    if (worker_context := _hosts.get(token) or _guests.get(token)) is None:
+    if (context := _local.get(token) or _installed.get(token)) is None:
         raise NotInstalled
-    return task(worker_context, flag, *arguments)
+    return task(context, isolate, *arguments)
 
 
-def load(worker_context: WorkerContext, isolate: bool) -> None:
+def perform_packed(message: bytes) -> tuple[bool, Any]:
+    """`perform` for Dask: whether it failed, and its result or error.
+
+    Dask would search unpickled arguments for tasks of its own, and log each error with all the arguments.
+    """
+    try:
+        return False, perform(*pickle.loads(message))
+    except Exception as error:
+        return True, error
+
+
+def load(context: WorkerContext, isolate: bool) -> None:
     """The task that gets a worker ready: its imports are not part of the search."""
     if isolate:
         with suppress(Lost):
-            worker_context.in_child(load, False)
+            context.in_child(load, False)
     else:
-        _ = worker_context.job_data
+        _ = context.job_data
 
 
-def sheltered(worker_context: WorkerContext, isolate: bool, work: Task, *arguments: Any) -> Any:
-    """The task for work that runs an engine. After a death, its flag asks it to isolate the objective."""
+def run_engine(context: WorkerContext, isolate: bool, work: Task, *arguments: Any) -> Any:
+    """The task for `work` that runs an engine. If its process dies, it is told to isolate the objective."""
     if not isolate:
-        return work(worker_context, False, *arguments)
+        return work(context, False, *arguments)
     with suppress(Lost):
-        return worker_context.in_child(work, False, *arguments)
+        return context.in_child(work, False, *arguments)
     with suppress(Lost):
-        return worker_context.in_child(work, True, *arguments)
+        return context.in_child(work, True, *arguments)
     try:
-        return worker_context.in_child(work, True, *arguments)
+        return context.in_child(work, True, *arguments)
     except Lost as loss:
         raise RunError(f"a worker failed three times at the same task: {loss}") from None
+
+
+sheltered = run_engine

@@ -158,7 +158,7 @@ def test_a_hang_on_dask_is_timed_out_and_costs_no_worker(client):
     with pytest.raises(ef.EvoframeError, match="longer than the timeout of 1 s"):
         ef.minimize(misbehaving("hang"), BOX, workers=client, on_error={"timeout": 1}, **START)
     assert client.nthreads() == before
-    assert not any(client.run(lambda: len(sys.modules["evoframe.parallel.worker"]._guests)).values())
+    assert not any(client.run(lambda: len(sys.modules["evoframe.parallel.worker"]._installed)).values())
 
 
 def test_an_executor_that_is_closed_or_a_cluster_without_workers_is_an_error(monkeypatch):
