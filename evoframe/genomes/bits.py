@@ -1,15 +1,24 @@
 """Genomes whose genes take one of two values."""
 
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr
 from evoframe.genomes.distances import mismatches
 from evoframe.genomes.given import MOST_GENES, first_fault, keywords, number_table
+
+
+def _type_name(given: Any) -> Any:
+    """NumPy's and Python's types stand for their names."""
+    if given is int:
+        return "int64"
+    if isinstance(given, type):
+        return given.__name__.rstrip("_")
+    return given.name if isinstance(given, np.dtype) else given
 
 
 class TwoValued(Space):
@@ -20,6 +29,7 @@ class TwoValued(Space):
     off: ClassVar[int]
 
     size: int = Field(ge=1, le=MOST_GENES, description="The number of genes.")
+    given_as: str
 
     @property
     def genes(self) -> int:
@@ -35,7 +45,9 @@ class TwoValued(Space):
         return genomes
 
     def decode(self, genomes: Genomes) -> Array:
-        return genomes.astype(np.int64)
+        if self.given_as == "bool":
+            return genomes.view(np.bool_).copy()
+        return genomes.astype(self.given_as)
 
     def encode(self, decoded: Any) -> Genomes:
         table = number_table(decoded, self.size)
@@ -60,20 +72,50 @@ class TwoValued(Space):
 
 
 class Binary(TwoValued):
-    """A string of bits. The objective gets an array of 0 and 1."""
+    """A string of bits. The objective gets an array of 0 and 1.
+
+    Args:
+        size: The number of genes.
+        given_as: The type of that array: int64, or for speed int8 or bool. Products such as `x @ x` then
+            stay in the narrow type, and can overflow.
+
+    Example:
+        >>> import evoframe as ef
+        >>> ef.maximize(lambda bits: bits.sum(), ef.Binary(4, given_as=bool), seed=1).best_genome
+        array([ True,  True,  True,  True])
+    """
 
     name = "binary"
     off = 0
 
-    def __init__(self, size: int | None = None, **given: Any) -> None:
-        super().__init__(**keywords(size=size), **given)
+    given_as: Annotated[Literal["int64", "int8", "bool"], BeforeValidator(_type_name)] = Field(
+        "int64", description="The type of the objective's array. Narrow ones are faster, and can overflow."
+    )
+
+    def __init__(self, size: int | None = None, *, given_as: Any = None, **given: Any) -> None:
+        super().__init__(**keywords(size=size, given_as=given_as), **given)
 
 
 class Spin(TwoValued):
-    """A string of spins. The objective gets an array of -1 and 1."""
+    """A string of spins. The objective gets an array of -1 and 1.
+
+    Args:
+        size: The number of genes.
+        given_as: The type of that array: int64, or for speed int8. Products such as `x @ x` then stay in
+            the narrow type, and can overflow.
+
+    Example:
+        >>> import evoframe as ef
+        >>> ef.minimize(lambda spins: spins @ [1, -2, 3], ef.Spin(3), seed=1).best_genome
+        array([-1,  1, -1])
+    """
 
     name = "spin"
     off = -1
 
-    def __init__(self, size: int | None = None, **given: Any) -> None:
-        super().__init__(**keywords(size=size), **given)
+    given_as: Annotated[Literal["int64", "int8"], BeforeValidator(_type_name)] = Field(
+        "int64", description="The type of the objective's array. A narrow one is faster, and can overflow."
+    )
+
+    def __init__(self, size: int | None = None, *, given_as: Any = None, **given: Any) -> None:
+        super().__init__(**keywords(size=size, given_as=given_as), **given)

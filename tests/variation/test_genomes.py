@@ -65,6 +65,28 @@ def test_reals_are_uniform_on_their_scale(log, law):
     assert stats.kstest(space.decode(sample(space))[:, 0], law.cdf).pvalue > 1e-3
 
 
+@pytest.mark.parametrize(
+    ("kind", "given_as", "dtype"),
+    [
+        (ef.Binary, None, np.int64),
+        (ef.Binary, int, np.int64),
+        (ef.Binary, "Bool", bool),
+        (ef.Binary, bool, bool),
+        (ef.Binary, np.bool_, bool),
+        (ef.Binary, np.dtype("i1"), np.int8),
+        (ef.Spin, np.int8, np.int8),
+    ],
+)
+def test_narrow_genes_are_a_copy_with_the_same_values(kind, given_as, dtype):
+    space = choose(Space, kind(9, given_as=given_as).plain())
+    genomes = sample(space, 20)
+    decoded = space.decode(genomes)
+    assert decoded.dtype == dtype
+    assert not np.shares_memory(decoded, genomes)
+    np.testing.assert_array_equal(decoded, genomes)
+    np.testing.assert_array_equal(space.encode(decoded), genomes)
+
+
 @given(st.floats(1e-300, 1e300), st.floats(1e-300, 1e300))
 def test_a_log_scale_reaches_its_bounds_exactly(one, other):
     low, high = sorted((one, other))
@@ -89,6 +111,9 @@ def test_labels_keep_their_values_and_types(labels):
         (lambda: ef.Binary(0), "size must be .* got 0"),
         (lambda: ef.Binary(2.5), "size .* got 2.5"),
         (lambda: ef.Spin(), "size is required"),
+        (lambda: ef.Spin(3, given_as=bool), "given_as cannot be 'bool'"),
+        (lambda: ef.Binary(3, given_as=np.float32), "given_as cannot be 'float32'"),
+        (lambda: ef.Binary(3, given_as=np.integer), "given_as cannot be"),
         (lambda: ef.Real(5, -5), r"high must be at least low \(5.0\), got -5"),
         (lambda: ef.Real([0, 3], [1, 2]), "for gene 1, got 2"),
         (lambda: ef.Real([0, 0], [1, 1, 1]), "one for each of 2 genes, got 3"),
