@@ -3,8 +3,10 @@
 import array
 import functools
 import itertools
+import numbers
 import operator
 import struct
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -14,20 +16,23 @@ from evoframe.compute.arrays import Array
 from evoframe.errors import InputError, short_repr
 
 Individual = TypeVar("Individual", bound=Any)
-PerGene = float | Sequence[float] | np.ndarray[Any, Any]
+PerGene = float | Sequence[Any] | np.ndarray[Any, Any]
+
+_SLICEABLE = (list, np.ndarray)
 
 
 def as_list(individual: Any) -> list[Any]:
-    """A copy of the genes as Python objects."""
+    """A copy of the genes: Python objects, or the rows of an ndarray."""
     if isinstance(individual, list):
         return individual[:]
-    return individual.tolist() if isinstance(individual, np.ndarray) else list(individual)
+    if isinstance(individual, np.ndarray):
+        return individual.tolist() if individual.ndim == 1 else list(np.array(individual))
+    return individual.tolist() if isinstance(individual, array.array) else list(individual)
 
 
-def side_by_side(first: Any, second: Any, code: str) -> Array:
-    """Equally many genes of two parents in one new array. Raises `struct.error` if they do not fit `code`."""
-    pack = _packer(len(first), code)  # several times quicker than numpy, which looks at all types first
-    return np.frombuffer(bytearray(pack(*first) + pack(*second)), code)
+def as_array(genes: Any, code: str) -> Array:
+    """The genes as a read-only array. Raises `struct.error` if they do not fit the type `code`."""
+    return np.frombuffer(_packer(len(genes), code)(*genes), code)  # numpy's own ways take twice as long
 
 
 @functools.lru_cache(maxsize=16)
@@ -37,8 +42,13 @@ def _packer(size: int, code: str) -> Callable[..., bytes]:
 
 def overwrite(individual: Any, genes: list[Any]) -> None:
     """Replace the first genes."""
-    is_packed = isinstance(individual, array.array)
-    individual[: len(genes)] = array.array(individual.typecode, genes) if is_packed else genes
+    if isinstance(individual, _SLICEABLE):
+        individual[: len(genes)] = genes
+    elif isinstance(individual, array.array):
+        individual[: len(genes)] = array.array(individual.typecode, genes)
+    else:  # DEAP asks no more of a container than this
+        for place, gene in enumerate(genes):
+            individual[place] = gene
 
 
 def per_gene(name: str, value: Any, size: int) -> Sequence[Any]:
@@ -46,17 +56,44 @@ def per_gene(name: str, value: Any, size: int) -> Sequence[Any]:
     if type(value) is float or type(value) is int:
         return [value] * size
     if isinstance(value, np.ndarray | np.generic):
-        return per_gene(name, value.tolist(), size)
-    if isinstance(value, str) or not isinstance(value, Sequence) or len(value) < size:
-        raise InputError(f"{name} must be a number, or one for each of {size} genes, got {short_repr(value)}")
-    return value
+        return per_gene(name, value.item() if value.size == 1 else value.tolist(), size)
+    if isinstance(value, list | Sequence) and not isinstance(value, str) and len(value) >= size:
+        return value
+    if isinstance(value, numbers.Number):
+        return [value] * size
+    raise InputError(f"{name} must be a number, or one for each of {size} genes, got {short_repr(value)}")
 
 
 def bounds(low: Any, up: Any, size: int) -> tuple[Sequence[Any], Sequence[Any]]:
     """Each gene's bounds, checked."""
+    if type(low) in (float, int) and type(up) in (float, int) and low <= up:
+        return [low] * size, [up] * size
     lows, ups = per_gene("low", low, size), per_gene("up", up, size)
-    are_numbers = type(low) is type(up) in (int, float)
-    if not (low <= up if are_numbers else all(map(operator.le, itertools.islice(lows, size), ups))) and size:
-        gene = next(gene for gene in range(size) if not lows[gene] <= ups[gene])
-        raise InputError(f"up must be at least low ({lows[gene]}) for gene {gene}, got {ups[gene]}")
-    return lows, ups
+    try:
+        if all(map(operator.le, itertools.islice(lows, size), ups)):
+            return lows, ups
+    except (TypeError, ValueError):
+        raise InputError(f"bounds must be numbers, got {short_repr(low)} and {short_repr(up)}") from None
+    gene = next(gene for gene in range(size) if not lows[gene] <= ups[gene])
+    raise InputError(f"up must be at least low ({lows[gene]}) for gene {gene}, got {ups[gene]}")
+
+
+def warn_of(likely_mistake: str) -> None:
+    """For input that DEAP accepts, although it damages the genes. Python shows each message once."""
+    warnings.warn(likely_mistake, RuntimeWarning, stacklevel=2)
+
+
+def check_holds_reals(individual: Any) -> None:
+    """An array of integers cannot hold a real result."""
+    if isinstance(individual, list):
+        return
+    if isinstance(individual, array.array) and individual.typecode not in "fd":
+        found = short_repr(individual)
+        raise InputError(f"genes must be real, but this array holds whole numbers only: {found}")
+    if isinstance(individual, np.ndarray) and individual.dtype.kind in "iub":
+        warn_of("this ndarray holds whole numbers only, so fractions are cut off, as in DEAP")
+
+
+def not_reals(*individuals: Any) -> InputError:
+    """The error for genes that allow no arithmetic."""
+    return InputError(f"genes must be real numbers, got {' and '.join(map(short_repr, individuals))}")

@@ -1,54 +1,128 @@
 """Crossovers and mutations of real genes, in place."""
 
-import array
 import math
-import operator
+import numbers
 import random
-import struct
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats
-from evoframe.compute.kernels import kernel
-from evoframe.compute.streams import next_bits, next_uniform, stream
-from evoframe.deap.chance import new_seed, struck
-from evoframe.deap.genes import Individual, PerGene, as_list, bounds, overwrite, per_gene, side_by_side
+from evoframe.deap.chance import HALF_WORDS, chosen_genes, half_words
+from evoframe.deap.genes import (
+    Individual,
+    PerGene,
+    as_list,
+    bounds,
+    check_holds_reals,
+    not_reals,
+    overwrite,
+    per_gene,
+)
+from evoframe.deap.mixing import cross_arrays_within, cross_within, gene_bounds, long_genes, mix, mix_arrays
 from evoframe.errors import InputError, short_repr
 
-_NUMBER = (float, int)
+_LONG, _LONG_BOUNDED = 50, 120  # genes; from about here on, numpy repays the cost of its calls
 
 
 def cxBlend(ind1: Individual, ind2: Individual, alpha: float) -> tuple[Individual, Individual]:
-    """Draw each gene from the range between the parents', widened on both sides by `alpha` times itself."""
-    _cross(_blend, ind1, ind2, _not_negative("alpha", alpha))
+    """Blend crossover (Eshelman and Schaffer, 1993): draw each gene from the range between the parents'.
+
+    Args:
+        ind1: One parent, which becomes a child.
+        ind2: The other parent, which becomes the other child.
+        alpha: How far to widen that range on each side, as a share of it. A negative share narrows it.
+
+    Example:
+        >>> cxBlend([0.0, 2.0], [4.0, 4.0], alpha=-0.5)
+        ([2.0, 3.0], [2.0, 3.0])
+    """
+    alpha = _number("alpha", alpha)
+    width = 1 + 2 * alpha
+    if genes := long_genes(ind1, ind2, _LONG):
+        mix_arrays(ind1, ind2, *genes, half_words(len(genes[0])) * (width / HALF_WORDS) - alpha)
+    else:
+        toss = random.random
+        mix(ind1, ind2, [toss() * width - alpha for _ in range(min(len(ind1), len(ind2)))])
     return ind1, ind2
 
 
 def cxSimulatedBinary(ind1: Individual, ind2: Individual, eta: float) -> tuple[Individual, Individual]:
-    """Simulated binary crossover (Deb and Agrawal, 1995). A large `eta` keeps children near their parents."""
-    _cross(_simulated_binary, ind1, ind2, _not_negative("eta", eta) + 1)
+    """Simulated binary crossover (Deb and Agrawal, 1995). The children keep their parents' mean.
+
+    Args:
+        ind1: One parent, which becomes a child.
+        ind2: The other parent, which becomes the other child.
+        eta: The larger, the nearer the result stays to the original genes.
+
+    Example:
+        >>> first, second = cxSimulatedBinary([1.0], [3.0], eta=15)
+        >>> round(first[0] + second[0], 6)
+        4.0
+    """
+    root = 1 / _exponent(eta)
+    # The children's distance over the parents' is a root of a uniform number, or as often its reciprocal.
+    if genes := long_genes(ind1, ind2, _LONG):
+        signed = half_words(len(genes[0])) * (2 / HALF_WORDS) - (1 - 1 / HALF_WORDS)
+        mix_arrays(ind1, ind2, *genes, 0.5 - 0.5 * np.abs(signed) ** np.copysign(root, signed))
+    else:
+        toss, size = random.random, min(len(ind1), len(ind2))
+        mix(ind1, ind2, [0.5 - 0.5 * (1 - toss()) ** (root if toss() < 0.5 else -root) for _ in range(size)])
     return ind1, ind2
 
 
 def cxSimulatedBinaryBounded(
     ind1: Individual, ind2: Individual, eta: float, low: PerGene, up: PerGene
 ) -> tuple[Individual, Individual]:
-    """NSGA-II's simulated binary crossover, on half of the genes. One outside its bounds is moved in."""
-    size = min(len(ind1), len(ind2))
+    """NSGA-II's simulated binary crossover, on half of the genes. A gene outside its bounds is moved in.
+
+    Args:
+        ind1: One parent, which becomes a child.
+        ind2: The other parent, which becomes the other child.
+        eta: The larger, the nearer the result stays to the original genes.
+        low: The lower bound, for all genes or for each.
+        up: The upper bound, for all genes or for each.
+
+    Example:
+        >>> first, second = cxSimulatedBinaryBounded([0.1, 0.5], [0.9, 7.0], eta=15, low=0, up=1)
+        >>> all(0 <= gene <= 1 for gene in first + second)
+        True
+    """
+    power, size = _exponent(eta), min(len(ind1), len(ind2))
     lows, ups = bounds(low, up, size)
-    limits = side_by_side(lows[:size], ups[:size], "d")
-    _cross(_simulated_binary_within, ind1, ind2, _not_negative("eta", eta) + 1, limits[:size], limits[size:])
+    if (genes := long_genes(ind1, ind2, _LONG_BOUNDED)) and power > 0:
+        limits = gene_bounds(low, lows, size), gene_bounds(up, ups, size)
+        first, second = (child.tolist() for child in cross_arrays_within(*genes, power, *limits))
+    else:
+        first, second = as_list(ind1), as_list(ind2)
+        try:
+            cross_within(first, second, power, lows, ups)
+        except (TypeError, ValueError):
+            raise not_reals(ind1, ind2) from None
+    overwrite(ind1, first)
+    overwrite(ind2, second)
     return ind1, ind2
 
 
 def mutGaussian(individual: Individual, mu: PerGene, sigma: PerGene, indpb: float) -> tuple[Individual]:
-    """With probability `indpb`, add a normal step of mean `mu` and deviation `sigma` to a gene."""
-    _require_reals(individual)
+    """With probability `indpb`, add a normally distributed step to a gene.
+
+    Args:
+        individual: The genes, which are changed in place.
+        mu: The mean of the step, for all genes or for each.
+        sigma: Its standard deviation, for all genes or for each.
+        indpb: The probability for each gene.
+
+    Example:
+        >>> mutGaussian([1.0, 2.0], mu=[10, 20], sigma=0, indpb=1)
+        ([11.0, 22.0],)
+    """
+    check_holds_reals(individual)
     size = len(individual)
+    if size and isinstance(individual[0], np.ndarray):  # as in DEAP, an ndarray then applies within each gene
+        mu, sigma = ([each] * size if isinstance(each, np.ndarray) else each for each in (mu, sigma))
     means, deviations = per_gene("mu", mu, size), per_gene("sigma", sigma, size)
-    for gene in struck(size, indpb):
+    for gene in chosen_genes(size, indpb):
         individual[gene] += random.gauss(means[gene], deviations[gene])
     return (individual,)
 
@@ -56,20 +130,31 @@ def mutGaussian(individual: Individual, mu: PerGene, sigma: PerGene, indpb: floa
 def mutPolynomialBounded(
     individual: Individual, eta: float, low: PerGene, up: PerGene, indpb: float
 ) -> tuple[Individual]:
-    """NSGA-II's polynomial mutation, with probability `indpb` a gene. One outside its bounds is moved in."""
-    _require_reals(individual)
-    power = _not_negative("eta", eta) + 1
-    lows, ups = bounds(low, up, len(individual))
-    genes = as_list(individual)
-    if genes and isinstance(low, _NUMBER) and isinstance(up, _NUMBER):
-        strays = min(genes) < low or max(genes) > up
-    else:
-        strays = any(map(operator.lt, genes, lows)) or any(map(operator.gt, genes, ups))
-    if strays:
-        genes = list(map(min, map(max, genes, lows), ups))
-        overwrite(individual, genes)
-    for gene in struck(len(genes), indpb):
-        value, least, most = genes[gene], lows[gene], ups[gene]
+    """NSGA-II's polynomial mutation. A gene outside its bounds is moved in.
+
+    Args:
+        individual: The genes, which are changed in place.
+        eta: The larger, the nearer the result stays to the original genes.
+        low: The lower bound, for all genes or for each.
+        up: The upper bound, for all genes or for each.
+        indpb: The probability for each gene.
+
+    Example:
+        >>> (mutant,) = mutPolynomialBounded([0.2, 7.0], eta=20, low=0, up=1, indpb=0.5)
+        >>> all(0 <= gene <= 1 for gene in mutant)
+        True
+    """
+    check_holds_reals(individual)
+    power, genes = _exponent(eta), as_list(individual)
+    lows, ups = bounds(low, up, len(genes))
+    try:
+        inside = _clipped(genes, lows, ups)
+    except (TypeError, ValueError):
+        raise not_reals(individual) from None
+    if inside is not genes:
+        overwrite(individual, inside)
+    for gene in chosen_genes(len(genes), indpb):
+        value, least, most = inside[gene], lows[gene], ups[gene]
         if not math.isfinite(span := most - least):
             raise InputError(f"the bounds of gene {gene} must be finite, got {least} and {most}")
         if span:
@@ -81,83 +166,27 @@ def mutPolynomialBounded(
     return (individual,)
 
 
-def _not_negative(name: str, value: Any) -> float:
-    try:
-        if 0 <= value < math.inf:
-            return float(value)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{name} must be a finite number, at least 0, got {short_repr(value)}")
+def _clipped(genes: list[Any], lows: Sequence[Any], ups: Sequence[Any]) -> list[Any]:
+    """The genes inside their bounds; the very same list if none is outside."""
+    for gene, low, up in zip(genes, lows, ups):  # noqa: B905 (bounds may be longer, and `strict` is slow)
+        if gene < low or gene > up:
+            return list(map(min, map(max, genes, lows), ups))
+    return genes
 
 
-def _require_reals(individual: Any) -> None:
-    """An ndarray of integers would silently cut off every fraction."""
-    if isinstance(individual, list):
-        return
-    if isinstance(individual, np.ndarray | array.array) and np.asarray(individual).dtype.kind in "iub":
-        raise InputError(
-            f"genes must be real, but this array holds whole numbers only: {short_repr(individual)}"
-        )
+def _number(name: str, value: Any) -> Any:
+    """A parameter that is a single number."""
+    if type(value) is float or type(value) is int:
+        return value
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, got {short_repr(value)}")
+    return float(value)
 
 
-def _cross(mix: Callable[..., None], ind1: Any, ind2: Any, *parameters: Any) -> None:
-    _require_reals(ind1)
-    _require_reals(ind2)
-    size = min(len(ind1), len(ind2))
-    try:
-        both = side_by_side(as_list(ind1)[:size], as_list(ind2)[:size], "d")
-    except struct.error:
-        raise InputError(
-            f"genes must be real numbers, got {short_repr(ind1)} and {short_repr(ind2)}"
-        ) from None
-    first, second = both[:size], both[size:]
-    mix(first, second, new_seed(), *parameters)
-    overwrite(ind1, first.tolist())
-    overwrite(ind2, second.tolist())
-
-
-@kernel
-def _blend(first: Floats, second: Floats, seed: np.uint64, alpha: float) -> None:
-    state = stream(seed, 0)
-    for gene in range(len(first)):
-        state, uniform = next_uniform(state)
-        shift = (second[gene] - first[gene]) * (uniform + alpha * (2 * uniform - 1))
-        first[gene] += shift
-        second[gene] -= shift
-
-
-@kernel
-def _spread(quantile: float, power: float) -> float:
-    """The children's distance over the parents', at this quantile of its distribution."""
-    return float((2 * quantile if quantile <= 0.5 else 0.5 / (1 - quantile)) ** (1 / power))
-
-
-@kernel
-def _simulated_binary(first: Floats, second: Floats, seed: np.uint64, power: float) -> None:
-    state = stream(seed, 0)
-    for gene in range(len(first)):
-        state, uniform = next_uniform(state)
-        shift = (second[gene] - first[gene]) * (1 - _spread(uniform, power)) / 2
-        first[gene] += shift
-        second[gene] -= shift
-
-
-@kernel
-def _simulated_binary_within(
-    first: Floats, second: Floats, seed: np.uint64, power: float, lows: Floats, ups: Floats
-) -> None:
-    state = stream(seed, 0)
-    for gene in range(len(first)):
-        low, up = lows[gene], ups[gene]
-        one, other = min(max(first[gene], low), up), min(max(second[gene], low), up)
-        state, tosses = next_bits(state)
-        middle, reach = one / 2 + other / 2, abs(one / 2 - other / 2)
-        if tosses & np.uint64(1) and reach > 0:
-            state, uniform = next_uniform(state)
-            # On each side, leave out the part of the distribution that lies beyond the bound.
-            down = _spread(uniform * (1 - (reach / (middle - low)) ** power / 2), power)
-            upward = _spread(uniform * (1 - (reach / (up - middle)) ** power / 2), power)
-            one, other = max(low, middle - down * reach), min(up, middle + upward * reach)
-            if tosses & np.uint64(2):
-                one, other = other, one
-        first[gene], second[gene] = one, other
+def _exponent(eta: Any) -> Any:
+    """The exponent of the polynomial distribution with the index `eta`."""
+    if not (power := _number("eta", eta) + 1.0):
+        raise InputError(f"eta must be a number other than -1, got {eta}")
+    return power

@@ -18,6 +18,13 @@ def register(
         toolbox: A `deap.base.Toolbox`.
         config: The path of a YAML file, or a mapping of its keys.
         individual: A class from `deap.creator` to hold the genes; by default, a list with a fitness.
+
+    Example:
+        >>> from deap.base import Toolbox
+        >>> toolbox = Toolbox()
+        >>> register(toolbox, {"problem": {"name": "onemax", "size": 4}})
+        >>> toolbox.evaluate([1, 0, 1, 1])
+        (3.0,)
     """
     from evoframe.deap.configured import Configured  # only this needs the engine
 

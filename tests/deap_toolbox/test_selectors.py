@@ -2,40 +2,28 @@ import itertools
 import math
 import pickle
 import random
+from collections import Counter
+from fractions import Fraction
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from deap import base, creator, tools
+from hypothesis import given
+from hypothesis import strategies as st
 
 from evoframe import deap as efd
+from evoframe.deap.arguments import checked_options
 from evoframe.errors import InputError
-from tests.deap_toolbox import individuals  # noqa: F401 (fills `creator`)
-from tests.sampling.frequencies import assert_drawn_by
+from evoframe.operators import selection as declarations
+from tests.deap_toolbox.individuals import assert_same_distribution, indices, population, weighted
+from tests.sampling.frequencies import assert_drawn_by, assert_outcomes, orderings
 
 DUELS = partial(efd.selTournament, tournsize=2)
 WHEELS = [efd.selRoulette, efd.selStochasticUniversalSampling, efd.selBoltzmann]
 COMPARING = [efd.selRank, DUELS]
 EVERY = [*WHEELS, *COMPARING, partial(efd.selRoulette, replace=False)]
-
-
-class Untouchable:
-    """Fails if it is copied, compared, hashed or read as a sequence."""
-
-    def __init__(self, index, fitness):
-        self.index, self.fitness = index, fitness
-
-    def refuse(self, *arguments):
-        raise AssertionError("a selector must leave individuals alone")
-
-    __eq__ = __lt__ = __gt__ = __hash__ = __len__ = __array__ = __reduce_ex__ = refuse
-
-
-def population(values, fitness=creator.Larger):
-    return [
-        Untouchable(index, fitness(value if isinstance(value, tuple) else (value,)))
-        for index, value in enumerate(values)
-    ]
 
 
 def picks(selector, members, k=300_000):
@@ -143,6 +131,129 @@ def test_an_unevaluated_individual_is_an_error_on_a_wheel_and_last_in_a_tourname
     assert_drawn_by(picks(DUELS, members, 20_000), [3, 1])
 
 
+@pytest.mark.parametrize(
+    "weights",
+    [
+        [1.0] * 20 + [1e3, 0.0, 50.0],
+        [1e300] + [1e-300] * 500,
+        [5e-324, 1e-323, 0.0],
+        [1.7e308] * 2 + [1e307] * 20,
+        (0.7 ** np.arange(60)).tolist(),
+    ],
+)
+@pytest.mark.parametrize(("k", "calls"), [(200_000, 1), (3, 1000)])
+def test_the_wheel_is_exact_on_skewed_weights(weights, k, calls):
+    members = population(weights)
+    assert_drawn_by([pick for _ in range(calls) for pick in picks(efd.selRoulette, members, k)], weights)
+
+
+def test_without_replacement_has_the_chances_of_successive_spins():
+    members, chances = population([1, 2, 0, 7]), Counter()
+    for order, chance in orderings([1, 2, 0, 7], 2).items():
+        chances[frozenset(order)] += chance
+    selector = partial(efd.selRoulette, replace=False)
+    assert_outcomes([frozenset(picks(selector, members, 2)) for _ in range(3000)], chances)
+    assert np.bincount(picks(selector, members, 11)).tolist() == [3, 3, 2, 3]
+
+
+class Dominating(base.Fitness):
+    weights = (1.0, 1.0)
+
+    def __gt__(self, other):
+        return self.dominates(other)
+
+
+ORDERED = {
+    "large integers": ([2**60, 2**60 + 2, 2**60 + 1], weighted(1)),
+    "numpy integers": (list(np.array([2**60, 2**60 + 2, 2**60 + 1])), weighted(-1)),
+    "beyond doubles": ([10**400, 10**400 + 2, 10**400 + 1], weighted(1)),
+    "fractions": ([Fraction(1), 1 + Fraction(2, 10**30), 1 + Fraction(1, 10**30)], weighted(1)),
+    "infinite first": ([(-math.inf, 1), (0, 0), (-math.inf, 2)], weighted(1.0, 1.0)),
+    "infinities": ([-math.inf, math.inf, 0], creator.Smaller),
+    "arrays of one": ([np.array([value]) for value in (1.0, 3.0, 2.0)], creator.Larger),
+}
+
+
+@pytest.mark.parametrize("case", ORDERED)
+def test_fitnesses_compare_exactly_as_in_deap(case):
+    members = population(*ORDERED[case])
+    order = indices(tools.selBest(members, 3))
+    assert indices(efd.selBest(members, 3)) == order
+    worse = 2 - np.argsort(order)
+    assert_drawn_by(picks(DUELS, members, 5000), 2 * worse + 1)
+    assert_drawn_by([picks(DUELS, members, 1)[0] for _ in range(500)], 2 * worse + 1)
+    assert_drawn_by(picks(partial(DUELS, replace=False), members, 5000), worse)
+    assert_drawn_by(picks(partial(efd.selRank, pressure=1.5), members, 5000), worse + 1)
+
+
+@pytest.mark.parametrize("tournsize", [True, 3, 20])
+@pytest.mark.parametrize("kind", ["crowding", "text", "partial order", "constrained"])
+def test_tournaments_on_any_key_are_deaps(kind, tournsize):
+    members = population([(1, 5), (2, 2), (3, 3), (0, 0), (4, 1)] * 8, Dominating)
+    for member in members:
+        member.fitness.crowding_dist = math.inf if member.index == 3 else member.index // 2
+        member.text = str(member.index)
+        member.other = creator.SmallerIfFeasible((1,) * (member.index < 2), [member.index > 20])
+    path = {"crowding": "fitness.crowding_dist", "text": "text", "constrained": "other"}.get(kind, "fitness")
+    ours, theirs = (indices(module.selTournament(members, 2000, tournsize, path)) for module in (efd, tools))
+    assert_same_distribution(ours, theirs)
+    assert indices(efd.selBest(members, 40, path)) == indices(tools.selBest(members, 40, path))
+
+
+@given(
+    st.lists(st.tuples(*[st.sampled_from([-math.inf, 0, 1, math.inf])] * 2)), st.none() | st.integers(-9, 9)
+)
+def test_the_best_are_deaps_in_deaps_order(values, k):
+    members = population(values, creator.LargerThenSmaller)
+    assert indices(efd.selBest(iter(members), k)) == indices(tools.selBest(members, k))
+
+
+def test_nan_is_the_last_of_the_best():
+    assert indices(efd.selBest(population([math.nan, 1, -math.inf, 2]), 4)) == (3, 1, 2, 0)
+
+
+def test_random_picks_are_uniform_and_need_no_fitness():
+    assert_drawn_by(efd.selRandom(range(5), 50_000), [1] * 5)
+
+
+@pytest.mark.parametrize("selector", [*EVERY, efd.selRandom, efd.selLexicase])
+def test_counts_and_containers_that_deap_accepts(selector):
+    members = population([1, 2])
+    assert selector(members, -1) == selector([], 0) == []
+    for container in (np.fromiter(members, object), dict(enumerate(members)).values()):
+        assert len(selector(container, True)) == len(selector(container, np.int8(1))) == 1
+
+
+def test_a_wheel_needs_no_more_of_a_fitness_than_its_values():
+    members = population([1, 3], lambda values: SimpleNamespace(values=values))
+    assert_drawn_by(picks(efd.selRoulette, members, 5000), [1, 3])
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [
+        ("Roulette", {"scaling": ["proportional", "sigma", "window", "linear", "power", "Sigma", None]}),
+        ("Rank", {"curve": ["linear", "exponential", "steep"]}),
+        ("Roulette", {"cutoff": None}),
+        ("Boltzmann", {"temperature": None}),
+    ],
+)
+def test_options_mean_what_they_mean_in_the_engine(name, keys):
+    def outcome(read):
+        try:
+            return read()
+        except InputError as error:
+            return str(error)
+
+    values = [None, True, -1, 0, 0.5, 1, np.float64(2), 2.5, 1000, 1001, math.inf, math.nan, "2", [2]]
+    ((key, words),) = keys.items()
+    cases = [{key: word, "pressure": value} for word in words or () for value in values]
+    for options in cases or [{key: value} for value in values]:
+        declared = outcome(partial(getattr(declarations, name), **options))
+        expected = declared if isinstance(declared, str) else [getattr(declared, each) for each in options]
+        assert outcome(partial(checked_options, name, **options)) == expected
+
+
 def test_universal_sampling_is_shuffled():
     pool = np.array(picks(efd.selStochasticUniversalSampling, population([1, 1]), 20_000))
     assert pool.sum() == 10_000 and (pool[::2] != pool[1::2]).mean() == pytest.approx(0.5, abs=0.02)
@@ -151,7 +262,12 @@ def test_universal_sampling_is_shuffled():
 @pytest.mark.parametrize(
     ("act", "message"),
     [
-        (lambda members: efd.selRoulette(members, -1), "k must be"),
+        (lambda members: efd.selRoulette(members, 1.5), "k must be a whole number, got 1.5"),
+        (lambda members: efd.selRandom(members, 10**15), "k is too large"),
+        (lambda members: efd.selBest(members, "1"), "k must be"),
+        (lambda members: efd.selBest(None, 1), "individuals must be a sequence"),
+        (lambda members: efd.selBest(members, 1, "refuse"), "cannot be compared by 'refuse'"),
+        (lambda members: efd.selTournament(members, 500, 2, "refuse"), "cannot be compared"),
         (lambda members: efd.selRoulette([], 1), "no individuals"),
         (lambda members: efd.selRoulette([[0], [1]], 1), "must have a DEAP fitness"),
         (lambda members: efd.selRoulette(members, 1, "fitnes"), "in the attribute 'fitnes'"),

@@ -1,23 +1,25 @@
 """Cloning, crossover and mutation. Where DEAP has the same operator, its distribution is the truth."""
 
+import collections
 import copy
 import inspect
 import math
 import random
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 import pytest
-from deap import creator, tools
+from deap import creator, gp, tools
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 from evoframe import deap as efd
 from evoframe.deap import orders
-from evoframe.deap.chance import struck
+from evoframe.deap.chance import chosen_genes
 from evoframe.errors import InputError
-from tests.deap_toolbox.individuals import REAL, WHOLE
+from tests.deap_toolbox.individuals import REAL, WHOLE, assert_same_distribution
 from tests.sampling.frequencies import fits
 
 EXCHANGES = [efd.cxOnePoint, efd.cxTwoPoint, partial(efd.cxUniform, indpb=0.5)]
@@ -55,6 +57,18 @@ def test_a_clone_shares_no_nested_genes(parent):
     assert parent[0][0] == 0
 
 
+def test_a_clone_of_a_tree_shares_only_its_nodes():
+    primitives = gp.PrimitiveSet("main", 1)
+    primitives.addPrimitive(max, 2)
+    parent = gp.PrimitiveTree(gp.genFull(primitives, 2, 2))
+    parent.fitness = creator.Larger((1.0,))
+    child = efd.clone(parent)
+    assert type(child) is gp.PrimitiveTree and list(map(id, child)) == list(map(id, parent))
+    child[child.searchSubtree(1)] = [parent[-1]]
+    del child.fitness.values
+    assert (len(child), len(parent), parent.fitness.values) == (5, 7, (1.0,))
+
+
 def test_a_clone_keeps_a_violation_and_obeys_a_class_that_copies_itself():
     class Counted(list):
         def __deepcopy__(self, memo):
@@ -79,10 +93,10 @@ def test_six_zeros_and_six_ones_sum_to_one_at_each_position(kind, cross):
 
 
 @pytest.mark.parametrize("rate", [0, 0.01, 0.15, 0.25, 0.3, 0.5, 1])
-def test_each_position_is_struck_at_the_rate(rate):
-    hits = sum(1 for _ in struck(10**6, rate))
+def test_each_position_is_chosen_at_the_rate(rate):
+    hits = sum(1 for _ in chosen_genes(10**6, rate))
     assert fits([hits, 10**6 - hits], [rate, 1 - rate])
-    for hits in np.bincount(np.array([gene for _ in range(5000) for gene in struck(3, rate)], int)):
+    for hits in np.bincount(np.array([gene for _ in range(5000) for gene in chosen_genes(3, rate)], int)):
         assert fits([hits, 5000 - hits], [rate, 1 - rate])
 
 
@@ -108,23 +122,87 @@ def test_discrete_operators_have_deaps_distribution(name, parents, options):
     assert stats.chi2_contingency(table).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("kind", REAL)
+@pytest.mark.parametrize(("kind", "genes"), [(creator.Listed, 20), *((kind, 500) for kind in REAL)])
 @pytest.mark.parametrize(
     ("name", "options"),
     [
         ("cxBlend", (0.5,)),
+        ("cxBlend", (-0.2,)),
+        ("cxSimulatedBinary", (-0.5,)),
+        ("cxSimulatedBinaryBounded", (-0.5, False, True)),
+        ("cxSimulatedBinaryBounded", (3, [0.1] * 500, [0.7] * 500)),
+        ("cxSimulatedBinaryBounded", (2, -math.inf, math.inf)),
+        ("mutPolynomialBounded", (-0.5, False, True, 1.5)),
         ("cxSimulatedBinary", (2,)),
         ("cxSimulatedBinaryBounded", (1, 0.0, 1.0)),
         ("mutGaussian", (1, 3, 0.7)),
         ("mutPolynomialBounded", (1, 0.0, 1.0, 0.7)),
     ],
 )
-def test_real_operators_have_deaps_distribution(kind, name, options):
-    parents = [[0.1] * 30_000, [0.6] * 30_000][: 1 + name.startswith("cx")]
-    ours = getattr(efd, name)(*map(kind, parents), *options)
-    theirs = getattr(tools, name)(*map(list, parents), *options)
-    for child, model in zip(ours, theirs, strict=True):
-        assert type(child) is kind and stats.ks_2samp(list(child), model, method="asymp").pvalue > 1e-4
+def test_real_operators_have_deaps_distribution(kind, genes, name, options):
+    parents = [[0.1] * genes, [0.6] * genes][: 1 + name.startswith("cx")]
+    ours = [getattr(efd, name)(*map(kind, parents), *options) for _ in range(15_000 // genes)]
+    theirs = [getattr(tools, name)(*map(list, parents), *options) for _ in ours]
+    assert {type(child) for children in ours for child in children} == {kind}
+    for view in (lambda children: children[:, 0], lambda children: children[:, -1] - 2 * children[:, 0]):
+        samples = (view(np.array(side)).ravel() for side in (ours, theirs))
+        assert stats.ks_2samp(*samples, method="asymp").pvalue > 1e-4
+
+
+@pytest.mark.parametrize("size", [3, 60])
+@pytest.mark.parametrize("cross", [partial(efd.cxBlend, alpha=0.5), partial(efd.cxSimulatedBinary, eta=2)])
+@pytest.mark.parametrize("kind", [np.array, list, collections.deque, lambda rows: (rows @ [1, 1j]).tolist()])
+def test_genes_of_several_numbers_are_crossed_as_one(kind, cross, size):
+    first, second = map(np.array, cross(kind(np.zeros((size, 2))), kind(np.ones((size, 2)))))
+    one = 1 + 1j if first.ndim == 1 else 1
+    assert np.allclose(first + second, one) and len(np.unique(first)) == size
+
+
+@pytest.mark.parametrize(
+    ("name", "parents", "options"),
+    [
+        ("cxUniform", [[0, 0], [1, 1]], (7,)),
+        ("cxUniform", [[0, 0], [1, 1]], (np.array([0.25]),)),
+        ("cxOrdered", [collections.deque([0, 1, 2]), collections.deque([2, 0, 1])], ()),
+        ("cxBlend", [[0, 0], [4, 2, 9]], (Fraction(-1, 2),)),
+        ("cxSimulatedBinary", [[0.0], [1.0]], (math.inf,)),
+        ("mutFlipBit", [[0, True]], (Fraction(1, 4),)),
+        ("mutFlipBit", [{0: 0, 1: 1}], (math.inf,)),
+        ("mutFlipBit", [[0, 1]], (math.nan,)),
+        ("mutShuffleIndexes", [[0, 1, 2]], (-0.5,)),
+        ("mutUniformInt", [[5, 5]], (False, True, 1.5)),
+        ("mutUniformInt", [[5, 5]], (range(2), np.int64(1), True)),
+        ("mutGaussian", [[1.0]], (True, Fraction(0), 2)),
+        ("mutGaussian", [np.zeros((3, 2))], (np.array([1.0, 2.0]), 0, 1)),
+    ],
+)
+def test_what_deap_accepts_is_accepted(name, parents, options):
+    sides = [
+        [str(getattr(module, name)(*copy.deepcopy(parents), *options)) for _ in range(300)]
+        for module in (efd, tools)
+    ]
+    assert_same_distribution(*sides)
+
+
+@pytest.mark.parametrize(
+    ("name", "parents", "options", "message"),
+    [
+        ("mutFlipBit", [[1, -1]], (1,), "neither 0 nor 1"),
+        ("cxBlend", [np.array([0, 5]), np.array([3, 1])], (-0.5,), "holds whole numbers"),
+        ("mutGaussian", [np.array([0, 5])], (1.5, 0, 1), "holds whole numbers"),
+        ("cxOrdered", [[0, 0, 1], [2, 1, 0]], (), "same distinct"),
+        ("cxOrdered", [[*range(300)], [0, *range(299)]], (), "same distinct"),
+        ("cxPartialyMatched", [[0, 1, 2, 3], [2, 1, 0]], (), "same distinct"),
+    ],
+)
+def test_a_likely_mistake_that_deap_accepts_has_deaps_result_and_a_warning(
+    monkeypatch, name, parents, options, message
+):
+    monkeypatch.setattr(orders, "two_below", lambda bound: (0, 1))  # leaves the same random numbers to DEAP
+    expected = getattr(tools, name)(*copy.deepcopy(parents), *options)
+    random.seed(1)
+    with pytest.warns(RuntimeWarning, match=message):
+        assert str(getattr(efd, name)(*copy.deepcopy(parents), *options)) == str(expected)
 
 
 def test_partially_matched_crossover_gives_the_textbook_children(monkeypatch):
@@ -132,6 +210,26 @@ def test_partially_matched_crossover_gives_the_textbook_children(monkeypatch):
     monkeypatch.setattr(orders, "two_below", lambda bound: (3, 6))
     children = efd.cxPartialyMatched([9, 8, 4, 5, 6, 7, 1, 3, 2, 10], [8, 7, 1, 2, 3, 10, 9, 5, 4, 6])
     assert children == ([9, 8, 4, 2, 3, 10, 1, 6, 5, 7], [8, 10, 1, 5, 6, 7, 9, 2, 4, 3])
+
+
+@pytest.mark.parametrize("size", [2, 30, 256, 257, 600])
+@pytest.mark.parametrize("label", [int, lambda item: item + 1, lambda item: -item, str])
+def test_permutation_crossovers_follow_their_definitions(monkeypatch, size, label):
+    for shift in (0, 0, 0, 1):
+        first = random.sample(range(size), size)
+        second = first[1:] + first[:1] if shift else random.sample(first, size)  # the longest chain
+        start, last = (0, max(1, size - 2)) if shift else sorted(random.sample(range(size), 2))
+        monkeypatch.setattr(orders, "two_below", lambda bound, cuts=(start, last): cuts)
+        with monkeypatch.context() as patch:
+            patch.setattr(random, "sample", lambda *_, cuts=(start, last): cuts)
+            ordered = tools.cxOrdered(first[:], second[:])
+        matched = first[:], second[:]
+        for child, donor in zip(matched, (second, first), strict=True):
+            for place in range(start, last):
+                child[child.index(donor[place])], child[place] = child[place], donor[place]
+        for cross, expected in zip(REORDERINGS, (ordered, matched), strict=True):
+            children = cross([*map(label, first)], [*map(label, second)])
+            assert children == tuple([*map(label, child)] for child in expected)
 
 
 @pytest.mark.parametrize("cross", REORDERINGS)
@@ -172,9 +270,14 @@ def test_rows_of_an_ndarray_move_whole(operator, parents):
 numbers = st.floats(-1e6, 1e6)
 
 
-@given(st.lists(st.tuples(numbers, numbers, numbers, st.just(0) | st.floats(0, 9))), st.floats(0, 50))
-def test_bounded_operators_give_real_genes_inside_the_bounds(genes, eta):
-    first, second, low, width = np.array(genes).reshape(-1, 4).T
+@pytest.mark.filterwarnings("error")
+@given(
+    st.lists(st.tuples(numbers, numbers, numbers, st.just(0) | st.floats(0, 9))),
+    st.sampled_from([1, 60]),
+    st.floats(0, 50),
+)
+def test_bounded_operators_give_real_genes_inside_the_bounds(genes, repeats, eta):
+    first, second, low, width = np.array(genes * repeats).reshape(-1, 4).T
     children = efd.cxSimulatedBinaryBounded(first.tolist(), second.tolist(), eta, low, low + width)
     for child in (*children, *efd.mutPolynomialBounded(first.tolist(), eta, low, low + width, 0.5)):
         assert all(type(gene) is float for gene in child) and ((low <= child) & (child <= low + width)).all()
@@ -188,17 +291,18 @@ def test_a_stray_gene_is_moved_inside_plain_bounds(kind):
 @pytest.mark.parametrize(
     ("operator", "arguments", "message"),
     [
-        (efd.mutFlipBit, ([0, 1], 5), "indpb must be between 0 and 1, got 5"),
-        (efd.mutFlipBit, ([1, -1], 1), "gene 1 must be 0 or 1"),
+        (efd.mutFlipBit, ([0, 1], "0.5"), "indpb must be a number, got '0.5'"),
         (efd.cxUniform, ([0], [1], None), "indpb"),
-        (efd.cxOrdered, ([0, 0], [0, 1]), "same distinct, hashable items"),
+        (efd.cxOrdered, (["a", "a"], ["a", "b"]), "same distinct, hashable items"),
         (efd.cxOrdered, ([[0], [1]], [[1], [0]]), "same distinct"),
         (efd.cxPartialyMatched, ([0, 1], [0, 2]), "same distinct"),
-        (efd.cxPartialyMatched, ([0, 1, 2], [0, 1]), "same distinct"),
+        (efd.cxPartialyMatched, ([2, 1, 0], [0, 1]), "same distinct"),
         (efd.cxBlend, (["a"], [1.0], 0.5), "must be real numbers"),
-        (efd.cxBlend, (np.array([0, 5]), np.array([3, 1]), 0.5), "holds whole numbers"),
+        (efd.cxBlend, ([0.0], [1.0], None), "alpha must be a number"),
+        (efd.cxSimulatedBinaryBounded, (["a"], [1.0], 1, 0, 1), "must be real numbers"),
         (efd.mutGaussian, (creator.Whole([0, 5]), 0, 1, 1), "holds whole numbers"),
-        (efd.mutPolynomialBounded, (np.array([0, 5]), 1, 0, 9, 1), "holds whole numbers"),
+        (efd.mutPolynomialBounded, ([None], 1, 0, 9, 1), "must be real numbers"),
+        (efd.mutUniformInt, ([0], ["a"], 1, 1), "bounds must be numbers"),
         (efd.cxSimulatedBinary, ([0.0], [1.0], -1), "eta must be"),
         (efd.cxSimulatedBinaryBounded, ([0, 0], [1, 1], 1, [0, 2], 1), "for gene 1"),
         (efd.cxSimulatedBinaryBounded, ([0], [1], 1, math.nan, 1.0), "for gene 0"),
