@@ -13,8 +13,8 @@ CONFIG_BYTES = 2**20
 CONFIG_DEPTH = 32
 CONFIG_VALUES = 200_000  # with aliases expanded
 INSTANCE_BYTES = 2**31  # after decompression
-GZIP_FREE_BYTES = 2**26  # up to this size, text may be compressed to any degree
-GZIP_RATIO = 100  # beyond it; tables of numbers shrink about fourfold
+FREELY_PACKED_BYTES = 2**26  # up to this size, data may be compressed to any degree
+PACKING_RATIO = 100  # beyond it; tables of numbers shrink about fourfold
 LARGEST_NUMBER = 1e100  # so that sums of squares stay finite
 LARGEST_COUNT = 2**31 - 1  # of spins, cities or items: kernels number them in 32 bits
 

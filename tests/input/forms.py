@@ -1,12 +1,27 @@
 """One small file of each format, what it means, and the ways in which people save such files."""
 
+import bz2
 import gzip
+import io
+import itertools
+import json
+import lzma
 import re
+from pathlib import Path
 
+import numpy as np
+
+import evoframe as ef
+from evoframe.compute.threads import Threads
+from evoframe.problems.knapsack.problem import Knapsack
 from evoframe.problems.knapsack.reader import read_knapsack
-from evoframe.problems.spin.readers import read_ising, read_maxcut, read_qubo
+from evoframe.problems.spin.readers import read_model
+from evoframe.problems.spin.readers.model import Source
+from evoframe.problems.tsp.problem import Tsp, TspProblem
 from evoframe.problems.tsp.reader import read_tsp
 
+FILES = Path(__file__).with_name("files")
+SETTINGS = {"ising": ef.Ising, "maxcut": ef.MaxCut, "qubo": ef.Qubo, "tsp": Tsp, "knapsack": Knapsack}
 EDGES = "4 4\n1 2 0.25\n2 2 -3\n2 4 1234.5\n3 1 -7\n"
 POINTS = [[0.5, 10], [1200.25, 7], [-4, 8]]
 SAMPLES = {
@@ -28,14 +43,18 @@ SAMPLES = {
 }
 
 
+def terms_in(path, kind="ising", **keys):
+    return read_model(Source(path, kind, **keys)).data
+
+
 def meaning(kind, path):
     """What a reader makes of a file, as plain data."""
     if kind == "knapsack":
-        profits, weights, capacity = read_knapsack(path)
+        profits, weights, capacity, *_ = read_knapsack(path)
         return profits.tolist(), weights.tolist(), capacity
     if kind in ("points", "tsp", "matrix"):
         return read_tsp(path).metric.table.tolist()
-    size, *columns = {"ising": read_ising, "maxcut": read_maxcut, "qubo": read_qubo}[kind](path)
+    size, *columns = terms_in(path, kind)
     return size, sorted(zip(*(column.tolist() for column in columns), strict=True))
 
 
@@ -66,6 +85,8 @@ ANY_FILE = {
     "remarks": lambda text: text.replace("\n", " # 1 2 3\n"),
     "DOS end mark": lambda text: text + "\x1a",
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode(), 1),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
     "gzip of UTF-16 and CRLF": lambda text: gzip.compress(text.replace("\n", "\r\n").encode("utf-16")),
 }
 INSTANCE = {
@@ -87,3 +108,40 @@ INSTANCE = {
     "title": lambda text: "Weights of graph\nMade in 2020, run 7\n" + text,
     "numbered title": lambda text: "Instance 7\n" + text,
 }
+
+
+def built(path, name, **keys):
+    """The problem in a file. An Ising model has dimod's sign, unless a key says otherwise."""
+    keys = {"sign": "plus", **keys} if name == "ising" else keys
+    return SETTINGS[name](file=path, **keys).build()
+
+
+def optimum(problem):
+    """The best value of any genome, and the details that a result would give with it."""
+    size = problem.space.genes
+    if isinstance(problem, TspProblem):
+        every = itertools.permutations(range(size))
+    else:
+        every = itertools.product((-1, 1) if isinstance(problem.space, ef.Spin) else (0, 1), repeat=size)
+    genomes = np.array(list(every), problem.space.dtype)
+    outcomes = problem.evaluate(genomes, Threads()).reshape(len(genomes), -1)
+    costs = outcomes[:, 0] * (-1 if problem.maximise[0] else 1)
+    best = np.where(outcomes[:, 1:].any(axis=1), np.inf, costs).argmin()
+    return outcomes[best, 0], problem.details(genomes[best], outcomes[best, 0])
+
+
+def written(write, *arguments, **keys):
+    file = io.BytesIO()
+    write(file, *arguments, **keys)
+    return file.getvalue()
+
+
+def sparse_file(**changes):
+    arrays = {"format": b"csr", "shape": (2, 2), "data": [1.0], "indices": [1], "indptr": [0, 1, 1]}
+    return written(np.savez, **arrays | changes)
+
+
+def model_file(**changes):
+    keys = {"version": {"bqm_schema": "3.0.0"}, "variable_labels": ["a", "b"], "variable_type": "BINARY"}
+    keys |= {"linear_biases": [1, 2], "quadratic_biases": [3], "quadratic_head": [0], "quadratic_tail": [1]}
+    return json.dumps(keys | {"offset": 0} | changes)

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from evoframe import EvoframeError
 from evoframe.config.loading import load_config
 from evoframe.io.numerals import parse_few_numerals, parse_numerals
-from evoframe.problems.spin.readers import read_ising
-from tests.input.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved
+from tests.input.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved, terms_in
 
 FORMS = ANY_FILE | INSTANCE
 PATH = (3, [(0, 1, 5), (1, 2, -6)])
@@ -104,10 +103,8 @@ def test_the_stated_rules(tmp_path, kind, text, expected):
         ("ising", b"1 2 5\n2 3 6\0\0\0", 2, "zero byte"),
         ("ising", gzip.compress(EDGES.encode(), mtime=0)[:-9], None, "truncated gzip"),
         ("ising", b"PK\x03\x04", None, "zip archive or a spreadsheet"),
-        ("ising", "weight,node_a,node_b\n5,1,2\n4,2,3", 1, "'weight' is out of place"),
-        ("ising", "# from pandas\n,source,target\n0,1,2\n1,2,3", 2, "'target' is out of place"),
-        ("qubo", "c qbsolv\np qubo 0 2 1 1\n0 0 -1\n0 1 3", 2, "qbsolv's form"),
-        ("points", "x,y,z\n1,0,0\n2,3,0", 1, "'x' is out of place"),
+        ("ising", "weight,one,other\n5,1,2\n4,2,3", 1, "'weight' is out of place"),
+        ("points", "x,y,z\n1,0,0\n2,3,0", 1, "'z' is a third coordinate"),
         ("knapsack", "Bag\n2 9\n\nweight utility\n\n2 1\n4 3", 4, "'weight' is out of place"),
         ("knapsack", "3 9\n1 2\n3 4", 1, "promises 3 items, but 2 rows follow"),
         ("knapsack", "1 9\n1 2\n3 4", 3, "follows the 1 items promised"),
@@ -142,9 +139,9 @@ def test_a_fault_is_named_with_its_line(tmp_path, kind, content, line, cause):
 
 def test_lines_are_counted_across_the_blocks_of_a_large_file(tmp_path):
     rows = "".join(f"{node} {node + 1} {node / 8}\n\n" for node in range(1, 50_001))
-    assert read_ising(saved(tmp_path, rows)).weights.tolist() == [node / 8 for node in range(1, 50_001)]
+    assert terms_in(saved(tmp_path, rows)).weights.tolist() == [node / 8 for node in range(1, 50_001)]
     with pytest.raises(EvoframeError, match=":100001: expected a number"):
-        read_ising(saved(tmp_path, rows + "1 3 x"))
+        terms_in(saved(tmp_path, rows + "1 3 x"))
 
 
 @given(
@@ -186,7 +183,7 @@ def test_public_instances_have_their_published_size_and_numpy_reads_the_same(ins
             config = load_config({"problem": {"name": row["problem"], "file": path}})
             assert config.plan.problem.space.genes == int(row["n"]), path
             continue
-        terms = read_ising(path)
+        terms = terms_in(path)
         table = np.loadtxt(path, skiprows=int(row["problem"] != "ising"))
         base = table[:, :2].min() > 0
         assert terms.size == int(row["n"]), path

@@ -1,15 +1,18 @@
 """Input past a limit is refused by a process that has too little memory to attempt it."""
 
+import bz2
 import gzip
 import json
+import lzma
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from evoframe.config.yaml_reader import read_yaml
 from evoframe.io import limits
-from tests.input.forms import saved
+from tests.input.forms import saved, sparse_file, written
 
 # One process for all cases. The cap comes after the imports, whose size depends on the machine.
 CAPPED = """
@@ -34,6 +37,17 @@ MATRIX = (
 )
 POINTS = "DIMENSION: 2000000000\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0"
 BOMB = gzip.compress(b"1 2 3\n" * 2**20, mtime=0) * 500
+ZEROS = bytes(2**22)
+HUGE = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
+MTX = "%%MatrixMarket matrix "
+
+
+def overstated(archive):
+    """A zip archive whose directory gives its last member a size of 1 GB."""
+    size = archive.rindex(b"PK\x01\x02") + 24
+    return archive[:size] + (2**30).to_bytes(4, "little") + archive[size + 4 :]
+
+
 # A config, or a problem and its file or the file's size; then what the refusal must say.
 CASES = {
     "config size": ("#" * (2**20 + 1), "limit of 1 MB"),
@@ -48,6 +62,15 @@ CASES = {
     "file size": (("maxcut", 2**31 + 1), "limit of 2 GB"),
     "file for this process": (("maxcut", 2**30), "of memory"),
     "decompressed size": (("maxcut", BOMB), "unpacks to over 100 times"),
+    "bzip2": (("maxcut", bz2.compress(ZEROS) * 500), "unpacks to over 100 times"),
+    "xz": (("maxcut", lzma.compress(ZEROS, preset=0) * 500), "unpacks to over 100 times"),
+    "array in an archive": (("qubo", overstated(sparse_file())), "of memory"),
+    "shape of an array": (("qubo", written(np.lib.format.write_array_header_1_0, HUGE)), "truncated"),
+    "shape of a sparse matrix": (("qubo", sparse_file(shape=(2 * 10**9,) * 2)), "of memory"),
+    "Matrix Market array": (("qubo", MTX + "array real symmetric\n1000000 1000000\n1"), "truncated"),
+    "Matrix Market size": (("qubo", MTX + "coordinate real general\n2e9 2e9 1\n1 2 1"), "of memory"),
+    "DIMACS size": (("maxcut", "p edge 2000000000 1\ne 1 2"), "of memory"),
+    "qbsolv size": (("qubo", "p qubo 0 2000000000 0 1\n1 2 1"), "of memory"),
     "size in a header": (("maxcut", "2000000000 1\n1 2 1"), "of memory"),
     "size from an index": (("qubo", "1 2000000000 1"), "of memory"),
     "size beyond 32 bits": (("qubo", "1 3e9 1"), "to 2147483647"),

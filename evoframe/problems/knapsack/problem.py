@@ -11,6 +11,7 @@ from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.bits import Binary
+from evoframe.io.limits import LARGEST_NUMBER
 from evoframe.io.paths import ExistingFile
 from evoframe.problems.knapsack.reader import Items, read_knapsack
 
@@ -23,12 +24,13 @@ class KnapsackProblem(Problem):
     value_name = "profit"
 
     def __init__(self, items: Items) -> None:
-        profits, weights, capacity = self.items = items
+        self.items, self.reading = items, items.reading
+        profits, weights, capacity = items.profits, items.weights, items.capacity
         self.space = Binary(len(profits))
         with np.errstate(over="ignore"):
             yields = np.divide(profits, weights, out=np.full(len(profits), np.inf), where=weights > 0)
             self.best_first = np.argsort(-yields, kind="stable")
-            # The first item that a greedy packer leaves out sets the going price of a unit of weight.
+            # The first item that a greedy packer leaves out sets the price of a unit of weight.
             packed = np.count_nonzero(np.cumsum(weights[self.best_first][:-1]) <= capacity)
             price = min(yields[self.best_first[packed]], np.finfo(float).max)
             self.doubtful_first = np.argsort(np.abs(profits - price * weights), kind="stable")
@@ -37,7 +39,7 @@ class KnapsackProblem(Problem):
         self._rounding = 0.0 if exact else capacity * len(weights) * 2.0**-52
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
-        profits, weights, capacity = self.items
+        profits, weights, capacity = self.items.profits, self.items.weights, self.items.capacity
         outcomes = np.empty((len(genomes), 2))
         limit = capacity + 2 * self._rounding
         threads.share(
@@ -64,23 +66,37 @@ class KnapsackProblem(Problem):
         }
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
-        return {"weight": float(self.items.weights @ genome), "capacity": self.items.capacity}
+        details: dict[str, Any] = {
+            "weight": float(self.items.weights @ genome),
+            "capacity": self.items.capacity,
+        }
+        if self.items.names is not None:
+            details["items"] = [self.items.names[item] for item in np.flatnonzero(genome)]
+        return details
 
 
 class Knapsack(ProblemSettings):
     """The 0/1 knapsack problem. The value is the profit of the chosen items, maximised.
 
-    Every genome is repaired to fit the capacity, and then filled up greedily.
+    Every genome is repaired to fit the capacity, and then filled up greedily. If the items have names, the
+    result lists the chosen `items`.
     """
 
     name = "knapsack"
 
     file: ExistingFile = Field(
-        description="A line `items capacity`, then a row `profit weight` for each item."
+        description="A line `items capacity`, then a row `profit weight` for each item; or a table "
+        "with columns for the name, the value and the weight."
+    )
+    capacity: float | None = Field(
+        default=None,
+        ge=0,
+        le=LARGEST_NUMBER,
+        description="The most weight that fits, if `file` does not say.",
     )
 
     def build(self) -> KnapsackProblem:
-        return KnapsackProblem(read_knapsack(self.file))
+        return KnapsackProblem(read_knapsack(self.file, self.capacity))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Distances between cities as TSPLIB defines them (Reinelt, 1991), and each city's nearest neighbours."""
+"""Distances between cities as TSPLIB defines them (Reinelt, 1991), exact ones, and nearest neighbours."""
 
 import math
 from typing import NamedTuple
@@ -8,17 +8,19 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.compute.kernels import kernel
 
-EXPLICIT, EUC_2D, CEIL_2D, ATT, GEO, UNROUNDED = range(6)
+EXPLICIT, EUC_2D, CEIL_2D, ATT, GEO, UNROUNDED, GREAT_CIRCLE = range(7)
+_ON_THE_GLOBE = (GEO, GREAT_CIRCLE)
 MOST_NEIGHBOURS = 40
 
 _TSPLIB_PI = 3.141592  # the published lengths depend on this very value
-_EARTH_RADIUS = 6378.388
+_TSPLIB_RADIUS = 6378.388
+_MEAN_RADIUS = 6371.0088  # of the Earth, in kilometres
 _FEW_CITIES = 2000  # their whole matrix costs less than importing a KD-tree
 _BLOCK_ENTRIES = 2**20
 
 
 class Metric(NamedTuple):
-    """A rule, and what it applies to: a full matrix, or coordinates (in radians for GEO)."""
+    """A rule, and what it applies to: a full matrix, or coordinates (on the globe, in radians)."""
 
     rule: int
     table: Floats
@@ -33,7 +35,8 @@ def radians(coordinates: Floats) -> Floats:
 def tabulated(metric: Metric) -> Metric:
     """The same distances, from a matrix where that is quicker than working them out."""
     size = len(metric.table)
-    return Metric(EXPLICIT, _rows(metric, 0, size)) if metric.rule == GEO and size <= _FEW_CITIES else metric
+    is_quicker = metric.rule in _ON_THE_GLOBE and size <= _FEW_CITIES
+    return Metric(EXPLICIT, _rows(metric, 0, size)) if is_quicker else metric
 
 
 def nearest_neighbours(metric: Metric) -> Array:
@@ -58,7 +61,7 @@ def _neighbours_by_tree(metric: Metric, count: int) -> Array:
     from scipy.spatial import KDTree
 
     points = metric.table - metric.table.min(axis=0)
-    if metric.rule == GEO:
+    if metric.rule in _ON_THE_GLOBE:
         latitude, longitude = metric.table.T
         ring = np.cos(latitude)
         points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
@@ -99,7 +102,9 @@ def distance(metric: Metric, first: int, second: int) -> float:
 @kernel
 def _between(rule: int, x: float, y: float, other_x: float, other_y: float) -> float:
     if rule == GEO:
-        return _over_the_globe(x, y, other_x, other_y)
+        return _tsplib_geo(x, y, other_x, other_y)
+    if rule == GREAT_CIRCLE:
+        return _great_circle(x, y, other_x, other_y)
     square = (x - other_x) * (x - other_x) + (y - other_y) * (y - other_y)
     if rule == EUC_2D:
         return float(np.floor(math.sqrt(square) + 0.5))
@@ -109,13 +114,19 @@ def _between(rule: int, x: float, y: float, other_x: float, other_y: float) -> f
 
 
 @kernel
-def _over_the_globe(
-    latitude: float, longitude: float, other_latitude: float, other_longitude: float
-) -> float:
+def _tsplib_geo(latitude: float, longitude: float, other_latitude: float, other_longitude: float) -> float:
     across = math.cos(longitude - other_longitude)
     apart, together = math.cos(latitude - other_latitude), math.cos(latitude + other_latitude)
     cosine = 0.5 * ((1.0 + across) * apart - (1.0 - across) * together)
-    return float(np.floor(_EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine))) + 1.0))
+    return float(np.floor(_TSPLIB_RADIUS * math.acos(max(-1.0, min(1.0, cosine))) + 1.0))
+
+
+@kernel
+def _great_circle(latitude: float, longitude: float, other_latitude: float, other_longitude: float) -> float:
+    """By the haversine, which stays accurate for places that are metres apart."""
+    north, east = math.sin(abs(latitude - other_latitude) / 2), math.sin(abs(longitude - other_longitude) / 2)
+    haversine = north * north + (math.cos(latitude) * math.cos(other_latitude)) * (east * east)
+    return 2 * _MEAN_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))
 
 
 @kernel

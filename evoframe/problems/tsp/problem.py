@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.permutation import Permutation
 from evoframe.io.paths import ExistingFile
 from evoframe.problems.tsp.distances import measure_tours, nearest_neighbours, tabulated
-from evoframe.problems.tsp.reader import Cities, read_tsp
+from evoframe.problems.tsp.places import Cities, Format
+from evoframe.problems.tsp.reader import read_tsp
 
 
 class TspProblem(Problem):
@@ -22,7 +23,7 @@ class TspProblem(Problem):
 
     def __init__(self, cities: Cities) -> None:
         self.space = Permutation(len(cities.metric.table))
-        self.coordinates = cities.coordinates
+        self.coordinates, self.names, self.reading = cities.coordinates, cities.names, cities.reading
         self.metric = tabulated(cities.metric)
         self.neighbours = nearest_neighbours(self.metric)
 
@@ -53,18 +54,29 @@ class TspProblem(Problem):
             "stop": {"patience": min(100 + self.space.genes // 4, 1000), "seconds": 60},
         }
 
+    def details(self, genome: Array, value: float) -> dict[str, Any]:
+        """The tour by name, from the first place in the file."""
+        if self.names is None:
+            return {}
+        return {"tour": [self.names[city] for city in np.roll(genome, -genome.argmin())]}
+
 
 class Tsp(ProblemSettings):
     """The symmetric travelling salesman problem. The value is the length of the round trip, minimised.
 
-    A genome lists the cities' positions in the file, from 0.
+    A genome lists the cities' positions in the file, from 0. A result has any names as `tour`.
     """
 
     name = "tsp"
 
     file: ExistingFile = Field(
-        description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or plain rows of `x y`."
+        description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or a table of places: x and y, "
+        "or latitude and longitude, with or without names."
+    )
+    format: Format = Field(
+        default="auto",
+        description="For a table whose heading does not say: xy for a plane, or latlon for decimal degrees.",
     )
 
     def build(self) -> TspProblem:
-        return TspProblem(read_tsp(self.file))
+        return TspProblem(read_tsp(self.file, self.format))

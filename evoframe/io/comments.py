@@ -1,0 +1,40 @@
+"""Comments in instance files: blanking them, and listing them, since some formats speak in comments."""
+
+import re
+
+_LOOKALIKES = {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NO-BREAK SPACE}": " ", "\u200b": ""}
+# Only after a gap, so that 1.#INF is no number with a comment; and never a spreadsheet's #N/A or #DIV/0!.
+HASH = r'#(?<![^\s,;"]#)(?!N/A|NV\b|[A-Z/0]{3,9}[!?])'
+_REMARK = re.compile(rf"(?:{HASH}|//(?<!\S//)).*")
+_COMMENT_LINE = re.compile(r"\n[ \t]*(?:[%!]|c(?!\S)).*")
+_ANY_COMMENT_LINE = re.compile(r'\n[ \t"]*+(?:[#%!]+|//|c(?!\S))(.*)')
+
+
+def without_comments(text: str) -> str:
+    """The text with its comments blanked, and typographic signs and spaces made plain."""
+    text = with_plain_signs(text)
+    if "#" in text or "//" in text:
+        text = _REMARK.sub("", text)
+    return _COMMENT_LINE.sub("\n", "\n" + text)[1:] if any(mark in text for mark in "%!c") else text
+
+
+def with_plain_signs(text: str) -> str:
+    """The text with ASCII in place of typographic minus signs and spaces."""
+    if not text.isascii():
+        for fancy, simple in _LOOKALIKES.items():
+            text = text.replace(fancy, simple)
+    return text
+
+
+def comment_lines(text: str) -> dict[int, str]:
+    """What each line that is all comment says, by its number."""
+    # Finding the last mark is many times faster than the pattern, and most comments are at the top.
+    last = max(map(text.rfind, "#%!/c"))
+    if last < 0:
+        return {}
+    text = "\n" + text[: text.find("\n", last) + 1 or None]
+    comments, line, counted = {}, 0, 0
+    for comment in _ANY_COMMENT_LINE.finditer(text):
+        line, counted = line + text.count("\n", counted, comment.end()), comment.end()
+        comments[line] = with_plain_signs(comment[1][:200]).strip(' \t,;"')
+    return comments

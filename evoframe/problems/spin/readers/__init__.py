@@ -1,0 +1,82 @@
+"""Files of Ising models, graphs and QUBOs, each read by its own format's rules. See docs/files.md."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from evoframe.errors import wrong
+from evoframe.io.arrays import array_format
+from evoframe.io.text import decoded, fault
+from evoframe.io.unpacking import read_bytes
+from evoframe.problems.spin.readers.conventions import settled
+from evoframe.problems.spin.readers.dimacs import program_in, read_dimacs, read_qbsolv
+from evoframe.problems.spin.readers.dimod_files import read_coo, read_json
+from evoframe.problems.spin.readers.edges import has_attributes, read_edges
+from evoframe.problems.spin.readers.matrices import read_array_file, read_matrix
+from evoframe.problems.spin.readers.matrix_market import read_matrix_market
+from evoframe.problems.spin.readers.model import Model, Source
+from evoframe.problems.spin.readers.rows import read_orlib, read_qs, read_rows
+from evoframe.problems.spin.readers.statements import FORMAT_MARKS
+from evoframe.problems.spin.readers.unmarked import read_unmarked
+
+_READERS: dict[str, Callable[[Source], Model]] = {
+    "auto": read_unmarked,
+    "rows": read_rows,
+    "edges": read_edges,
+    "matrix": read_matrix,
+    "orlib": read_orlib,
+    "qs": read_qs,
+    "coo": read_coo,
+    "json": read_json,
+    "qbsolv": read_qbsolv,
+    "dimacs": read_dimacs,
+    "mtx": read_matrix_market,
+}
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')
+_OTHER_FORMATS = {
+    "XML, such as GraphML or GEXF": r"<(?:\?xml|graphml|gexf)",
+    "GML": r"(?:Creator.*\s+)?graph\s*\[",
+    "in Pajek's form": r"\*(?:vertices|network)\s",
+    "in Graphviz's form": r"(?:strict )?(?:di)?graph\b[^\n{]{0,80}\{",
+    "a linear or quadratic program": r"(?:\\.*\s+)*+(?:minimize|maximize)\s+\w+:",
+}
+
+
+def read_model(source: Source) -> Model:
+    """A file's model, with the weights as its problem counts them. `facts` then says all that was decided."""
+    data = read_bytes(source.path)
+    if form := array_format(data):
+        model = read_array_file(source, data, _agreed(source, form))
+    else:
+        source = replace(source, text=decoded(data, source.path))
+        del data  # a large file would otherwise be held twice
+        form = _agreed(source, _stated_format(source))
+        if form not in _READERS:
+            raise wrong("format", f"is {form}, but {source.path} holds text")
+        model = _READERS[form](source)
+    return settled(source, model)
+
+
+def _agreed(source: Source, stated: str | None) -> str:
+    if stated and source.format not in ("auto", stated):
+        raise wrong(
+            "format", f"is {source.format}, but {source.path} says that it is {stated}; remove the key"
+        )
+    return stated or source.format
+
+
+def _stated_format(source: Source) -> str | None:
+    """The format that a text gives itself, by a banner, a `p` line, a comment or its syntax."""
+    if _JSON.match(source.text):
+        return "json"
+    for name, start in _OTHER_FORMATS.items():
+        if re.match(start, source.text[:2000].lstrip(), re.I):
+            raise fault(source.path, None, f"is {name}, which is not read; save it as an edge list")
+    if has_attributes(source.text):
+        return "edges"
+    if program := program_in(source.text):
+        return "qbsolv" if program.kind == "qubo" else "dimacs"
+    for form, mark in FORMAT_MARKS.items():
+        if any(map(mark.search, source.statements.values())):
+            return form
+    return None

@@ -1,0 +1,116 @@
+"""Files with a `p` line: DIMACS graphs, and qbsolv's QUBOs."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from evoframe.errors import short_repr
+from evoframe.io.comments import without_comments
+from evoframe.io.reading import counted
+from evoframe.io.tables import Table, first_true, parse_table
+from evoframe.io.text import fault
+from evoframe.problems.spin.readers.model import Model, Source
+from evoframe.problems.spin.readers.pairs import (
+    TRIPLE,
+    check_count,
+    counted_once,
+    listed_once,
+    pairs_in,
+    within,
+)
+
+# Two counts after a word tell it from an edge between the nodes p and q.
+_PROGRAM = re.compile(r'\n[ \t"]*+p[ \t,;"]++(qubo\b|[a-z]++(?=[ \t,;"]++\d++[ \t,;"]++\d))(.*)', re.I)
+_GRAPHS = ("edge", "edges", "col", "sp", "tw", "cut", "maxcut")
+_EDGE_MARK = re.compile(r'\n[ \t"]*+[ea](?=[ \t,;"])', re.I)
+_NODE_WEIGHT = re.compile(r'\n[ \t"]*+[nv][ \t,;"].*', re.I)
+
+
+class Program(NamedTuple):
+    """The `p` line."""
+
+    line: int
+    kind: str
+    fields: str
+
+
+def program_in(text: str) -> Program | None:
+    """The `p` line, if there is one."""
+    last = max(text.rfind("p"), text.rfind("P"))  # much faster than the pattern
+    found = _PROGRAM.search("\n" + text[: last + 200]) if last >= 0 else None
+    return found and Program(found.string.count("\n", 0, found.end()), found[1].lower(), found[2])
+
+
+def read_dimacs(source: Source) -> Model:
+    """`p edge nodes edges`, and then `e i j` with or without a weight, numbered from 1."""
+    program, text = _program_and_rest(source, "p edge nodes edges")
+    if program.kind not in _GRAPHS:
+        cause = f"a DIMACS file of the kind {short_repr(program.kind)} is no graph to cut"
+        raise fault(source.path, program.line, f"{cause}; expected 'p edge nodes edges'")
+    if source.kind == "qubo":
+        raise fault(source.path, program.line, "is a DIMACS graph, not a QUBO; read it as maxcut or ising")
+    head, (size, promised) = _counts(source, program, program.fields, ["nodes", "edges"])
+    text, node_weights = _NODE_WEIGHT.subn("\n", text) if source.kind == "maxcut" else (text, 0)
+    body = _rows(source, program, _EDGE_MARK.sub("\n", text))
+    terms = within(body, pairs_in(body, True), size, 1, f"line {program.line} gives {size} nodes")
+    if 2 * len(body) == promised > 0:
+        cause = f"promises {promised} edges, but {len(body)} follow; is the file truncated?"
+        raise head.fault(0, f"{cause} If each edge was counted from both ends, halve the count")
+    facts = [
+        "numbered from 1",
+        "each weight is 1" if 2 in body.widths[:1] else "",
+        f"skipped {counted(node_weights, 'node weight')}, which no cut depends on" if node_weights else "",
+        body.skipped(TRIPLE),
+    ]
+    return Model("DIMACS graph", counted_once(source, terms, body, head, promised), facts)
+
+
+def read_qbsolv(source: Source) -> Model:
+    """`p qubo topology size diagonals couplers`, and then rows of `i j q`, numbered from 0."""
+    program, text = _program_and_rest(source, "p qubo 0 size diagonals couplers")
+    after_topology = re.sub(r'^[\s,;"]*[^\s,;"]*', "", program.fields)
+    head, (size, diagonals, couplers) = _counts(
+        source, program, after_topology, ["size", "diagonals", "couplers"]
+    )
+    body = _rows(source, program, text)
+    terms = within(body, body.columns(TRIPLE), size, 0, f"line {program.line} gives the size as {size}")
+    on_diagonal = int(np.count_nonzero(terms.first == terms.second))
+    check_count(head, diagonals, on_diagonal, "diagonal entries")
+    check_count(head, couplers, len(body) - on_diagonal, "couplers")
+    # qbsolv allows only i < j, and would not add the two directions of a pair.
+    ordered = terms._replace(
+        first=np.minimum(terms.first, terms.second), second=np.maximum(terms.first, terms.second)
+    )
+    facts = ["numbered from 0", body.skipped(TRIPLE)]
+    return Model("qbsolv", listed_once(source, ordered, body), facts, vartype="binary", stated="once")
+
+
+def _program_and_rest(source: Source, expected: str) -> tuple[Program, str]:
+    """The rest has a newline in front, and a blank line in place of the `p` line."""
+    text = without_comments(source.text)
+    if (program := program_in(text)) is None:
+        raise fault(source.path, None, f"has no line '{expected}'")
+    return program, _PROGRAM.sub("\n", "\n" + text, count=1)
+
+
+def _counts(source: Source, program: Program, fields: str, names: list[str]) -> tuple[Table, list[int]]:
+    head = parse_table(fields.replace(",", " "), source.path, program.line)
+    if len(head.numbers) != len(names):
+        cause = f"the p line must end with '{' '.join(names)}', got {short_repr(program.fields.strip())}"
+        raise fault(source.path, program.line, cause)
+    counts = [
+        int(
+            head.whole(head.numbers[place : place + 1], f"the {name} in the p line", least=int(place == 0))[0]
+        )
+        for place, name in enumerate(names)
+    ]
+    return head, counts
+
+
+def _rows(source: Source, program: Program, text: str) -> Table:
+    body = replace(parse_table(text[1:], source.path), comments=source.remarks)
+    if (row := first_true(body.lines < program.line)) is not None:
+        raise body.fault(row, f"is above the p line, line {program.line}, which must come first")
+    return body

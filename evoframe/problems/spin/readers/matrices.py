@@ -1,0 +1,133 @@
+"""Whole matrices: as text, with or without labels, and in NumPy's and SciPy's files."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats
+from evoframe.errors import InputError, SettingsError, short_repr
+from evoframe.io.arrays import read_npy, read_npz
+from evoframe.io.reading import skipped
+from evoframe.io.records import Records, records_in, sample_of
+from evoframe.io.tables import Table, first_true
+from evoframe.io.text import UNREADABLE, fault
+from evoframe.problems.spin.conversion import entries, summed
+from evoframe.problems.spin.readers.model import Model, Source
+from evoframe.problems.spin.readers.rows import numbers_in
+from evoframe.problems.spin.terms import Terms
+
+_WHOLE = re.compile("0|[1-9][0-9]{0,17}")
+_ROUNDING = 1e-12  # how far the two halves of a symmetric matrix may differ, as for one from Python
+
+
+def read_matrix(source: Source) -> Model:
+    """A square of numbers, perhaps under its size, or with labels above it and beside it."""
+    if has_labels(sample_of(source.text, source.path)):
+        return read_labelled_matrix(source)
+    table = numbers_in(source)
+    if (square := square_in(table)) is None:
+        body = table.rows(int(len(table) > 1 and table.widths[0] < min(3, table.widths[1])))
+        row = first_true(body.widths != len(body)) or 0
+        cause = f"a matrix of {len(body)} rows needs as many numbers in each, got {body.widths[row]}"
+        raise body.fault(row, f"{cause}; is the file truncated?")
+    return matrix_model(table, square)
+
+
+def square_in(table: Table) -> Floats | None:
+    """The matrix, if the table is square but for a first line with its size or the numbers of its columns."""
+    size, first = int(table.widths[-1]), table.numbers[: table.widths[0]].tolist()
+    has_head = len(table) == size + 1 and first in ([size], [size, size], list(range(size)))
+    if len(table) != size + has_head or (table.widths[int(has_head) :] != size).any():
+        return None
+    return table.numbers[-size * size :].reshape(size, size)
+
+
+def matrix_model(table: Table, square: Floats) -> Model:
+    """The model of a square table. A heading with a name for each column gives the labels."""
+    titles, labels = dict(table.titles), None
+    if table.heading and table.separator and table.separator in table.heading[1]:
+        line, title = table.heading
+        names = [name.strip(' "') for name in title.rstrip(",;\t ").split(table.separator)]
+        if len(set(names)) == len(names) == len(square) and UNREADABLE not in title:
+            labels = names
+            del titles[line]
+    head = f"line {table.lines[0]} is no row of the matrix" if len(table) > len(square) else ""
+    return Model("matrix", square, [head, skipped(titles, len(table.comments))], labels, assumed="once")
+
+
+def has_labels(records: Records) -> bool:
+    """Whether a table has the same labels above it and beside it, as pandas and R write a matrix."""
+    return _labelled(records) is not None
+
+
+def _labelled(records: Records) -> Records | None:
+    for row, heading in enumerate(records.rows[:10]):
+        below = records.rows[row + 1 :]
+        size = len(below[0]) - 1 if below else 0
+        labels = heading[-size:] if size > 1 and len(heading) - size in (0, 1) else []
+        beside = [cells[0] for cells in below[:size]]
+        is_marked = len(heading) == size or not heading[0][:1].isdigit()
+        if len(beside) > 1 and labels[: len(beside)] == beside and is_marked and len(set(labels)) == size:
+            return replace(records.under_row(row), heading=["", *labels])
+    return None
+
+
+def read_labelled_matrix(source: Source) -> Model:
+    """A matrix for which `has_labels` holds."""
+    records = records_in(source.text, source.path)
+    labelled = _labelled(records)
+    if labelled is None or len(labelled.rows) != labelled.width - 1:
+        raise fault(source.path, None, "the rows of a matrix need the labels of its columns, in their order")
+    records = labelled.rectangular()
+    size, names = len(records.rows), records.names(0, "label")
+    square = records.numbers(range(1, size + 1), ["entry"] * size).numbers.reshape(size, size)
+    labels: Sequence[Hashable] = list(map(int, names)) if all(map(_WHOLE.fullmatch, names)) else names
+    return Model("matrix with labels", square, records.unread(*range(size + 1)), labels, assumed="once")
+
+
+def read_array_file(source: Source, data: bytes, form: str) -> Model:
+    """A .npy or .npz file."""
+    matrix: Any = (read_npy if form == "npy" else read_npz)(data, source.path)
+    if isinstance(matrix, np.ndarray):
+        return Model(f"NumPy .{form}", matrix, assumed="once")
+    try:
+        terms = entries("", matrix).terms
+    except SettingsError as error:
+        raise matrix_fault(source, error) from error
+    if source.off_diagonal == "twice":
+        require_triangle(source, terms)
+    return Model("SciPy .npz", from_entries(source, terms, 0), assumed="once")
+
+
+def matrix_fault(source: Source, error: SettingsError) -> InputError:
+    """The complaint about a matrix from Python, made about a file."""
+    return fault(source.path, None, f"the matrix {error.mistakes[0].complaint}")
+
+
+def from_entries(source: Source, terms: Terms, base: int) -> Terms:
+    """A sparse matrix's terms. In x'Qx all entries add up; a bond on both sides of it counts once."""
+    if source.kind == "qubo":
+        return summed(terms)
+    upper, lower = (
+        summed(terms.only(side)) for side in (terms.first < terms.second, terms.first > terms.second)
+    )
+    upper, lower = upper.only(upper.weights != 0), lower.only(lower.weights != 0)
+    if not np.isin(upper.first * terms.size + upper.second, lower.first * terms.size + lower.second).any():
+        return summed(terms)
+    signs = np.sign(terms.second - terms.first)
+    gaps, sums = summed(terms._replace(weights=signs * terms.weights)), summed(terms)
+    if (pair := first_true(np.abs(gaps.weights) > _ROUNDING * np.abs(sums.weights))) is not None:
+        place = [int(gaps.first[pair]) + base, int(gaps.second[pair]) + base]
+        cause = f"{short_repr(place)} and {short_repr(place[::-1])} differ by {abs(gaps.weights[pair]):g}"
+        raise fault(source.path, None, f"the matrix must be symmetric or triangular, but {cause}")
+    return summed(terms.only(signs >= 0))
+
+
+def require_triangle(source: Source, terms: Terms) -> None:
+    """Entries count twice only where the file leaves their mirror images out."""
+    if (terms.first < terms.second).any() and (terms.first > terms.second).any():
+        cause = "has entries on both sides of the diagonal, so each counts once"
+        raise fault(source.path, None, f"{cause}; off_diagonal: twice is for one triangle")
