@@ -37,13 +37,27 @@ def is_unknown_heading(title: str, headings: Mapping[str, str], separator: str, 
     """
     names = _names(title, len(headings))
     is_plain = (separator and separator in title) or (is_inside and not _is_sentence(title))
-    if not names or not is_plain or not all(map(_LIKE_A_NAME.fullmatch, names)):
+    if not is_plain or not reads_as_names(title, len(headings)):
         return False
     known = [
         _is_named(name, usual) or bool(_DEFAULT_NAME.fullmatch(name))
         for name, usual in zip(names, headings.values(), strict=True)
     ]
     return not (known[-1] or all(known[:-1]))
+
+
+def reads_as_names(title: str, columns: int) -> bool:
+    """Whether a title is a short name for each column, and not prose that has as many commas."""
+    names = _names(title, columns)
+    is_prose = ", " in title and len(title.partition(",")[0].split()) > 2
+    return bool(names) and all(map(_LIKE_A_NAME.fullmatch, names)) and not is_prose
+
+
+def names_more_columns(title: str, headings: Mapping[str, str], separator: str) -> bool:
+    """Whether a heading has more names than the rows have numbers, so that a whole column is empty."""
+    names = [name for name in title.split(separator) if name.strip()] if separator else []
+    is_heading = all(places_named(names, usual) for usual in headings.values())
+    return is_heading and len(names) > len(headings)
 
 
 def places_named(names: Sequence[str], usual: str) -> list[int]:

@@ -25,6 +25,7 @@ _GROUP = r'"[^"\n]*"|\([^()\n]*\)'  # NetworkX writes the nodes of a grid as (0,
 _SPACED_CELL = re.compile(rf"(?:{_GROUP})(?!\S)|\S+")
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^\s,;]") +(?=[,;\t]|$)', re.M)
 _SEPARATING_COMMA = re.compile(r"(?<!\d),|,(?!\d)")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt)\W*", re.I)
 _BYTES_PER_CHARACTER = 60  # for a Python string in each cell
 
 
@@ -65,7 +66,8 @@ class Records:
     def under_row(self, row: int) -> Self:
         """The table that this row is the heading of."""
         heading, below = self.rows[row], self.rows[row + 1 :]
-        if below and all(len(cells) == len(heading) + 1 for cells in below) and _are_row_numbers(below):
+        is_one_short = len(heading) > 2 and all(len(cells) == len(heading) + 1 for cells in below)
+        if below and is_one_short and _are_row_numbers(below):
             heading = ["", *heading]  # R, and pandas between spaces, leave out the name of that column
         table = replace(self._from_row(row), heading=heading, heading_line=self.lines[row])
         return replace(table, rows=below, lines=self.lines[row + 1 :])
@@ -119,12 +121,33 @@ class Records:
         cells = [row[place] for row in self.rows[:SAMPLE_ROWS] if place < len(row) and row[place]]
         return 2 * sum(map(is_number, cells)) > len(cells)
 
+    def name_place(self, usual: Sequence[str], *taken: int | None) -> int | None:
+        """The column that names the rows: text before numbers, and then by the order of `usual` names."""
+        others = [place for place in range(self.width) if place not in taken]
+        named = [place for names in usual for place in places_named(self.heading, names) if place in others]
+        with_text = [place for place in named if not self.holds_numbers(place)]
+        distinct = [place for place in others if not self.holds_numbers(place) and self._is_distinct(place)]
+        return next(iter([*with_text, *distinct, *(place for place in named if self.heading[place])]), None)
+
+    def _is_distinct(self, place: int) -> bool:
+        cells = [row[place] if place < len(row) else "" for row in self.rows[:SAMPLE_ROWS]]
+        return all(cells) and len(set(cells)) == len(cells)
+
+    def check_no_total(self) -> None:
+        """Refuse a last row that may hold the sums of the others."""
+        if total := next(filter(_TOTAL.fullmatch, self.rows[-1]), None):
+            raise self.fault(
+                -1, f"{short_repr(total)} could be a name or the sums; remove the row, or rename it"
+            )
+
     def names(self, place: int, what: str) -> list[str]:
         """A column as text."""
         names = [cells[place] for cells in self.rows]
         for row, name in enumerate(names):
             if not name:
                 raise self.fault(row, f"the {what} is missing")
+            if "\x1b" in name:  # the summary prints names
+                raise self.fault(row, f"{short_repr(name)} holds a terminal's control codes; remove them")
             if UNREADABLE in name:
                 raise self.fault(row, f"{short_repr(name)} is in a legacy code page; save the file as UTF-8")
         return names

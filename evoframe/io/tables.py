@@ -13,7 +13,7 @@ from evoframe.compute.arrays import Floats, Indices, Mask
 from evoframe.errors import InputError, short_repr
 from evoframe.io import limits
 from evoframe.io.comments import comment_lines, without_comments
-from evoframe.io.headings import is_unknown_heading, misplaced_name, named_order
+from evoframe.io.headings import is_unknown_heading, misplaced_name, named_order, names_more_columns
 from evoframe.io.numerals import parse_few_numerals, parse_numerals
 from evoframe.io.reading import skipped
 from evoframe.io.text import fault
@@ -89,6 +89,9 @@ class Table:
         return list(range(len(headings)))
 
     def _check_heading(self, line: int, title: str, headings: Mapping[str, str]) -> None:
+        if names_more_columns(title, headings, self.separator):
+            cause = f"{short_repr(title)} names more columns than the {len(headings)} that the rows fill"
+            raise fault(self.path, line, f"{cause}; fill the empty one, or remove its name")
         if name := misplaced_name(title, headings):
             doubt = f"{short_repr(name)} is out of place"
         elif is_unknown_heading(title, headings, self.separator, self.previous_line > 0):

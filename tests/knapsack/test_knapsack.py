@@ -41,7 +41,9 @@ def test_defaults_agree_with_brute_force(tmp_path, items, capacity):
 def test_repair_fits_fills_up_and_keeps_what_fitted(tmp_path, items, capacity):
     problem, weights = knapsack(tmp_path, items, capacity).build(), np.array(items)[:, 1]
     before = every_choice(len(items)).astype(problem.space.dtype)
-    assert np.array_equal(problem.violations(before, Threads()), np.maximum(before @ weights - capacity, 0))
+    assert np.array_equal(
+        problem.evaluate(before, Threads())[:, 1], np.maximum(before @ weights - capacity, 0)
+    )
     after = before.copy()
     problem.repair(after, Threads())
     room = capacity - after @ weights

@@ -26,7 +26,6 @@ _STATEMENT = re.compile(  # such as `capacity,10` or `Capacity (kg): 10`
     r'(?P<value>[-+.\d][^\s;"]*?)[ \t,;"]*+(?:#.*)?(?=\n|\Z)',
     re.I,
 )
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt)\W*", re.I)
 
 
 class Items(NamedTuple):
@@ -151,12 +150,11 @@ def _from_records(records: Records, given: list[_Capacity]) -> Items:
     profit, weight = (records.place(*column) for column in _COLUMNS.items())
     assert profit is not None and weight is not None
     limit = records.place("capacity", _CAPACITY)
-    name = _name_place(records, profit, weight, limit)
+    name = records.name_place(_NAMES, profit, weight, limit)
     records = records.rectangular(name)
     _check_other_columns(records, profit, weight, limit, name)
     names = None if name is None else records.names(name, "name")
-    if _TOTAL.fullmatch(total := names[-1] if names else ""):
-        raise records.fault(-1, f"{short_repr(total)} could be an item or the sums; remove it, or rename it")
+    records.check_no_total()
     table = records.numbers([profit, weight], list(_COLUMNS))
     above = {line: "\t".join(cells) for line, cells in records.counts_above().items()}
     head = _numbers_on_lines(above, records)
@@ -174,14 +172,6 @@ def _from_records(records: Records, given: list[_Capacity]) -> Items:
 def _numbers_on_lines(cells: dict[int, str], records: Records) -> Table:
     text = "\n".join(cells.get(line, "") for line in range(1, max(cells, default=0) + 1))
     return parse_cells(text, records.path, records.separator == ";")
-
-
-def _name_place(records: Records, *taken: int | None) -> int | None:
-    """The column with the best name for it, or else the first with text."""
-    others = [place for place in range(records.width) if place not in taken]
-    named = [place for usual in _NAMES for place in places_named(records.heading, usual) if place in others]
-    with_text = [place for place in (*named, *others) if not records.holds_numbers(place)]
-    return next(iter([*with_text, *(place for place in named if records.heading[place])]), None)
 
 
 def _check_other_columns(records: Records, *used: int | None) -> None:

@@ -170,7 +170,7 @@ class Qubo(_FromData):
     format: _Format = "auto"
     off_diagonal: OffDiagonal | None = Field(
         default=None,
-        description="How often an entry off the diagonal counts, where `file` does not say. Without this key, "
+        description="How often an entry off the diagonal counts, if `file` does not say. Without this key, "
         "twice in rows of numbers and once in a matrix.",
     )
     instance: _Instance = None

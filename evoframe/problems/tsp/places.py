@@ -156,9 +156,10 @@ def _from_records(records: Records, form: Format) -> Cities:
         raise records.heading_fault(
             f"{short_repr(records.heading[height])} is a third coordinate; only two are read"
         )
-    name = _name_place(records, x, y)
+    name = records.name_place(_NAMES, x, y)
     records = records.rectangular(name)
     _check_count(records)
+    records.check_no_total()
     table = records.numbers([x, y], ["longitude", "latitude"] if on_globe else ["x", "y"])
     points = table.numbers.reshape(-1, 2)
     if on_globe:
@@ -168,18 +169,6 @@ def _from_records(records: Records, form: Format) -> Cities:
     return _cities(
         points, on_globe, None if name is None else _names(records, name), records.unread(x, y, name)
     )
-
-
-def _name_place(records: Records, *coordinates: int) -> int | None:
-    """The column with the best name for it, or else the first with text."""
-    others = [place for place in range(records.width) if place not in coordinates]
-    named = [place for usual in _NAMES for place in places_named(records.heading, usual) if place in others]
-    with_text = [
-        place
-        for place in (*named, *others)
-        if not records.holds_numbers(place) and (records.heading[place] or place == 0)
-    ]
-    return next(iter([*with_text, *named]), None)
 
 
 def _names(records: Records, place: int) -> list[str]:

@@ -161,6 +161,8 @@ def _ends(records: Records) -> list[int]:
 def _weight_place(records: Records, ends: list[int]) -> int | None:
     if not records.heading:
         return 2 if records.width == 3 else None
+    if set(places_named(records.heading, WEIGHTS)) & set(ends) and records.width == 2:
+        raise records.heading_fault(f"expected two ends beside the weight, got {short_repr(records.heading)}")
     if (named := records.place("weight", WEIGHT)) is not None and named not in ends:
         return named
     others = [

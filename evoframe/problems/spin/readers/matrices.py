@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from evoframe.errors import InputError, SettingsError, short_repr
 from evoframe.io.arrays import read_npy, read_npz
 from evoframe.io.reading import skipped
 from evoframe.io.records import Records, records_in, sample_of
-from evoframe.io.tables import Table, first_true
+from evoframe.io.tables import Table, first_true, is_number
 from evoframe.io.text import UNREADABLE, fault
 from evoframe.problems.spin.conversion import entries, summed
 from evoframe.problems.spin.readers.model import Model, Source
@@ -67,23 +66,31 @@ def _labelled(records: Records) -> Records | None:
     for row, heading in enumerate(records.rows[:10]):
         below = records.rows[row + 1 :]
         size = len(below[0]) - 1 if below else 0
-        labels = heading[-size:] if size > 1 and len(heading) - size in (0, 1) else []
-        beside = [cells[0] for cells in below[:size]]
-        is_marked = len(heading) == size or not heading[0][:1].isdigit()
-        if len(beside) > 1 and labels[: len(beside)] == beside and is_marked and len(set(labels)) == size:
-            return replace(records.under_row(row), heading=["", *labels])
+        if size > 1 and len(below) > 1 and _are_labels(heading, [cells[0] for cells in below[:size]], size):
+            return records.under_row(row).headed_by(["", *heading[-size:]])
     return None
 
 
+def _are_labels(heading: list[str], beside: list[str], size: int) -> bool:
+    """A line of numbers could be a row or a count line, so more is asked of it."""
+    labels = heading[-size:]
+    if len(heading) - size not in (0, 1) or len(set(labels)) < size:
+        return False
+    if not any(map(is_number, labels)):
+        return set(map(str.lower, beside)) <= set(map(str.lower, labels))
+    has_corner = len(heading) > size and not is_number(heading[0])
+    return labels[: len(beside)] == beside and (has_corner or len(heading) == size > 2)
+
+
 def read_labelled_matrix(source: Source) -> Model:
-    """A matrix for which `has_labels` holds."""
-    records = records_in(source.text, source.path)
-    labelled = _labelled(records)
-    if labelled is None or len(labelled.rows) != labelled.width - 1:
-        raise fault(source.path, None, "the rows of a matrix need the labels of its columns, in their order")
+    """A matrix for which `has_labels` holds. Its columns may be in another order than its rows."""
+    labelled = _labelled(records_in(source.text, source.path))
+    if labelled is None or sorted(cells[0] for cells in labelled.rows) != sorted(labelled.heading[1:]):
+        raise fault(source.path, None, "the rows of a matrix need the same labels as its columns, each once")
     records = labelled.rectangular()
     size, names = len(records.rows), records.names(0, "label")
-    square = records.numbers(range(1, size + 1), ["entry"] * size).numbers.reshape(size, size)
+    places = {name: place for place, name in enumerate(records.heading)}
+    square = records.numbers([places[name] for name in names], ["entry"] * size).numbers.reshape(size, size)
     labels: Sequence[Hashable] = list(map(int, names)) if all(map(_WHOLE.fullmatch, names)) else names
     return Model("matrix with labels", square, records.unread(*range(size + 1)), labels, assumed="once")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Mask
 from evoframe.errors import InputError, SettingsError
-from evoframe.io.headings import named_order, places_named
+from evoframe.io.headings import named_order, places_named, reads_as_names
 from evoframe.io.records import sample_of
 from evoframe.io.tables import Table
 from evoframe.io.text import fault
@@ -16,6 +16,7 @@ from evoframe.problems.spin.readers.model import Model, Source
 from evoframe.problems.spin.readers.pairs import ENDS, PAIR, TRIPLE, WEIGHTS
 from evoframe.problems.spin.readers.rows import is_orlib, numbers_in, read_orlib, read_rows
 
+_BEGINS_WITH_ENDS = re.compile(r"\W*(i\W+j|u\W+v)\W+\w\w", re.I)
 _OUTLIER = 100  # times every other weight, as a seed or a best known value would be
 
 
@@ -31,7 +32,7 @@ def read_unmarked(source: Source) -> Model:
             return read_labelled_matrix(source)
         if are_named_edges(sample):
             return read_named_edges(source)
-        if "expected a number, got" in str(error) and not re.search("got '[-+.#0-9]|remark", str(error)):
+        if re.search(r"expected a number, got '\w+'$", str(error)):
             raise InputError(f"{error}; if nodes have names, set format: edges") from error
         raise
 
@@ -49,7 +50,9 @@ def _read_numbers(source: Source, table: Table) -> Model:
 def _names_edges(table: Table) -> bool:
     """Whether a heading speaks of ends or weights, so that the table is no matrix."""
     return any(
-        named_order(title, TRIPLE) or places_named(re.split("[,;\t]", title), f"{ENDS}|{WEIGHTS}")
+        _BEGINS_WITH_ENDS.match(title)
+        or named_order(title, TRIPLE)
+        or places_named(re.split("[,;\t]", title), f"{ENDS}|{WEIGHTS}")
         for title in table.titles.values()
         if len(title.split()) <= table.widths[-1]
     )
@@ -58,7 +61,7 @@ def _names_edges(table: Table) -> bool:
 def _read_list(source: Source, table: Table) -> Model:
     if len(table) > 1 and (table.widths == 2).all():
         return _read_pairs(source, table)
-    if table.widths[0] < 3 and table.heading and len(table) > 1:
+    if table.widths[0] < 3 and table.heading and len(table) > 1 and not table.rows(1).heading:
         _check_short_row(table, *table.heading)
     elif table.widths[0] == 3 and not _names_edges(table):
         _check_long_count_line(source, table)
@@ -67,7 +70,7 @@ def _read_list(source: Source, table: Table) -> Model:
 
 def _check_short_row(table: Table, line: int, title: str) -> None:
     names = [name for name in title.split(table.separator) if name.strip()] if table.separator else []
-    if len(names) == 3 or named_order(title, TRIPLE):
+    if (len(names) == 3 and reads_as_names(title, 3)) or named_order(title, TRIPLE):
         cause = f"line {line} names 3 columns, but this row has {table.widths[0]} numbers"
         raise table.fault(0, f"{cause}; fill the gap, or set format: rows if it is a count line")
 
