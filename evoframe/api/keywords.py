@@ -39,6 +39,7 @@ class SearchKeys(TypedDict, total=False):
     cache: bool
     unique: bool
     rescore: bool
+    archive: int | Literal["all"] | None
     seed: int | None
     threads: int | None
 

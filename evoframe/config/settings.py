@@ -72,6 +72,16 @@ def _workers(given: Any) -> Any:
     return int(given)
 
 
+def _archive(given: Any) -> int | str | None:
+    if given is None:
+        return None
+    if isinstance(given, str) and spelling(given) == "all":
+        return "all"
+    if type(given) not in (int, float) or given < 1 or given % 1 != 0:
+        raise ValueError(f"must be a whole number of genomes from 1 up, or all, got {short_repr(given)}")
+    return int(given)
+
+
 def _is_dask_client(given: object) -> bool:
     return all(hasattr(given, method) for method in ("submit", "gather", "nthreads"))
 
@@ -215,6 +225,9 @@ class RunSettings(RecipeSettings, _ProblemKey):
     cache: bool = Field(default=False, description="Remember the last 200,000 genomes' values.")
     rescore: bool = Field(
         default=False, description="For a noisy objective: score surviving parents again each generation."
+    )
+    archive: Annotated[int | Literal["all"] | None, PlainValidator(_archive)] = Field(
+        default=None, description="How many of the best distinct genomes ever evaluated to keep, or all."
     )
     seed: int | None = Field(
         default=None, ge=0, description="Decides the whole run. When absent, one is drawn and reported."

@@ -4,25 +4,32 @@ They stand apart from the arrays of a population, under a key made of the genome
 and survival move nothing more, and a run without side outputs pays nothing.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.outcomes import Extras
 from evoframe.engine.cache import digest
 from evoframe.engine.state import State
 
+# An entry is never changed or removed in place, so a result can share a table with a run that goes on.
+Table: TypeAlias = dict[bytes, dict[str, Any]]
+
 _SLACK = 2  # entries for each genome that is still held, before the others are dropped
 
 
 def keep(state: State, genomes: Genomes, values: Floats, extras: Extras) -> None:
     """`values` has a column for each objective."""
-    pairs = zip(_keys(genomes, values), extras, strict=True)
-    state.extras.update((key, entry) for key, entry in pairs if entry)
+    for key, entry in zip(_keys(genomes, values), extras, strict=True):
+        if entry:
+            state.extras.setdefault(key, entry)
 
 
 def extras_of(state: State, genomes: Genomes, values: Floats) -> list[dict[str, Any]]:
     """The side outputs of genomes that the run still holds, on any island."""
-    tables = [part.extras for part in state.parts if part.extras]
+    return looked_up([part.extras for part in state.parts if part.extras], genomes, values)
+
+
+def looked_up(tables: list[Table], genomes: Genomes, values: Floats) -> list[dict[str, Any]]:
     if not tables:
         return [{} for _ in genomes]
     return [next((table[key] for table in tables if key in table), {}) for key in _keys(genomes, values)]

@@ -9,7 +9,7 @@ from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
 from evoframe.core.outcomes import Extras, stacked, widened
-from evoframe.engine import cache, extras, memories, turns
+from evoframe.engine import archive, cache, extras, memories, turns
 from evoframe.engine.bookkeeping import diversity_of, history_row, note_best, present_best
 from evoframe.engine.demes import Proposal, has_no_value, propose, settle
 from evoframe.engine.evaluation import Evaluate
@@ -47,7 +47,7 @@ class Engine:
             rows, genomes = self.ask(state)
         except Halted as halt:
             if not state.evaluations:
-                state.partial_population = _partial_population(evaluate, halt.genomes[: self._budget])
+                self._evaluate_some(evaluate, state, halt.genomes[: self._budget])
             return
         state.partial_population = None
         if not len(rows):
@@ -91,6 +91,16 @@ class Engine:
         self._conclude(state, offspring)
         return True
 
+    def _evaluate_some(self, evaluate: Evaluate, state: State, genomes: Genomes) -> None:
+        """Time ran out inside the very first breeding, and the run needs something to report."""
+        state.partial_population = None
+        for start, outcomes, _, side_outputs in evaluate(genomes):
+            done = genomes[start : start + len(outcomes)]
+            state.partial_population = Offspring(done, outcomes, np.zeros(len(done), np.bool_), [])
+            if side_outputs:
+                extras.keep(state, done, outcomes[:, : self.plan.problem.objectives], side_outputs)
+            return
+
     def _breed(self, state: State) -> Offspring:
         """The offspring of the members whose turn it is. If that is cut short, nothing has changed."""
         plan, members = self.plan, turns.next_turn(self.plan, state)
@@ -126,6 +136,8 @@ class Engine:
         plan, start = self.plan, 0
         if plan.cache:
             cache.remember(state.cache, offspring)
+        if plan.archive:
+            archive.add(plan, state, offspring.genomes, offspring.outcomes)
         state.unimproved += 1
         settled = []
         for origin in offspring.origins:
@@ -201,11 +213,3 @@ def _merged(proposals: tuple[Proposal, ...]) -> Proposal:
         return proposals[0]
     genomes, outcomes, waiting = zip(*proposals, strict=True)
     return Proposal(np.concatenate(genomes), stacked(outcomes), np.concatenate(waiting))
-
-
-def _partial_population(evaluate: Evaluate, genomes: Genomes) -> Offspring | None:
-    for start, outcomes, *_ in evaluate(genomes):
-        return Offspring(
-            genomes[start : start + len(outcomes)], outcomes, np.zeros(len(outcomes), np.bool_), []
-        )
-    return None

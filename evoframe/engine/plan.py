@@ -9,8 +9,14 @@ from pydantic import Field
 from evoframe.compute.arrays import Genomes
 from evoframe.core.declarations import Settings
 from evoframe.core.problem import Problem
+from evoframe.core.space import genome_bytes
 from evoframe.engine.recipe import Recipe
+from evoframe.errors import InputError, wrong
+from evoframe.io.limits import require_memory
 from evoframe.operators.adapters.attributes import Attributes
+
+_COPIES_OF_AN_ARCHIVE = 4  # itself, and those made while it is merged
+_BYTES_PER_OUTCOME = 32  # besides the values: violations, and indices while it is sorted
 
 
 class Stop(Settings):
@@ -82,3 +88,26 @@ class Plan:
     users_operators: bool  # whether a recipe has any
     attributes: Attributes  # of those
     is_kept: bool = False  # in a folder, from which it may be resumed
+    archive: int | Literal["all"] | None = None
+
+    def __post_init__(self) -> None:
+        if size := self.archive_size:
+            copies = _COPIES_OF_AN_ARCHIVE + (
+                self.islands.count if self.islands and self.archive != "all" else 0
+            )
+            try:
+                require_memory(copies * size * self.archived_bytes, f"keeping up to {size} genomes")
+            except InputError as error:
+                raise wrong("archive", f"is too large: {error}; give it a smaller number") from None
+
+    @property
+    def archive_size(self) -> int | None:
+        """The most genomes that the archive can come to hold; None without one, or if nothing says."""
+        if isinstance(self.archive, int):
+            return min(self.archive, self.stop.evaluations or self.archive)
+        return self.stop.evaluations if self.archive else None
+
+    @property
+    def archived_bytes(self) -> int:
+        """For one genome, without its side outputs."""
+        return genome_bytes(self.problem.space) + 8 * self.problem.objectives + _BYTES_PER_OUTCOME

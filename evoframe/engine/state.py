@@ -37,6 +37,25 @@ class Offspring(NamedTuple):
     origins: list[Origin]
     twins: Indices = NO_ROWS  # the row whose outcome each row shares; empty without the cache
 
+    def evaluated(self) -> tuple[Genomes, Floats]:
+        """Copies of the rows that have their outcomes."""
+        done = ~self.waiting
+        if len(self.twins):
+            done &= self.twins == np.arange(len(done))
+        return self.genomes[done], self.outcomes[done]
+
+
+class Batch(NamedTuple):
+    """Evaluated genomes, with their side outputs if there are any."""
+
+    genomes: Genomes
+    outcomes: Floats
+    extras: list[dict[str, Any]] | None = None
+
+    def take(self, rows: Indices) -> "Batch":
+        extras = self.extras and [self.extras[row] for row in rows.tolist()]
+        return Batch(self.genomes[rows], self.outcomes[rows], extras)
+
 
 class HistoryRow(NamedTuple):
     """One generation. The clock is left out, so that a seed decides the whole history."""
@@ -78,6 +97,7 @@ class State:
     gathered: int = 0  # the rows of an island's history that have moved to the run's
     cache: dict[bytes, bytes] = field(default_factory=dict)  # digest -> outcome, oldest first
     extras: dict[bytes, dict[str, Any]] = field(default_factory=dict)  # see `engine.extras`
+    archive: tuple[Batch, ...] = ()  # see `engine.archive`
     evaluations: int = 0
     seconds: float = 0.0
     record: RankKey = UNRANKED  # the best of the run
@@ -97,6 +117,11 @@ class State:
     def populations(self) -> list[Population]:
         """Those of every island and member."""
         return [deme.population for part in self.parts for deme in part.demes if deme.population]
+
+    def unfinished(self) -> list[tuple[Genomes, Floats]]:
+        """What has been evaluated of each generation that was cut short."""
+        cut = [offspring for part in self.parts if (offspring := part.offspring or part.partial_population)]
+        return [group for group in map(Offspring.evaluated, cut) if len(group[0])]
 
     @property
     def restarts(self) -> int:

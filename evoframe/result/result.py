@@ -20,6 +20,7 @@ from evoframe.engine.state import HistoryRow, State
 from evoframe.errors import InputError
 from evoframe.operators.ranking import pareto_front
 from evoframe.plotting.pictures import Run, draw_run
+from evoframe.result.ranked import RankedGenomes, archive_of, population_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +48,8 @@ class Result:
     extras: dict[str, Any]
     front: Floats | None = field(repr=False)
     front_genomes: Any = field(repr=False)
+    population: RankedGenomes = field(repr=False)
+    archive: RankedGenomes | None = field(repr=False)
     _problem: Problem | None = field(repr=False)  # to draw; the user's code would make a result unpicklable
     _state: State = field(repr=False)
     _generations_seen: int = field(repr=False)
@@ -71,6 +74,7 @@ class Result:
             del fields["front"], fields["front_genomes"]
         if not self.extras:
             del fields["extras"]
+        del fields["population"], fields["archive"]
         details = fields.pop("details")
         return json.dumps(strict(fields | details), allow_nan=False)
 
@@ -115,6 +119,8 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         else {},
         front=front,
         front_genomes=front_genomes,
+        population=population_of(plan, state),
+        archive=archive_of(plan, state),
         _problem=None if problem.runs_user_code else problem,
         _state=state,
         _generations_seen=len(state.history),
@@ -122,29 +128,19 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
     )
 
 
-def _unfinished(state: State) -> tuple[Genomes, Floats] | None:
-    """What has been evaluated of a generation that was cut short."""
-    if (offspring := state.offspring or state.partial_population) is None:
-        return None
-    done = ~offspring.waiting
-    if len(offspring.twins):
-        done &= offspring.twins == np.arange(len(done))
-    return (offspring.genomes[done], offspring.outcomes[done]) if done.any() else None
-
-
 def best_so_far(plan: Plan, state: State) -> Best | None:
     if state.islands:
         bests = [best_so_far(plan, part) for part in state.parts]
         return min(bests, key=lambda best: rank_key(plan.problem, best))
-    if (unfinished := _unfinished(state)) and not (plan.rescore and state.best):
-        row, key = leader(plan.problem, unfinished[1])
+    for genomes, outcomes in () if plan.rescore and state.best else state.unfinished():
+        row, key = leader(plan.problem, outcomes)
         if key < state.record:
-            return Best(unfinished[0][row], unfinished[1][row])
+            return Best(genomes[row], outcomes[row])
     return state.best
 
 
 def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:
-    parts = [part for each in state.parts for part in (*each.populations, _unfinished(each)) if part]
+    parts = [part for each in state.parts for part in (*each.populations, *each.unfinished())]
     genomes, outcomes = np.concatenate([part[0] for part in parts]), stacked([part[1] for part in parts])
     rows = pareto_front(outcomes, plan.problem)
     rows = rows[np.argsort(outcomes[rows, 0], kind="stable")]

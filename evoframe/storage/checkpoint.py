@@ -13,8 +13,9 @@ import numpy as np
 
 from evoframe.compute.arrays import Array
 from evoframe.compute.threads import Threads
+from evoframe.core.problem import Problem
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import State
+from evoframe.engine.state import Batch, Offspring, Population, State
 from evoframe.errors import EvoframeError, InputError
 from evoframe.io.writing import replacing
 from evoframe.storage.encoding import decoded, encoded
@@ -79,30 +80,41 @@ def _arrays(path: Path) -> dict[str, Array]:
 def require_fit(state: State, plan: Plan, folder: Path) -> None:
     """Kernels check nothing, so a state from disk must be shown to belong to its problem."""
     problem = plan.problem
-    space, mismatch = problem.space, f"the checkpoint in {folder} does not belong to this problem"
+    mismatch = f"the checkpoint in {folder} does not belong to this problem"
     if len(state.islands) != (plan.islands.count if plan.islands else 0):
         raise InputError(f"{mismatch}: it has {len(state.islands)} islands")
+    for batch in (
+        batch for each in (state, *(island.state for island in state.islands)) for batch in each.archive
+    ):
+        _require_genomes_fit(batch, problem, mismatch)
     for part in state.parts:
         if len(part.demes) != len(plan.recipes):
             raise InputError(f"{mismatch}: it has {len(part.demes)} members")
-        for group in [
-            group for group in (*part.populations, part.offspring, part.partial_population) if group
-        ]:
-            rows, (outcomes, columns) = len(group.genomes), group.outcomes.shape
-            is_wide_enough = (
-                columns >= problem.objectives if problem.runs_user_code else columns == problem.columns
-            )
-            shapes = (group.genomes.dtype, group.genomes.shape, outcomes)
-            if shapes != (np.dtype(space.dtype), (rows, space.genes), rows) or not is_wide_enough:
-                raise InputError(f"{mismatch}: its genomes or their values have another shape")
-            try:
-                step = 1 + 1_000_000 // space.genes  # decoding widens, so a few rows at a time
-                for start in range(0, rows, step):
-                    space.encode(space.decode(group.genomes[start : start + step]))
-            except (InputError, IndexError) as error:
-                raise InputError(f"{mismatch}: {error}") from error
-        for genomes, outcomes, _ in () if problem.runs_user_code else part.populations:
-            # This notices another graph or matrix.
-            again = problem.evaluate(genomes, Threads()).reshape(outcomes.shape)
-            if not np.allclose(again, outcomes, rtol=1e-9, atol=0, equal_nan=True):
-                raise InputError(f"{mismatch}: its genomes had other values")
+        for group in (*part.populations, part.offspring, part.partial_population):
+            if group:
+                _require_genomes_fit(group, problem, mismatch)
+        if not problem.runs_user_code:
+            _require_same_values(part, problem, mismatch)
+
+
+def _require_genomes_fit(group: Population | Offspring | Batch, problem: Problem, mismatch: str) -> None:
+    space, rows, (outcomes, columns) = problem.space, len(group.genomes), group.outcomes.shape
+    is_wide_enough = columns >= problem.objectives if problem.runs_user_code else columns == problem.columns
+    shapes = (group.genomes.dtype, group.genomes.shape, outcomes)
+    if shapes != (np.dtype(space.dtype), (rows, space.genes), rows) or not is_wide_enough:
+        raise InputError(f"{mismatch}: its genomes or their values have another shape")
+    try:
+        step = 1 + 1_000_000 // space.genes  # decoding widens, so a few rows at a time
+        for start in range(0, rows, step):
+            space.encode(space.decode(group.genomes[start : start + step]))
+    except (InputError, IndexError) as error:
+        raise InputError(f"{mismatch}: {error}") from error
+
+
+def _require_same_values(state: State, problem: Problem, mismatch: str) -> None:
+    """This notices another graph or matrix, and a file that an earlier version read in another way."""
+    for genomes, outcomes in [*(group[:2] for group in state.populations), *state.unfinished()]:
+        again = problem.evaluate(genomes, Threads()).reshape(outcomes.shape)
+        if not np.allclose(again, outcomes, rtol=1e-9, atol=0, equal_nan=True):
+            hint = f". The file is now read as: {problem.reading}; start a new run" if problem.reading else ""
+            raise InputError(f"{mismatch}: its genomes had other values{hint}")

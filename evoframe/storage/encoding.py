@@ -43,6 +43,7 @@ _RECORDS: dict[str, Any] = {
     "Population": state.Population,
     "Offspring": state.Offspring,
     "Origin": state.Origin,
+    "Batch": state.Batch,
     "Best": Best,
     "InstanceFile": InstanceFile,
     "NamedCode": NamedCode,

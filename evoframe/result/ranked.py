@@ -1,0 +1,113 @@
+"""The genomes of a population or an archive, as a result shows them."""
+
+import pickle
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats, Mask
+from evoframe.core.outcomes import total_violations
+from evoframe.core.plain_data import copied
+from evoframe.core.problem import Problem
+from evoframe.core.space import Space
+from evoframe.engine.archive import best_first, distinct, joined, with_extras
+from evoframe.engine.extras import Table, looked_up
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import Batch, State
+
+
+class RankedGenomes:
+    """Genomes, best first: the feasible ones lead, and several objectives go by Pareto front.
+
+    Attributes:
+        genomes: As the objective sees them.
+        values: A value for each genome; with several objectives, a row.
+        feasible: Whether each genome meets the constraints.
+        extras: A dict of side outputs for each genome.
+
+    Example:
+        >>> import evoframe as ef
+        >>> best = ef.maximize(sum, ef.Binary(4), archive=5, stop={"generations": 20}, seed=1).archive
+        >>> len(best), best.genomes[0].tolist(), best.values.tolist()
+        (5, [1, 1, 1, 1], [4.0, 3.0, 3.0, 3.0, 3.0])
+    """
+
+    def __init__(self, problem: Problem, rank: Callable[[], Batch]) -> None:
+        # A callback gets a result in every generation, so nothing is sorted or decoded until it is read.
+        self._space, self._objectives, self._rank = problem.space, problem.objectives, rank
+
+    @cached_property
+    def _batch(self) -> Batch:
+        return self._rank()
+
+    @cached_property
+    def genomes(self) -> Any:
+        return self._space.decode(self._batch.genomes)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._batch.outcomes[:, slice(self._objectives) if self._objectives > 1 else 0].copy()
+
+    @cached_property
+    def feasible(self) -> Mask:
+        return total_violations(self._batch.outcomes, self._objectives) <= 0
+
+    @cached_property
+    def extras(self) -> list[dict[str, Any]]:
+        return [copied(entry) for entry in self._batch.extras or [{}] * len(self)]
+
+    def __len__(self) -> int:
+        return len(self._batch.genomes)
+
+    def __repr__(self) -> str:
+        values = np.array2string(self.values, threshold=12, separator=", ")
+        return f"<{len(self)} genomes, best first, with the values {' '.join(values.split())}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the problem, which may hold the user's code, and with genomes in their compact form."""
+        genomes = {"_space": self._space} if _can_pickle(self._space) else {"genomes": self.genomes}
+        return {"_batch": self._batch, "_objectives": self._objectives, **genomes}
+
+
+def population_of(plan: Plan, state: State) -> RankedGenomes:
+    """The members of all islands and recipes. Until there are any, what has been evaluated."""
+    groups = [group[:2] for group in state.populations] or state.unfinished()
+    copies = [Batch(genomes.copy(), outcomes.copy()) for genomes, outcomes in groups]  # the run reuses them
+    tables = [part.extras for part in state.parts if part.extras]
+    return RankedGenomes(plan.problem, partial(_ranked_population, plan.problem, copies, tables))
+
+
+def archive_of(plan: Plan, state: State) -> RankedGenomes | None:
+    if plan.archive is None:
+        return None
+    batches = [*state.archive, *(batch for island in state.islands for batch in island.state.archive)]
+    batches += [with_extras(plan.problem, state, *group) for group in state.unfinished()]
+    return RankedGenomes(plan.problem, partial(_ranked_archive, plan.problem, batches, plan.archive_size))
+
+
+def _ranked_population(problem: Problem, batches: list[Batch], tables: list[Table]) -> Batch:
+    genomes, outcomes, _ = joined(batches or [_no_genomes(problem)])
+    extras = looked_up(tables, genomes, outcomes[:, : problem.objectives]) if tables else None
+    return best_first(problem, Batch(genomes, outcomes, extras))
+
+
+def _ranked_archive(problem: Problem, batches: list[Batch], size: int | None) -> Batch:
+    if not batches:
+        return _no_genomes(problem)
+    ranked = best_first(problem, distinct(problem, joined(batches)))
+    return ranked.take(np.arange(size)) if size and size < len(ranked.genomes) else ranked
+
+
+def _no_genomes(problem: Problem) -> Batch:
+    return Batch(np.empty((0, problem.space.genes), problem.space.dtype), np.empty((0, problem.columns)))
+
+
+def _can_pickle(space: Space) -> bool:
+    """It cannot if it is of a local class, or has a lambda among its choices."""
+    try:
+        pickle.dumps(space)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
