@@ -1,8 +1,7 @@
 """A config's problem and operators, with the signatures that DEAP's algorithms call."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import cloudpickle
@@ -11,18 +10,22 @@ from deap import base
 
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
+from evoframe.config.defaults import spelt
 from evoframe.config.loading import Source, load
 from evoframe.config.resolving import resolve
-from evoframe.core.context import Context
+from evoframe.core.context import Context, Memory
+from evoframe.core.operators import Operator
+from evoframe.deap.arguments import members_and_count, whole_number
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone
 from evoframe.deap.genes import overwrite
 from evoframe.engine.plan import Plan
 from evoframe.engine.recipe import Recipe
-from evoframe.errors import InputError, short_repr
+from evoframe.errors import InputError, short_repr, wrong
 from evoframe.operators.adapters.deap_style import Individual, decoded_from, gene_lists
 from evoframe.operators.ranking import score
-from evoframe.sampling.arguments import whole_number
+
+_ROLES = ("selection", "crossover", "mutation", "local_search")
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -44,10 +47,11 @@ class Configured:
     plan: Plan
     weights: tuple[float, ...]
     container: type | None
+    memories: dict[str, Memory] = field(default_factory=dict)  # what the operators keep between calls
 
     @classmethod
     def load(cls, config: Source, container: type | None) -> Self:
-        plan = load(config, {"schedule": "none"}, partial(resolve, strict=False)).plan
+        plan = load(config, {"schedule": "none"}, _plan_for_a_toolbox)
         senses = [False] * plan.problem.constrained + list(plan.problem.maximise)
         configured = cls(plan, tuple(1.0 if larger else -1.0 for larger in senses), container)
         if container is not None:
@@ -90,18 +94,21 @@ class Configured:
 
     def select(self, individuals: Sequence[Any], k: int) -> list[Any]:
         """`k` references, picked by the config's selection."""
-        if not (count := whole_number("k", k)):
+        individuals, count = members_and_count(individuals, k)
+        if not count:
             return []
-        if not len(individuals) or not all(individual.fitness.valid for individual in individuals):
+        if not all(individual.fitness.valid for individual in individuals):
             raise InputError("selection needs individuals that have all been evaluated")
         values = np.array([individual.fitness.values for individual in individuals])
         scores = score(np.roll(values, -self.plan.problem.constrained, axis=1), self.plan.problem)
-        return [individuals[index] for index in self._recipe.selection.select(scores, count, self._context())]
+        pool = self._recipe.selection.select(scores, count, self._context().for_role("selection"))
+        return [individuals[index] for index in pool]
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         """Apply the config's crossover in place."""
         if self._recipe.crossover:
-            children = self._recipe.crossover.cross(self._genomes(ind1, ind2), np.arange(2), self._context())
+            context = self._context().for_role("crossover")
+            children = self._recipe.crossover.cross(self._genomes(ind1, ind2), np.arange(2), context)
             self._write(children, ind1, ind2)
         return ind1, ind2
 
@@ -109,9 +116,9 @@ class Configured:
         """Apply the config's mutation and local search in place."""
         genomes, context = self._genomes(individual), self._context()
         if self._recipe.mutation:
-            self._recipe.mutation.mutate(genomes, context)
+            self._recipe.mutation.mutate(genomes, context.for_role("mutation"))
         if self._recipe.local_search:
-            self._recipe.local_search.improve(genomes, context)
+            self._recipe.local_search.improve(genomes, context.for_role("local_search"))
         self._write(genomes, individual)
         return (individual,)
 
@@ -128,7 +135,7 @@ class Configured:
             )
 
     def _context(self) -> Context:
-        return Context(self.plan.problem, new_generator(), Threads())
+        return Context(self.plan.problem, new_generator(), Threads(), memories=self.memories)
 
     def _individuals(self, genomes: Genomes) -> list[Any]:
         individuals = list(map(self.container or Individual, gene_lists(genomes, self.plan.problem.space)))
@@ -144,3 +151,15 @@ class Configured:
         self.plan.problem.repair(genomes, Threads())
         for individual, genes in zip(individuals, gene_lists(genomes, self.plan.problem.space), strict=True):
             overwrite(individual, genes)
+
+
+def _plan_for_a_toolbox(keys: Mapping[str, Any]) -> Plan:
+    """Refuse what only the engine's loop can drive."""
+    settings, plan = resolve(keys, strict=False)
+    if settings.portfolio:
+        raise wrong("portfolio", "cannot go into a toolbox, which holds one operator for each role")
+    for role in filter(spelt(keys).__contains__, _ROLES):
+        if (operator := getattr(settings, role)) and type(operator).learn is not Operator.learn:
+            reason = "learns from whole generations, which a toolbox does not see; use evoframe.run"
+            raise wrong(role, f"{str(operator.known_as())!r} {reason}")
+    return plan

@@ -18,8 +18,6 @@ from evoframe.errors import InputError, short_repr
 Individual = TypeVar("Individual", bound=Any)
 PerGene = float | Sequence[Any] | np.ndarray[Any, Any]
 
-_SLICEABLE = (list, np.ndarray)
-
 
 def as_list(individual: Any) -> list[Any]:
     """A copy of the genes: Python objects, or the rows of an ndarray."""
@@ -42,7 +40,7 @@ def _packer(size: int, code: str) -> Callable[..., bytes]:
 
 def overwrite(individual: Any, genes: list[Any]) -> None:
     """Replace the first genes."""
-    if isinstance(individual, _SLICEABLE):
+    if isinstance(individual, list) or (isinstance(individual, np.ndarray) and individual.ndim == 1):
         individual[: len(genes)] = genes
     elif isinstance(individual, array.array):
         individual[: len(genes)] = array.array(individual.typecode, genes)

@@ -5,7 +5,7 @@ from typing import Any
 
 from evoframe.deap.chance import chosen_genes, two_below
 from evoframe.deap.genes import Individual, PerGene, bounds, warn_of
-from evoframe.errors import InputError
+from evoframe.errors import InputError, short_repr
 
 
 def mutFlipBit(individual: Individual, indpb: float) -> tuple[Individual]:
@@ -21,9 +21,12 @@ def mutFlipBit(individual: Individual, indpb: float) -> tuple[Individual]:
     """
     for gene in chosen_genes(len(individual), indpb):
         bit = individual[gene]
+        try:
+            individual[gene] = type(bit)(not bit)
+        except (TypeError, ValueError):
+            raise InputError(f"gene {gene} must be 0 or 1, got {short_repr(bit)}") from None
         if bit not in (0, 1):
             warn_of("mutFlipBit met a gene that is neither 0 nor 1, and treats it as a bit, as DEAP does")
-        individual[gene] = type(bit)(not bit)
     return (individual,)
 
 

@@ -160,7 +160,7 @@ def mutPolynomialBounded(
         if span:
             # Half of the steps go each way, by a law that is cut off at the bound on that side.
             sign, behind = (1, value - least) if random.random() < 0.5 else (-1, most - value)
-            tail = (behind / span) ** power
+            tail = (behind / span) ** power if behind else 0.0
             step = 1 - (tail + (1 - tail) * random.random()) ** (1 / power)
             individual[gene] = min(max(value + sign * step * span, least), most)
     return (individual,)

@@ -10,6 +10,7 @@ from deap import algorithms, base, creator, gp, tools
 
 import evoframe as ef
 from evoframe import deap as efd
+from evoframe.core import Mutation
 from evoframe.errors import InputError
 from tests.deap_toolbox.individuals import WHOLE, ones
 
@@ -162,10 +163,29 @@ def test_a_violation_leads_the_fitness_so_that_the_feasible_win():
     assert best(population).values == pytest.approx((0, 0.5), abs=0.02)
 
 
+def test_an_operator_keeps_its_memory_between_calls():
+    def counting(genomes, rng, context):
+        context.memory["calls"] = context.memory.get("calls", 0) + 1
+        return genomes + context.memory["calls"]
+
+    toolbox = configured({"problem": {"name": "sphere", "size": 1}, "mutation": counting})
+    assert [toolbox.mutate([0.0]) for _ in range(2)] == [([1.0],), ([2.0],)]
+
+
+class Learning(Mutation):
+    def mutate(self, genomes, context):
+        genomes[:] = context.memory["best"]
+
+    def learn(self, pool, survivors, context):
+        context.memory["best"] = pool.children[0]
+
+
 @pytest.mark.parametrize(
     ("act", "message"),
     [
         (lambda: configured({"problem": {"name": "sphere", "size": 2}}, creator.Listed), "signs"),
+        (lambda: configured({**ONEMAX, "portfolio": [{}, {"selection": "rank"}]}), "portfolio cannot go"),
+        (lambda: configured({**ONEMAX, "mutation": Learning()}), "mutation .* learns from whole generations"),
         (lambda: configured(ONEMAX, list), "class with a fitness"),
         (lambda: configured(ONEMAX).evaluate([1]), "20 genes"),
         (lambda: configured(ONEMAX).select(bit_strings(), 2), "evaluated"),

@@ -283,6 +283,11 @@ def test_bounded_operators_give_real_genes_inside_the_bounds(genes, repeats, eta
         assert all(type(gene) is float for gene in child) and ((low <= child) & (child <= low + width)).all()
 
 
+def test_a_column_of_genes_is_crossed_inside_its_bounds():
+    children = efd.cxSimulatedBinaryBounded(np.full((9, 1), 0.5), np.arange(9.0)[:, None], 1, 0, 1)
+    assert np.shape(children) == (2, 9, 1) and 0 <= np.min(children) < np.max(children) <= 1
+
+
 @pytest.mark.parametrize("kind", REAL)
 def test_a_stray_gene_is_moved_inside_plain_bounds(kind):
     assert list(efd.mutPolynomialBounded(kind([-3.0, 0.5, 9.0]), 20, 0, 1, 0)[0]) == [0, 0.5, 1]
@@ -292,6 +297,7 @@ def test_a_stray_gene_is_moved_inside_plain_bounds(kind):
     ("operator", "arguments", "message"),
     [
         (efd.mutFlipBit, ([0, 1], "0.5"), "indpb must be a number, got '0.5'"),
+        (efd.mutFlipBit, (np.zeros((1, 2)), 1), "gene 0 must be 0 or 1"),
         (efd.cxUniform, ([0], [1], None), "indpb"),
         (efd.cxOrdered, (["a", "a"], ["a", "b"]), "same distinct, hashable items"),
         (efd.cxOrdered, ([[0], [1]], [[1], [0]]), "same distinct"),
