@@ -1,5 +1,6 @@
 """A config's problem and operators, with the signatures that DEAP's algorithms call."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -90,7 +91,15 @@ class Configured:
         """The values for a fitness. A violation leads, so that feasible individuals compare as better."""
         problem = self.plan.problem
         outcome = problem.evaluate(self._genomes(individual), Threads()).ravel().tolist()
-        return (*outcome[problem.objectives :], *outcome[: problem.objectives])
+        values, violation = outcome[: problem.objectives], outcome[problem.objectives :][:1]
+        if violation and not problem.constrained:
+            cure = "give them as the problem's `constraints` or `equalities`"
+            raise InputError(
+                f"a toolbox's fitness has no room for constraints that the objective returns; {cure}"
+            )
+        if problem.skips_infeasible and any(violation):  # a NaN would keep DEAP from comparing the violations
+            values = [-math.inf if larger else math.inf for larger in problem.maximise]
+        return (*violation, *values)
 
     def select(self, individuals: Sequence[Any], k: int) -> list[Any]:
         """`k` references, picked by the config's selection."""

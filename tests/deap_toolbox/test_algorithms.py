@@ -1,5 +1,6 @@
 """Our operators under DEAP's own algorithms."""
 
+import math
 import multiprocessing
 import operator
 import random
@@ -29,6 +30,7 @@ SELECTORS = [
     efd.selBoltzmann,
 ]
 ONEMAX = {"problem": {"name": "onemax", "size": 20}, "population": 40}
+REALS = {"name": "custom", "genome": ef.Real(0, 1, 1)}
 
 
 def bit_toolbox(selector):
@@ -161,6 +163,18 @@ def test_a_violation_leads_the_fitness_so_that_the_feasible_win():
     assert toolbox.evaluate([0.25]) == (0.25, 0.25) and toolbox.evaluate([0.75]) == (0, 0.75)
     population, _ = LOOPS["plus"](toolbox.population(40), toolbox, ngen=10)
     assert best(population).values == pytest.approx((0, 0.5), abs=0.02)
+
+
+def test_a_skipped_objective_has_the_worst_value():
+    problem = REALS | {"objective": sum, "constraints": lambda x: 0.5 - x, "skip_infeasible": True}
+    toolbox = configured({"problem": problem})
+    assert toolbox.evaluate([0.25]) == (0.25, math.inf) and toolbox.evaluate([0.75]) == (0, 0.75)
+
+
+def test_constraints_that_only_the_objective_knows_are_refused():
+    toolbox = configured({"problem": REALS | {"objective": lambda x: ef.Evaluation(1, constraints=[1])}})
+    with pytest.raises(InputError, match="no room for constraints"):
+        toolbox.evaluate([0.5])
 
 
 def test_an_operator_keeps_its_memory_between_calls():
