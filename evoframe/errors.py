@@ -11,7 +11,18 @@ KeyPath: TypeAlias = tuple[str | int, ...]
 
 
 class EvoframeError(Exception):
-    """Base of every error that evoframe raises on purpose."""
+    """Base of every error that evoframe raises on purpose.
+
+    Bad input is also a `ValueError`, and a failure while running is also a `RuntimeError`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> try:
+        ...     ef.Real(5, -5)
+        ... except ef.EvoframeError as error:
+        ...     print(error)
+        high must be at least low (5.0), got -5.0
+    """
 
 
 class InputError(EvoframeError, ValueError):

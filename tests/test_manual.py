@@ -14,7 +14,7 @@ import evoframe as ef
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
-SHOWN_ONLY = ("text", "console")
+SHOWN_ONLY = ("text", "console", "pycon")  # the last are docstrings, which have their own test
 
 
 @pytest.fixture

@@ -10,8 +10,9 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from evoframe.config.docstrings import paragraphs
 from evoframe.config.settings import OPERATOR_ROLES, RunSettings
-from evoframe.config.vocabulary import built_in, default_of, is_settings, paragraphs
+from evoframe.config.vocabulary import built_in, default_of, is_settings
 from evoframe.core.declarations import Declared, Settings
 from evoframe.core.problem import ProblemSettings
 from evoframe.core.space import Space

@@ -11,8 +11,9 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin
 from pydantic import WithJsonSchema
 from pydantic.fields import FieldInfo
 
+from evoframe.config.docstrings import paragraphs
 from evoframe.config.settings import OPEN_ROLES, OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
-from evoframe.config.vocabulary import built_in, default_of, is_settings, paragraphs
+from evoframe.config.vocabulary import built_in, default_of, is_settings
 from evoframe.core.declarations import Declared, Settings
 from evoframe.core.user_code import UserCode
 from evoframe.core.validation import alternatives

@@ -1,6 +1,5 @@
 """The declarations, in the form that the schema and the reference both read."""
 
-import inspect
 from typing import Any, TypeGuard
 
 from pydantic.fields import FieldInfo
@@ -16,11 +15,6 @@ def built_in(role: str) -> dict[str, type[Declared]]:
 def is_settings(kind: Any) -> TypeGuard[type[Settings]]:
     """Whether a type is a group of keys."""
     return isinstance(kind, type) and issubclass(kind, Settings)
-
-
-def paragraphs(cls: type[Settings]) -> list[str]:
-    """A declaration's documentation, each paragraph on one line."""
-    return [" ".join(paragraph.split()) for paragraph in (inspect.getdoc(cls) or "").split("\n\n")]
 
 
 def default_of(field: FieldInfo) -> Any:

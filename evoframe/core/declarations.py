@@ -4,11 +4,12 @@ Validation, the JSON Schema, `evoframe list` and the reference pages all read th
 """
 
 import importlib
+import inspect
 import re
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -26,7 +27,23 @@ from evoframe.errors import EvoframeError, InputError, SettingsError, short_repr
 REGISTRY: dict[str, dict[str, type["Declared"]]] = defaultdict(dict)
 
 
-class Settings(BaseModel):
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _WithoutMachinery(ModelMetaclass):
+    """`help()` shows what `dir` lists: the methods of a base class, and none of pydantic's."""
+
+    def __dir__(cls) -> list[str]:
+        names = [
+            name for name in super().__dir__() if not name.startswith("_") and name not in vars(BaseModel)
+        ]
+        return [name for name in names if inspect.isabstract(cls) and inspect.isroutine(getattr(cls, name))]
+
+
+class Settings(BaseModel, metaclass=_WithoutMachinery):
     """An immutable group of keys. Give each field a `description`.
 
     A validator raises `ValueError("must be ..., got ...")`, which reads on from the field's key, or

@@ -116,6 +116,8 @@ class Crossover(Operator):
 class Mutation(Operator):
     """Changes children at random. Subclass it, declare parameters as annotated fields, and write `mutate`.
 
+    The other methods are optional, and every kind of operator has them. So is `needs`, a trait of `Space`.
+
     Example:
         >>> import evoframe as ef
         >>> class SetBits(Mutation):

@@ -20,7 +20,28 @@ Trait: TypeAlias = Literal[
 
 
 class Space(Declared):
-    """A search space. Genomes are stored in a compact form; users only ever see decoded copies."""
+    """A kind of genome. Genomes are stored as rows of numbers, and an objective gets decoded copies.
+
+    Subclass it, declare parameters as annotated fields, and write the methods below. To change only what the
+    objective gets, subclass a built-in genome and write `decode` and `encode`.
+
+    Attributes:
+        dtype: The NumPy type of a stored gene.
+        traits: What operators may rely on. "positional": parents can exchange genes place by place. "alike":
+            genes can change places. "permutation": int32 rows that hold each of 0 .. genes-1 once. A subclass
+            of a built-in genome also has its traits: "two_valued", "bounded", "numeric" or "whole".
+
+    Example:
+        >>> import evoframe as ef
+        >>> class Word(ef.Integer):
+        ...     def decode(self, genomes):
+        ...         return ["".join(map(chr, row)) for row in genomes]
+        ...     def encode(self, decoded):
+        ...         return super().encode([list(map(ord, word)) for word in decoded])
+        >>> misses = lambda word: sum(abs(ord(a) - ord(b)) for a, b in zip(word, "gene"))
+        >>> ef.minimize(misses, Word(97, 122, size=4), stop={"target": 0}, seed=1).best_genome
+        'gene'
+    """
 
     role: ClassVar[str] = "genome"
     dtype: ClassVar[type[np.generic]]

@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
-from weakref import WeakKeyDictionary
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from evoframe.errors import short_repr, suggest, wrong
 from evoframe.io.paths import base_folder, existing_file
 
-_class_references: WeakKeyDictionary[type, str] = WeakKeyDictionary()
+_FILE_MODULE = "_evoframe_user_"  # begins the name of a module that was run from a file
 
 
 @dataclass(frozen=True)
@@ -60,6 +59,10 @@ def load_user_code(choice: object) -> UserCode:
     except (Exception, SystemExit) as error:
         raise wrong("", f"could not load {source}: {describe_exception(error)}") from error
     for attribute in attributes.split("."):
+        if source == "__main__" and not hasattr(found, attribute):
+            raise wrong(
+                "", f"needs {attribute}, which was defined in a script; pass it to evoframe.resume again"
+            )
         if not hasattr(found, attribute):
             hint = suggest(
                 attribute, [name for name in dir(found) if not name.startswith("_")] or ["nothing"]
@@ -68,14 +71,17 @@ def load_user_code(choice: object) -> UserCode:
         found = getattr(found, attribute)
     if not callable(found):
         raise wrong("", f"must name a function, but {attributes} is {short_repr(found)}")
-    if isinstance(found, type):
-        _class_references[found] = f"{source}:{attributes}"
     return UserCode(found, f"{source}:{attributes}")
 
 
 def reference_to(cls: type) -> str | None:
-    """The text by which a class was loaded, so that an instance of it can be saved."""
-    return _class_references.get(cls)
+    """The text that finds a class again; None if it was made inside a function."""
+    module = sys.modules.get(cls.__module__)
+    if module is None or getattr(module, cls.__qualname__, None) is not cls:
+        return None
+    return (
+        f"{module.__file__ if cls.__module__.startswith(_FILE_MODULE) else cls.__module__}:{cls.__qualname__}"
+    )
 
 
 def describe_exception(error: BaseException) -> str:
@@ -116,7 +122,7 @@ def _import(name: str) -> ModuleType:
 def _run_file(path: Path) -> ModuleType:
     """Run a file once for each content that it has, under a name that no real module has."""
     source = path.read_bytes()
-    name = f"_evoframe_user_{zlib.crc32(bytes(path) + source):08x}"
+    name = f"{_FILE_MODULE}{zlib.crc32(bytes(path) + source):08x}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)

@@ -1,0 +1,37 @@
+"""A population that has converged, or only creeps, begins again."""
+
+import pytest
+
+import evoframe as ef
+
+PLAIN = {"crossover": "differential", "stop": {"evaluations": 60_000}, "seed": 1}
+
+
+def rosenbrock(x):
+    return (100 * (x[:, 1:] - x[:, :-1] ** 2) ** 2 + (1 - x[:, :-1]) ** 2).sum(axis=1)
+
+
+def run(objective, **restart):
+    return ef.minimize(
+        objective, ef.Real(-5, 5, size=10), vectorized=True, restart={"patience": 50, **restart}, **PLAIN
+    )
+
+
+@pytest.mark.parametrize("scale", [1, 1e-9, -1e6])
+def test_creeping_along_a_valley_counts_as_stalled(scale):
+    def objective(x):
+        return abs(scale) * rosenbrock(x) + min(scale, 0) * 100
+
+    assert run(objective).restarts > 0
+    assert run(objective, tolerance=0).restarts == 0  # the rule that stored runs keep
+
+
+@pytest.mark.parametrize("offset", [0, 1000])
+def test_a_population_that_closes_in_on_an_optimum_may_finish(offset):
+    result = run(lambda x: ((x - 1) ** 2).sum(axis=1) + offset)
+    assert result.best_value - offset < 1e-6
+    assert result.restarts > 0
+
+
+def test_endless_gains_near_zero_count_as_converged():
+    assert run(lambda x: (x**2).sum(axis=1)).restarts > 0
