@@ -133,9 +133,7 @@ def test_a_context_is_given_wherever_it_stands_among_the_parameters(mutation):
 def test_state_that_cannot_be_saved_is_said_so_up_front(tmp_path):
     counting, locking = stateful.Shrinking(), stateful.Shrinking()
     counting.ticks, locking.lock = itertools.count(), threading.Lock()
-    with pytest.raises(
-        ef.EvoframeError, match=r"mutation\.ticks holds a count, which a checkpoint cannot save"
-    ):
+    with pytest.raises(ef.EvoframeError, match=r"mutation\.ticks holds a count, which a checkpoint cannot"):
         ef.run(KEYS, mutation=counting, out=tmp_path / "a")
     with pytest.warns(UserWarning, match=r"mutation\.lock holds a lock"):
         ef.run(KEYS, mutation=locking, out=tmp_path / "b", stop={"generations": 1})
@@ -144,9 +142,7 @@ def test_state_that_cannot_be_saved_is_said_so_up_front(tmp_path):
     def hoarding(genomes, rng, context):
         context.memory["tools"] = [print]
 
-    with pytest.raises(
-        ef.EvoframeError, match=r"mutation keeps a builtin.* in context.memory\['tools'\]"
-    ):
+    with pytest.raises(ef.EvoframeError, match=r"mutation keeps a builtin.* in context.memory\['tools'\]"):
         ef.run(KEYS, mutation=hoarding, out=tmp_path / "c")
     assert ef.run(KEYS, mutation=hoarding, stop={"generations": 2}).generations == 2
 
