@@ -149,7 +149,8 @@ def test_state_that_cannot_be_saved_is_said_so_up_front(tmp_path):
 
 _LEAVES = st.one_of(
     st.none(), st.booleans(), st.integers(), st.floats(), st.text(), st.binary(), st.complex_numbers(),
-    st.floats(width=32).map(np.float32), st.integers(0, 255).map(np.uint8), st.lists(st.floats()).map(np.array),
+    st.floats(width=32).map(np.float32), st.integers(0, 255).map(np.uint8),
+    st.lists(st.floats()).map(np.array),
     st.frozensets(st.integers(0, 7)), st.text().map(Counter), st.dictionaries(st.binary(), st.binary()),
 )  # fmt: skip
 
