@@ -32,6 +32,14 @@ def preferential_attachment(n: int, m: int, exponent: float = 1.0, rng: Randomne
 
     Returns:
         An array of `m * n - m * (m + 1) / 2` rows (newer node, older node), oldest edge first.
+
+    Example:
+        >>> from evoframe.networks import preferential_attachment
+        >>> edges = preferential_attachment(1000, 2, rng=1)
+        >>> edges.shape
+        (1997, 2)
+        >>> edges[:3].tolist()
+        [[1, 0], [2, 0], [2, 1]]
     """
     m = whole_number("m", m, least=1)
     n = whole_number("n", n, least=m + 1)
@@ -83,7 +91,8 @@ class _Bands(NamedTuple):
 
 def _first_bands(n: int, m: int, exponent: float) -> _Bands:
     weights = (np.arange(m, n + 1) / m) ** exponent
-    levels = np.log2(weights).astype(np.int64)
+    # Nudged, or a power of two would change its band with the processor's rounding.
+    levels = (np.log2(weights) * (1 + 1e-12)).astype(np.int64)
     starts = np.flatnonzero(np.diff(levels, prepend=-1))
     ranked = np.zeros((n, 2), np.uint32)
     ranked[:, 0] = np.arange(n)

@@ -17,16 +17,23 @@ from evoframe.errors import InputError, short_repr
 Randomness: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None
 
 MOST_WEIGHTS = 2**32 - 1  # the acceptance kernel multiplies their number by 32 random bits
+_DOUBLE = np.dtype(np.float64)
 
 
 def checked_weights(weights: Any) -> tuple[Floats, float]:
     """The weights as contiguous doubles, not copied if they already are, and the largest of them."""
-    array = _as_doubles(weights)
+    array = weights if _is_ready(weights) else _as_doubles(weights)
     top = largest(array)
     if not 0 <= top < math.inf:
         index = int(np.argmin((array >= 0) & (array < math.inf)))
         raise InputError(f"weights[{index}] must be finite and not negative, got {array[index]}")
     return array, top
+
+
+def _is_ready(weights: Any) -> bool:
+    """The usual case, where converting would be a tenth of a small call."""
+    is_vector = type(weights) is np.ndarray and weights.dtype is _DOUBLE and weights.strides == (8,)
+    return is_vector and len(weights) <= MOST_WEIGHTS
 
 
 def _as_doubles(weights: Any) -> Floats:

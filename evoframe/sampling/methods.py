@@ -51,6 +51,17 @@ def roulette(
         replace: If false, no index comes twice, and the result is in draw order.
         bound: A known upper bound on the weights, to accept against in place of w_max.
         cutoff: Weights act as min(w, cutoff).
+
+    Returns:
+        An int64 array of `k` indices. A seed gives the same ones on any processor.
+
+    Example:
+        >>> from evoframe.sampling import roulette
+        >>> picks = roulette([1, 0, 4], 10_000, rng=1)
+        >>> [round(picks.tolist().count(index) / 10_000, 1) for index in range(3)]
+        [0.2, 0.0, 0.8]
+        >>> sorted(roulette([1, 0, 4], 2, replace=False).tolist())
+        [0, 2]
     """
     array, top = checked_weights(weights)
     count = whole_number("k", k)

@@ -41,6 +41,15 @@ class Wheel:
     Args:
         weights: Finite numbers, none negative and not all zero, or none yet. They are copied.
         rng: A seed or a numpy Generator, which is read once; fresh entropy if None.
+
+    Example:
+        >>> from evoframe.sampling import Wheel
+        >>> wheel = Wheel([1, 0], rng=1)
+        >>> wheel.draw()
+        0
+        >>> wheel[0], wheel[1] = 0, 2.5
+        >>> wheel.draw(3).tolist()
+        [1, 1, 1]
     """
 
     def __init__(self, weights: ArrayLike = (), rng: Randomness = None) -> None:
@@ -73,7 +82,18 @@ class Wheel:
         self._set(position, _checked_weight(position, weight))
 
     def append(self, weight: SupportsFloat) -> None:
-        """Add a weight at the next index."""
+        """Add a weight at the next index.
+
+        Args:
+            weight: A finite number, 0 or more.
+
+        Example:
+            >>> from evoframe.sampling import Wheel
+            >>> wheel = Wheel()
+            >>> wheel.append(2)
+            >>> len(wheel), wheel[0]
+            (1, 2.0)
+        """
         checked = _checked_weight(self._size, weight)
         if self._size == len(self._weights):
             self._weights = np.concatenate((self._weights, np.zeros(self._size + 16)))
@@ -88,7 +108,16 @@ class Wheel:
     def draw(self, k: int) -> Indices: ...
 
     def draw(self, k: int | None = None) -> int | Indices:
-        """One index, or an array of `k` drawn with replacement."""
+        """Draw with replacement, by the weights as they are now.
+
+        Args:
+            k: How many indices to return, as an array. If None, one index is returned as an int.
+
+        Example:
+            >>> from evoframe.sampling import Wheel
+            >>> Wheel([0, 1]).draw(), Wheel([0, 1]).draw(2).tolist()
+            (1, [1, 1])
+        """
         if not self._positive:
             raise no_positive_weight(self._size)
         if k is None:
@@ -100,7 +129,13 @@ class Wheel:
 
     @property
     def mean_attempts(self) -> float:
-        """The attempts that draws have taken on average; before the first, the paper's τ = w_max/⟨w⟩."""
+        """The attempts that draws have taken on average; before the first, the paper's τ = w_max/⟨w⟩.
+
+        Example:
+            >>> from evoframe.sampling import Wheel
+            >>> Wheel([1, 1, 4]).mean_attempts
+            2.0
+        """
         if self._draws:
             return self._attempts / self._draws
         if not self._positive:

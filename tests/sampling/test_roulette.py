@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from evoframe import EvoframeError
 from evoframe.sampling import methods, roulette
 from evoframe.sampling.acceptance import accept
+from evoframe.sampling.distinct import minus_log
 from tests.sampling.frequencies import DRAWS, assert_drawn_by, assert_outcomes, fits, orderings, shares
 
 METHODS = ["auto", "acceptance", "hybrid", "binary", "linear"]
@@ -45,6 +46,21 @@ def test_exact_probabilities(method, kind):
 def test_exact_probabilities_under_a_heavy_tail(method):
     weights = np.random.default_rng(1).lognormal(0, 3, 2000)
     assert_drawn_by(roulette(weights, DRAWS, 2, method), weights)
+
+
+@pytest.mark.parametrize("method", METHODS[:3])
+@pytest.mark.parametrize("k", [1, 127, 128, 129, 256, 257])
+def test_a_call_writes_all_of_its_picks_and_nothing_beyond(method, k, monkeypatch):
+    for weights in ([0, 1, 1, 1], [0] * 300 + [1, 2], [0, *[1] * 50, 500]):
+        room = np.full(k + 200, -1)
+        monkeypatch.setattr(methods, "room_for", lambda count, room=room: room[:count])
+        assert np.take(weights, roulette(weights, k, 1, method)).all()
+        assert (room[:k] >= 0).all() and (room[k:] == -1).all()
+
+
+@given(st.floats(2.0**-54, 1, exclude_max=True))
+def test_waiting_times_are_logarithms_to_the_last_digits(uniform):
+    assert minus_log(uniform) == pytest.approx(-math.log(uniform), rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize("method", METHODS)
