@@ -17,16 +17,13 @@ class Batcher:
         self._pool = pool
         self._is_vectorised = is_vectorised
         self._size = 1.0
-        self._has_any = False  # a run that is out of time still needs one value to report
 
     def pieces(
         self, halted: Callable[[], bool], interrupted: Callable[[], bool], genomes: Genomes
     ) -> Iterator[Piece]:
-        def is_over() -> bool:
-            return interrupted() or (self._has_any and halted())
-
-        for start, (piece, seconds) in self._pool.run(evaluate_batch, self._batches(genomes), is_over):
-            self._has_any = True
+        width = math.ceil(len(genomes) / self._size)
+        results = self._pool.run(evaluate_batch, self._batches(genomes), interrupted, halted, width)
+        for start, (piece, seconds) in results:
             fitting = _BATCH_SECONDS * len(piece.outcomes) / max(seconds, 1e-9)
             self._size = max(1.0, min(fitting, 32.0 * max(self._size, len(piece.outcomes)), 1e9))
             yield piece._replace(start=start)

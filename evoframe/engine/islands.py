@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
+from evoframe.engine import archive
 from evoframe.engine.bookkeeping import rank_key
 from evoframe.engine.evaluation import Evaluate, evaluator_at
 from evoframe.engine.interruption import Interruption
@@ -23,9 +24,10 @@ from evoframe.engine.migration import migrate
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, Island, State
 from evoframe.parallel.pool import Job, Pool
-from evoframe.parallel.worker import WorkerContext, sheltered
+from evoframe.parallel.worker import WorkerContext, run_engine
 
 _TURN_SECONDS = 2.0
+_RETURN_SECONDS = 1.0  # how long past `stop.seconds` an island may take to come back from its worker
 
 
 class Turn(NamedTuple):
@@ -58,8 +60,12 @@ def turns_on(pool: Pool, plan: Plan, state: State, interruption: Interruption) -
             if left > 0 or order == 0:
                 yield Job(index, (_turn_at, state.islands[index], turn, left))
 
+    def is_late() -> bool:
+        return clock.seconds() - longest_pause > (plan.stop.seconds or math.inf) + _RETURN_SECONDS
+
+    results = pool.run(run_engine, jobs(), lambda: interruption.requested, is_late, len(state.islands))
     try:
-        for index, (island, seconds, pause) in pool.run(sheltered, jobs(), lambda: interruption.requested):
+        for index, (island, seconds, pause) in results:
             state.islands[index] = island
             longest, longest_pause = max(longest, seconds), max(longest_pause, pause)
     finally:
@@ -69,15 +75,13 @@ def turns_on(pool: Pool, plan: Plan, state: State, interruption: Interruption) -
 
 
 def _turn_at(
-    worker_context: WorkerContext, isolate: bool, island: Island, turn: Turn, seconds: float
+    context: WorkerContext, isolate: bool, island: Island, turn: Turn, seconds: float
 ) -> tuple[Island, float, float]:
     """The island after its turn, the seconds of search, and those that went on compiling."""
     island = copy.deepcopy(island)  # a thread was handed the original, and may be abandoned
-    plan, began, clock = worker_context.job_data, time.perf_counter(), Clock()
-    with closing(
-        Threads(plan.threads, lambda: worker_context.closed or clock.seconds() >= seconds)
-    ) as threads:
-        evaluate = partial(evaluator_at(worker_context, isolate).pieces, threads, Interruption())
+    plan, began, clock = context.job_data, time.perf_counter(), Clock()
+    with closing(Threads(plan.threads, lambda: context.closed or clock.seconds() >= seconds)) as threads:
+        evaluate = partial(evaluator_at(context, isolate).pieces, threads, Interruption())
         _advance(Engine(plan, threads), evaluate, island, turn)
     return island, clock.seconds(), time.perf_counter() - began - clock.seconds()
 
@@ -150,5 +154,6 @@ def _gather(plan: Plan, state: State) -> bool:
         island.state.gathered += common
     if common and state.generations and state.generations % plan.islands.every == 0:
         state.idle = min(each.idle for each in states)
+        archive.gather(plan, state)
         migrate(plan, plan.islands, states)
     return common > 0

@@ -9,10 +9,10 @@ from evoframe.parallel.pool import ExecutorPool, LocalPool, Pool
 
 
 @contextmanager
-def open_pool(plan: Plan, job_data: object, halted: Callable[[], bool]) -> Iterator[Pool]:
-    """The plan's workers, holding `job_data`; one process if it names none."""
+def open_pool(plan: Plan, job_data: object, interrupted: Callable[[], bool]) -> Iterator[Pool]:
+    """The plan's workers, each with the job data; one process if it names none."""
     with closing(_pool(plan, job_data)) as pool:
-        pool.warm_up(halted)
+        pool.warm_up(interrupted)
         yield pool
 
 
@@ -20,7 +20,7 @@ def _pool(plan: Plan, job_data: object) -> Pool:
     workers, on_error = plan.workers or 1, plan.on_error
     if isinstance(workers, int):
         return LocalPool(job_data, workers)
-    # A policy that outlives failures must not spend the user's workers on them.
+    # If the run is to go on after a failure, the objective must not be able to kill the user's workers.
     isolate = on_error.timeout is not None or (
         on_error.action != "stop" and not isinstance(workers, ThreadPoolExecutor)
     )

@@ -144,6 +144,3 @@ def run_engine(context: WorkerContext, isolate: bool, work: Task, *arguments: An
         return context.in_child(work, True, *arguments)
     except Lost as loss:
         raise RunError(f"a worker failed three times at the same task: {loss}") from None
-
-
-sheltered = run_engine

@@ -165,4 +165,4 @@ def _merge(
         for j in range(min(_BLOCK, len(picks) - start)):
             from_below = np.uint64(picks[np.uint64(min(waiting, len(picks) - 1))])
             picks[np.uint64(start + j)] = sectors[j] | from_below & ~heads[j]
-            waiting += 1 + np.int64(heads[j])
+            waiting += 1 + int(np.int64(heads[j]))
