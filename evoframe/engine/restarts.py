@@ -5,6 +5,7 @@ import math
 from pydantic import Field
 
 from evoframe.core.declarations import Settings
+from evoframe.core.operators import ConstraintHandling
 from evoframe.core.space import Space, genome_bytes
 from evoframe.engine.state import Deme, RankKey
 
@@ -46,7 +47,9 @@ class Restart(Settings):
     def follow(self, deme: Deme, key: RankKey, diversity: float, has_converged: bool) -> None:
         """Count a generation, whose best new genome has this key, toward the deme's next restart."""
         is_a_point = self.tolerance > 0 and 0 < diversity < _POINT
-        deme.stalled = 0 if key < deme.record and not is_a_point else deme.stalled + 1
+        # Under an allowance, the way to better feasible genomes leads through infeasible ones.
+        is_on_its_way = deme.memories.get(ConstraintHandling.role, {}).get("is_shrinking", False)
+        deme.stalled = 0 if (key < deme.record or is_on_its_way) and not is_a_point else deme.stalled + 1
         deme.record = min(deme.record, key)
         if has_converged or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme)):
             deme.stalled = self.patience

@@ -57,10 +57,9 @@ def test_every_way_to_write_constraints_gives_the_same_run():
 
 @pytest.mark.parametrize("wrap", [lambda f: f, numba.njit], ids=["plain", "compiled"])
 def test_a_constraint_may_give_only_the_values_that_are_violated(wrap):
-    expected = ef.minimize(sum, SQUARE, constraints=lambda x: -x, **SHORT)
-    assert (
-        ef.minimize(sum, SQUARE, constraints=wrap(lambda x: -x[x < 0]), **SHORT).history == expected.history
-    )
+    keys = SHORT | {"constraint_handling": "none"}  # an allowance would scale each place by itself
+    expected = ef.minimize(sum, SQUARE, constraints=lambda x: -x, **keys)
+    assert ef.minimize(sum, SQUARE, constraints=wrap(lambda x: -x[x < 0]), **keys).history == expected.history
 
 
 def test_slack_in_one_constraint_does_not_pay_for_another():

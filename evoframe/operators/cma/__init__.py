@@ -1,0 +1,1 @@
+"""The covariance matrix adaptation evolution strategy: the operator, and the models that it learns."""

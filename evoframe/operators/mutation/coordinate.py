@@ -1,0 +1,122 @@
+"""A search along one gene at a time."""
+
+import math
+
+import numpy as np
+
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.core.context import Context
+from evoframe.core.operators import Mutation, SurvivalPool
+from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
+
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples leave the smallest gaps in a range, however many are taken
+_LONGEST_STEP, _FRESH_STEP, _NEAR = 0.2, 0.01, 0.15  # shares of the range
+
+
+class Coordinate(Mutation):
+    """Each child changes one gene, in turn: by that gene's learned step, or by a jump across its range.
+
+    The jumps cover the range evenly, so they find the best basin of a gene that does not depend on the
+    others. Changes that paid are then tried together. A restart goes on from the run's best genome. It is
+    meant for `plus` survival with strong selection, and no crossover.
+    """
+
+    name = "coordinate"
+    needs = "bounded"
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        memory = context.memory
+        memory.pop("gains", None)
+        if not context.restarts or context.best is None:
+            return
+        if "steps" in memory and not np.array_equal(memory.get("start", ()), context.best.genome):
+            memory["steps"] = np.where(memory["steps"] == 0, _FRESH_STEP, memory["steps"])
+        genomes[:] = memory["start"] = context.best.genome
+        self.mutate(genomes[1:], context)
+
+    def mutate(self, genomes: Genomes, context: Context) -> None:
+        memory, rng, (lows, highs, kinds) = context.memory, context.rng, box_of(context.problem.space)
+        free = np.flatnonzero(highs > lows)
+        if not len(free):
+            return
+        if "steps" not in memory:
+            memory.update(steps=np.full(len(lows), _LONGEST_STEP), jumps=rng.random((len(lows), 2)), turn=0)
+        genes, moves = np.full(len(genomes), -1), np.zeros(len(genomes))
+        merged = self._merge_gains(genomes, context)
+        genes[merged:] = free[(memory["turn"] + np.arange(len(genomes) - merged)) % len(free)]
+        steps, jumps = memory["steps"].copy(), memory["jumps"].copy()
+        _probe(lows, highs, kinds, genes, rng.random((len(genomes), 2)), steps, jumps, genomes, moves)
+        memory.update(steps=steps, jumps=jumps, turn=memory["turn"] + len(genomes) - merged)
+        context.notes["coordinate_genes"], context.notes["coordinate_moves"] = genes, moves
+
+    def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
+        memory, scores = context.memory, pool.scores[len(pool.parents) :]
+        memory.pop("gains", None)
+        winners = np.flatnonzero(scores > pool.scores[pool.lineage])
+        if not len(winners) or "coordinate_genes" not in context.notes:
+            return
+        winners = winners[scores[winners].argsort(kind="stable")]  # the best writes last
+        steps = memory["steps"].copy()
+        gains: dict[int, float] = {}
+        for child in winners.tolist():
+            if (gene := context.notes["coordinate_genes"][child]) >= 0:
+                steps[gene] = context.notes["coordinate_moves"][child]
+            changed = np.flatnonzero(pool.children[child] != pool.parents[pool.lineage[child]])
+            gains.update(zip(changed.tolist(), pool.children[child, changed].tolist(), strict=True))
+        memory["steps"] = steps
+        if len(winners) > 1 and len(gains) > 1:
+            memory["gains"] = list(gains), list(gains.values())
+
+    def _merge_gains(self, genomes: Genomes, context: Context) -> int:
+        """Give the first child all the changes that paid last time. Returns 1 if there were any."""
+        if "gains" not in context.memory:
+            return 0
+        genes, values = context.memory["gains"]
+        genomes[0, genes] = values
+        return 1
+
+
+@kernel
+def _probe(
+    lows: Floats,
+    highs: Floats,
+    kinds: Array,
+    genes: Indices,
+    uniforms: Floats,
+    steps: Floats,
+    jumps: Floats,
+    genomes: Genomes,
+    moves: Floats,
+) -> None:
+    """Change each child's gene, and leave in `moves` the step to go on with if that pays."""
+    for child in range(len(genes)):
+        gene = genes[child]
+        if gene < 0:
+            continue
+        low, high, kind, value = lows[gene], highs[gene], kinds[gene], float(genomes[child, gene])
+        toss, jitter = uniforms[child, 0], uniforms[child, 1]
+        if kind != CHOICE and steps[gene] and toss < 0.5:
+            step = steps[gene] * (0.75 + jitter / 2)
+            moves[child] = 2 * step if abs(step) < _LONGEST_STEP else step
+            steps[gene] = _after_a_failure(steps[gene], value, high - low, kind)
+        else:
+            is_near = int(kind != CHOICE and jitter < 0.5)
+            place = jumps[gene, is_near] = (jumps[gene, is_near] + _GOLDEN) % 1.0
+            moves[child], step = _FRESH_STEP, _NEAR * (2 * place - 1)
+            if not is_near:
+                anywhere = low + place * (high - low + (kind != CONTINUOUS))
+                genomes[child, gene] = settle(anywhere - 0.5 * (kind != CONTINUOUS), low, high, kind)
+                continue
+        change = step * (high - low)
+        if kind == WHOLE and abs(change) < 1:
+            change = math.copysign(1.0, change)
+        genomes[child, gene] = settle(value + change, low, high, kind)
+
+
+@kernel
+def _after_a_failure(step: float, value: float, span: float, kind: int) -> float:
+    """Back the other way and half as far. When that is tiny, a real rests and a whole number starts anew."""
+    if kind == WHOLE:
+        return step / -2 if abs(step) * span > 0.6 else math.copysign(_LONGEST_STEP, -step)
+    return step / -2 if abs(step) > 1e-10 * abs(value) / span + 1e-14 else 0.0
