@@ -5,7 +5,8 @@ import networkit
 import numpy as np
 
 from benchmarks.measure import print_table
-from benchmarks.rivalry import seconds_in_turn, verdict
+from benchmarks.report import report
+from benchmarks.rivalry import seconds_in_turn
 from evoframe.networks import preferential_attachment
 
 NODES, LINKS = 10**6, 3
@@ -15,13 +16,13 @@ PEERS = {
 }
 
 
-def compare(exponent: float, peer: str, target: float) -> list[object]:
+def compare(exponent: float, peer: str) -> list[object]:
     ours, theirs = seconds_in_turn(
         lambda: preferential_attachment(NODES, LINKS, exponent, rng=1),
         lambda: PEERS[peer](exponent),
         rounds=3,
     )
-    return [exponent, ours, peer, theirs, *verdict(theirs / ours, target)]
+    return [exponent, ours, peer, theirs, theirs / ours]
 
 
 def tail_exponent(least: int = 50) -> float:
@@ -30,18 +31,21 @@ def tail_exponent(least: int = 50) -> float:
     return float(1 + 1 / np.log(degrees[degrees >= least] / (least - 0.5)).mean())
 
 
-def main() -> None:
+def print_speed() -> None:
     networkit.setNumberOfThreads(1)
-    cases = [(0.5, "igraph", 2), (1.0, "igraph", 2), (1.5, "igraph", 2), (1.0, "NetworKit", 1)]
+    cases = [(0.5, "igraph"), (1.0, "igraph"), (1.5, "igraph"), (1.0, "NetworKit")]
     print_table(
         f"Networks of {NODES} nodes, m = {LINKS}",
-        ["exponent", "evoframe, s", "peer", "peer, s", "ratio", "target", ""],
+        ["exponent", "evoframe, s", "peer", "peer, s", "ratio"],
         (compare(*case) for case in cases),
     )
-    tail = tail_exponent()
-    row = [tail, 3, "met" if abs(tail - 3) < 0.1 else "MISSED"]
-    print_table("The degree tail at exponent 1", ["falls as k to the minus", "theory", ""], [row])
+
+
+def print_tail() -> None:
+    print_table(
+        "The degree tail at exponent 1", ["falls as k to the minus", "theory"], [[tail_exponent(), 3]]
+    )
 
 
 if __name__ == "__main__":
-    main()
+    report(__doc__, {"speed": print_speed, "tail": print_tail})

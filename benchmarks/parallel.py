@@ -5,6 +5,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from loky import ProcessPoolExecutor
 
 import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
+from benchmarks.report import report
 from evoframe.config.loading import load_config
 from evoframe.engine.loop import new_state
 from evoframe.engine.search import search
@@ -119,21 +121,32 @@ def checkpoint_cost(keys: dict[str, Any], seconds: float = 3.0) -> tuple[float, 
     return 1e3 * saving, 100 * (saving + looking) / 60
 
 
-def main() -> None:
+@contextmanager
+def two_workers() -> Iterator[Client]:
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
-        columns = ["back end", "seconds", "speed-up", "with start-up"]
+        yield client
+
+
+def print_speed_ups() -> None:
+    with two_workers() as client:
         for objective in (busy, waiting):
             title = f"An objective that is {objective.__name__} for 10 ms, {EVALUATIONS} evaluations"
-            print_table(title, columns, speed_ups(objective, client))
-        columns = ["trip", "back end", "round trip, ms", "coordinator, ms", "workers sustained (estimate)"]
-        print_table(
-            f"Trips to workers; the estimate is for {BATCH_SECONDS} s of work each",
-            columns,
-            overheads(client),
-        )
+            print_table(
+                title, ["back end", "seconds", "speed-up", "with start-up"], speed_ups(objective, client)
+            )
+
+
+def print_trips() -> None:
+    title = f"Trips to workers; the estimate is for {BATCH_SECONDS} s of work each"
+    columns = ["trip", "back end", "round trip, ms", "coordinator, ms", "workers sustained (estimate)"]
+    with two_workers() as client:
+        print_table(title, columns, overheads(client))
+
+
+def print_checkpoints() -> None:
     print_table("A checkpoint after a minute", ["run", "ms", "% of the minute"], checkpoints())
 
 
 if __name__ == "__main__":
-    main()
+    report(__doc__, {"speed-ups": print_speed_ups, "trips": print_trips, "checkpoints": print_checkpoints})

@@ -1,17 +1,18 @@
-"""The sampler beside vose, SciPy and numpy. Every time includes the set-up."""
+"""The sampler beside vose, SciPy and numpy. Every time includes the set-up; a ratio below 1 is a loss."""
 
 import functools
 import itertools
 import tracemalloc
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import vose
 from scipy.stats.sampling import DiscreteAliasUrn, DiscreteGuideTable
 
 from benchmarks.measure import print_table
-from benchmarks.rivalry import seconds_in_turn, verdict
+from benchmarks.report import report
+from benchmarks.rivalry import seconds_in_turn
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.sampling import Wheel, roulette
 
@@ -30,9 +31,10 @@ WEIGHTS: dict[str, Callable[[int], Floats]] = {
     "log-normal, σ = 3": lambda size: RNG.lognormal(0, 3, size),
     "one giant": lambda size: RNG.permutation(np.append(RNG.random(size - 1), 1000.0 * size)),
 }
+EVEN_AND_SKEWED = ["uniform", "log-normal, σ = 3"]
 
 
-def with_replacement(kind: str, size: int, target: float) -> list[object]:
+def with_replacement(kind: str, size: int) -> list[object]:
     weights = WEIGHTS[kind](size)
     ours, *peers = seconds_in_turn(
         lambda: roulette(weights, size, RNG),
@@ -40,16 +42,17 @@ def with_replacement(kind: str, size: int, target: float) -> list[object]:
         rounds=25 if size < 10**5 else 3 if size < 10**7 else 1,
     )
     theirs, fastest = min(zip(peers, PEERS, strict=True))
-    return [kind, size, ours / size * 1e9, fastest, theirs / size * 1e9, *verdict(theirs / ours, target)]
+    return [kind, size, ours / size * 1e9, fastest, theirs / size * 1e9, theirs / ours]
 
 
-def extra_memory(size: int) -> list[object]:
-    weights = RNG.random(size)
+def extra_memory(kind: str, size: int = 10**7) -> list[object]:
+    weights = WEIGHTS[kind](size)
+    roulette(weights[:10_000], 10_000, RNG)  # so that loading the kernels is not counted
     tracemalloc.start()
     output = roulette(weights, size, RNG).nbytes
     extra = tracemalloc.get_traced_memory()[1] - output
     tracemalloc.stop()
-    return [size, output / 1e6, extra / 1e6, "met" if extra <= output else "MISSED"]
+    return [kind, output / 1e6, extra / 1e6]
 
 
 def exponential_keys(weights: Floats, k: int) -> Indices:
@@ -69,7 +72,7 @@ def without_replacement(kind: str, k: int, size: int = 10**6) -> list[object]:
         lambda: exponential_keys(weights, k),
         rounds=3 if k < size else 2,
     )
-    return [kind, k, ours * 1e3, choice * 1e3, keys * 1e3, *verdict(min(choice, keys) / ours, 1)]
+    return [kind, k, ours * 1e3, choice * 1e3, keys * 1e3, min(choice, keys) / ours]
 
 
 def draws_and_updates(kind: str, size: int) -> Callable[[], None]:
@@ -89,47 +92,47 @@ def draws_and_updates(kind: str, size: int) -> Callable[[], None]:
 
 def changing_weights(kind: str) -> list[object]:
     small, large = seconds_in_turn(draws_and_updates(kind, 10**4), draws_and_updates(kind, 10**6), rounds=14)
-    ratio = large / small
-    return [kind, small / STEPS * 1e9, large / STEPS * 1e9, ratio, "met" if ratio <= 1.5 else "MISSED"]
+    return [kind, small / STEPS * 1e9, large / STEPS * 1e9, large / small]
 
 
-def main() -> None:
-    warnings.filterwarnings("ignore", ".*round-off error")  # the alias urn's, on very uneven weights
-    cases = [("uniform", 10**power, 2 if power < 7 else 1.5) for power in range(2, 8)]
-    cases += [(kind, 10**power, 1) for kind in list(WEIGHTS)[1:] for power in (2, 3, 4, 6)]
+def print_draws(title: str, kinds: list[str], powers: Iterable[int]) -> None:
     print_table(
-        "With replacement, k = N",
-        ["weights", "N", "evoframe, ns a draw", "fastest peer", "its ns a draw", "ratio", "target", ""],
-        itertools.starmap(with_replacement, cases),
+        f"With replacement, k = N, {title} weights",
+        ["weights", "N", "evoframe, ns a draw", "fastest peer", "its ns a draw", "ratio"],
+        (with_replacement(kind, 10**power) for kind, power in itertools.product(kinds, powers)),
     )
-    print_table(
-        "Memory; the target is no more beyond the output than the output itself",
-        ["N", "output, MB", "beyond it, MB", ""],
-        [extra_memory(10**7)],
-    )
+
+
+def print_memory() -> None:
+    columns = ["weights", "output, MB", "beyond it, MB"]
+    print_table("Memory at k = N = 10000000", columns, map(extra_memory, EVEN_AND_SKEWED))
+
+
+def print_distinct() -> None:
+    counts = [10, 10**3, 10**5, 2 * 10**5, 10**6]
     print_table(
         "Without replacement, N = 1000000",
-        [
-            "weights",
-            "k",
-            "evoframe, ms",
-            "Generator.choice, ms",
-            "exponential keys, ms",
-            "ratio",
-            "target",
-            "",
-        ],
-        itertools.starmap(
-            without_replacement,
-            itertools.product(["uniform", "log-normal, σ = 3"], [10, 10**3, 10**5, 2 * 10**5, 10**6]),
-        ),
-    )
-    print_table(
-        "A Wheel draw and an update, from Python; the target is at most 1.5×",
-        ["weights", "ns at N = 10000", "ns at N = 1000000", "ratio", ""],
-        map(changing_weights, ["uniform", "log-normal, σ = 3"]),
+        ["weights", "k", "evoframe, ms", "Generator.choice, ms", "exponential keys, ms", "ratio"],
+        itertools.starmap(without_replacement, itertools.product(EVEN_AND_SKEWED, counts)),
     )
 
+
+def print_changing() -> None:
+    print_table(
+        "A Wheel draw and an update, from Python",
+        ["weights", "ns at N = 10000", "ns at N = 1000000", "growth"],
+        map(changing_weights, EVEN_AND_SKEWED),
+    )
+
+
+TABLES = {
+    "uniform": functools.partial(print_draws, "uniform", ["uniform"], range(2, 8)),
+    "skewed": functools.partial(print_draws, "skewed", list(WEIGHTS)[1:], (2, 3, 4, 6)),
+    "memory": print_memory,
+    "distinct": print_distinct,
+    "changing": print_changing,
+}
 
 if __name__ == "__main__":
-    main()
+    warnings.filterwarnings("ignore", ".*round-off error")  # the alias urn's, on very uneven weights
+    report(__doc__, TABLES)

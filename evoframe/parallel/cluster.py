@@ -17,6 +17,7 @@ from evoframe.parallel.worker import Task
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 1
 _STRAGGLER_SECONDS = 2  # how long the start waits for the other workers once one is ready
+_SILENT_SECONDS = 3  # then the scheduler is named as the cause of a wait
 _STALL_SECONDS = 5  # without any of our tasks running; then the run says so, or gives up if it is late
 _START_SECONDS = 30  # the same for a late run, if workers are on their way or too busy to answer
 _SECONDS_WITHOUT_WORKERS = 60
@@ -97,7 +98,7 @@ class DaskPool(Pool):
                 f"the Dask cluster has had no workers to use for {stalled:.0f} s: {self._state(silence)}. "
                 "To wait longer, raise Dask's setting distributed.scheduler.no-workers-timeout"
             )
-        is_starting = (dispatcher.expects_workers or dispatcher.unanswered) and silence < _STALL_SECONDS / 2
+        is_starting = (dispatcher.expects_workers or dispatcher.unanswered) and silence < _SILENT_SECONDS
         if is_late and stalled > (_START_SECONDS if is_starting else _STALL_SECONDS):
             raise RunError(
                 f"stop.seconds ran out before the Dask cluster gave a result: {self._state(silence)}"
@@ -115,7 +116,7 @@ class DaskPool(Pool):
 
     def _state(self, silence: float) -> str:
         dispatcher = self._dispatcher
-        if silence > _STALL_SECONDS / 2:
+        if silence > _SILENT_SECONDS:
             return "its scheduler does not answer"
         present, running = len(dispatcher.present), len(dispatcher.running)
         for worker, error in dispatcher.troubles.copy().items():
