@@ -38,7 +38,7 @@ class DaskPool(Pool):
         super().__init__(job_data, isolate)
         self._dispatcher = Dispatcher(self._client, self)
         self._watching: Future[None] | None = None
-        self._opened_at = self._had_workers_at = time.monotonic()
+        self._waiting_since = self._checked_at = self._had_workers_at = time.monotonic()
         self._next_notice = _STALL_SECONDS
 
     def slots(self) -> int:
@@ -48,7 +48,7 @@ class DaskPool(Pool):
         """Wait only for workers that are loading. Waiting for others is part of the run's time."""
         dispatcher, give_up_at = self._dispatcher, math.inf
         self._watching = self._on_loop(dispatcher.watch(self.context.payload(remote=True)))
-        self._opened_at = self._had_workers_at = dispatcher.active_at = time.monotonic()
+        self._waiting_since = dispatcher.active_at = time.monotonic()
         while (dispatcher.surveyed_at is None or dispatcher.loading) and not interrupted():
             self._check(is_late=False)
             if self.slots():
@@ -59,8 +59,6 @@ class DaskPool(Pool):
 
     def _begin_round(self, width: int) -> None:
         self._dispatcher.backlog.begin_round(width)
-        if self._has_results:  # the time since the last round was not the cluster's
-            self._dispatcher.active_at = self._had_workers_at = time.monotonic()
 
     def _submit(self, task: Task, job: Job) -> Future[Any]:
         return self._on_loop(self._dispatcher.perform(task, job.arguments))
@@ -86,11 +84,18 @@ class DaskPool(Pool):
         dispatcher, now = self._dispatcher, time.monotonic()
         if dispatcher.failure:
             raise dispatcher.failure
-        silence = now - (dispatcher.surveyed_at or self._opened_at)
+        if now - self._checked_at > _SILENT_SECONDS:  # this process was busy or suspended, not waiting
+            self._waiting_since = now
+        self._checked_at = now
+        silence = now - max(self._waiting_since, dispatcher.surveyed_at or -math.inf)
         limits = {"running": _SECONDS_WITHOUT_SCHEDULER, "connecting": _CONNECT_SECONDS}
         if silence > limits.get(self._client.status, 0):
             raise self._unreachable()
-        stalled = now - dispatcher.active_at
+        self._check_stall(now - max(self._waiting_since, dispatcher.active_at), silence, is_late)
+
+    def _check_stall(self, stalled: float, silence: float, is_late: bool) -> None:
+        """`stalled` counts the seconds since a task of ours ran, and `silence` since the last survey."""
+        dispatcher, now = self._dispatcher, time.monotonic()
         if dispatcher.expects_workers or dispatcher.running.keys() - dispatcher.troubles.keys():
             self._had_workers_at = now
         elif dispatcher.surveyed_at and min(stalled, now - self._had_workers_at) > self._patience():

@@ -1,4 +1,4 @@
-"""What a worker keeps between the tasks of one run, so that the problem travels only once."""
+"""What a worker keeps between the tasks of one run, so that the problem is sent only once."""
 
 import pickle
 import secrets
