@@ -51,6 +51,10 @@ class RunKeys(SearchKeys, total=False):
     checkpoint: Mapping[str, float] | None
 
 
+class CompareKeys(RunKeys, total=False):
+    compare: Mapping[str, Any]
+
+
 class ConstraintKeys(TypedDict, total=False):
     """The keys of the `custom` problem that go with a genome, even if there is no objective."""
 
@@ -73,3 +77,4 @@ class ObjectiveKeys(RunKeys, ConstraintKeys, total=False):
     args: Any
     out: Folder | None
     callback: Callback | None
+    progress: bool

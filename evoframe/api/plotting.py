@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from evoframe.comparison.comparing import read_comparison
-from evoframe.comparison.summaries import curves, value_name
+from evoframe.comparison.report import ComparisonResult
 from evoframe.core.problem import Problem
 from evoframe.errors import InputError
-from evoframe.plotting.pictures import Run, draw_comparison, draw_run
+from evoframe.plotting.pictures import Run, draw_run
+from evoframe.result.result import history_columns
 from evoframe.storage.checkpoint import has_checkpoint, read_checkpoint
 from evoframe.storage.folder import COMPARISON, RESULT
 from evoframe.storage.formats import reading_json
@@ -23,7 +24,7 @@ def plot_folder(folder: Path, path: Path, warn: Callable[[str], object]) -> None
         entries = [entry for entry in read_comparison(folder) if entry.trials]
         if not entries:
             raise InputError(f"{folder} holds no finished run yet")
-        draw_comparison(curves(entries), value_name(entries), path)
+        ComparisonResult(entries, sum(len(entry.trials) for entry in entries)).plot(path)
     elif has_checkpoint(folder):
         draw_run(_run_in(folder, warn), path)
     else:
@@ -40,4 +41,6 @@ def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
             warn(f"the best genome is not drawn: {error}")
     with reading_json(folder / RESULT) as result:
         genome, front = result["best_genome"], np.array(result["front"], float) if "front" in result else None
-    return Run([row._asdict() for row in state.history], genome, front, problem)
+    columns = history_columns(len(state.parts[0].demes))
+    history = [dict(zip(columns, row, strict=False)) for row in state.history]
+    return Run(history, genome, front, problem, (problem or Problem).value_name)

@@ -1,12 +1,11 @@
 """Whole runs in one call."""
 
-import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any, Unpack
 
 from evoframe.api.keywords import Callback, ConstraintKeys, Folder, Functions, Genome, ObjectiveKeys, RunKeys
+from evoframe.api.progress import announcing_compiles, require_switch, showing_progress
 from evoframe.config.loading import Source, load_config
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.errors import InputError, short_repr
@@ -14,6 +13,7 @@ from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.custom import Custom
 from evoframe.problems.user_functions import requires_more
 from evoframe.result.result import Result, summarise
+from evoframe.storage.folder import absolute_path
 from evoframe.storage.session import Session, begun, resumed
 
 
@@ -22,16 +22,49 @@ def run(
     *,
     out: Folder | None = None,
     callback: Callback | None = None,
+    progress: bool = False,
     **settings: Unpack[RunKeys],
 ) -> Result:
-    """Run a config: the path of a YAML file, a mapping with the same keys, or a problem alone.
+    """Run a config. Ctrl-C ends the run with the best so far.
 
-    Keywords are top-level keys, and replace those of the config. `out` is a new folder in which to keep the
-    run. `callback` gets the result so far after each generation, and stops the run by returning True.
-    Ctrl-C ends the run with the best so far.
+    Args:
+        config: The path of a YAML file, a mapping with the same keys, or a problem alone.
+        out: A new folder in which to keep the run, so that it can be resumed.
+        callback: Gets the `Result` so far after each generation, and ends the run by returning a true
+            value. Beware of returning one by accident, as `lambda r: bar.update()` does with tqdm.
+        progress: Whether to show a bar, in a terminal or a notebook. It does not change the run.
+        **settings: Top-level keys, which replace those of the config. `evoframe list` describes the
+            operators, and docs/reference.md every key.
+
+    Keyword Args:
+        stop: The rules, of which the first that is met ends the run: a mapping with `target`,
+            `generations`, `evaluations`, `patience` or `seconds`.
+        seed: Decides the whole run. Without one, one is drawn and reported.
+        archive: How many of the best distinct genomes to keep in `Result.archive`, or "all".
+        initial: Genomes for the first population.
+        population: The number of genomes.
+        selection, crossover, mutation, local_search, survival: An operator's name, a mapping with its
+            `name` and parameters, or your own function or class.
+        schedule, constraint_handling: A name, or a mapping with it and its parameters.
+        restart: When and how to begin again, or "none".
+        portfolio: Several recipes that share the budget, each a mapping of the keys above from `population`.
+        turns: Whether they breed "by_gain" or "together".
+        unique: Breed again for children that are already present.
+        cache: Remember values, so that no genome is evaluated twice.
+        rescore: For a noisy objective: score the surviving parents again in each generation.
+        islands: The number of populations that exchange migrants, or a mapping.
+        threads: For compiled kernels; by default, the usable cores.
+        workers: For your objective or for islands: a number of processes, an Executor or a Dask client.
+        on_error: What to do when the objective fails: "stop", "retry", "rank_last", or a mapping.
+        checkpoint: How often to save to `out`: a mapping with `seconds` or `generations`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> ef.run({"problem": {"name": "onemax", "size": 30}}, stop={"target": 30}, seed=1).best_value
+        30.0
     """
-    folder = None if out is None else _path("out", out)
-    return _carried_out(begun(load_config(config, settings), folder), callback)
+    folder = None if out is None else absolute_path("out", out)
+    return _carried_out(begun(load_config(config, settings), folder), callback, progress)
 
 
 def resume(
@@ -45,12 +78,35 @@ def resume(
     repair: Callable[..., Any] | None = None,
     problem: ProblemSettings | Problem | Mapping[str, Any] | None = None,
     callback: Callback | None = None,
+    progress: bool = False,
     **settings: Unpack[RunKeys],
 ) -> Result:
     """Go on with the run in a folder, exactly as if it had never stopped.
 
-    `stop`, `threads`, `workers`, `checkpoint` and `on_error` may change; budgets count from the start.
-    A folder holds only data, so functions and graphs that were given in Python must be given again.
+    A folder holds only data, so functions and graphs that were given in Python must be given again. The error
+    names those that are missing.
+
+    Args:
+        folder: The one that `out` named.
+        objective: The function that `minimize` or `maximize` was given. It may have been mended.
+        genome: Needed only if it held Python objects, or was of your own class.
+        constraints: As at the start.
+        equalities: As at the start.
+        args: Needed only if they were not plain data.
+        repair: As at the start.
+        problem: The problem that `run` was given, if it was or held a Python object.
+        callback: As for `run`. A true value from it ends the run.
+        progress: Whether to show a bar.
+        **settings: `stop`, `threads`, `workers`, `checkpoint` and `on_error` may change; budgets count from
+            the start of the run. Your own operators come again under their keys.
+
+    Example:
+        >>> import tempfile
+        >>> import evoframe as ef
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     first = ef.maximize(sum, ef.Binary(50), stop={"generations": 5}, out=folder)
+        ...     ef.resume(folder, sum, stop={"generations": 8}).generations
+        8
     """
     given = {
         "problem": problem,
@@ -62,37 +118,80 @@ def resume(
         "problem.repair": repair,
     }
     changes = {key: value for key, value in given.items() if value is not None} | dict(settings)
-    return _carried_out(resumed(_path("folder", folder), changes), callback)
+    return _carried_out(resumed(absolute_path("folder", folder), changes), callback, progress)
 
 
-def _path(name: str, given: object) -> Path:
-    if not isinstance(given, str | os.PathLike) or given == "":
-        raise InputError(f"{name} must be the path of a folder, got {short_repr(given)}")
-    return Path(given).expanduser().absolute()  # an objective may change the working folder
-
-
-def _carried_out(opening: AbstractContextManager[Session], callback: Callback | None) -> Result:
+def _carried_out(
+    opening: AbstractContextManager[Session], callback: Callback | None, progress: bool
+) -> Result:
+    require_switch(progress)
     if callback is not None and (not callable(callback) or requires_more(callback)):
         raise InputError(
             f"callback must be a function that takes the result so far, got {short_repr(callback)}"
         )
-    with opening as session:
+    with (
+        announcing_compiles(progress),
+        opening as session,
+        showing_progress(session.config.plan, progress) as draw,
+    ):
         plan = session.config.plan
-        return session.run([lambda state: callback(summarise(plan, state, None))] if callback else [])
+        return session.run([lambda state: callback(summarise(plan, state, None))] if callback else [], draw)
 
 
 def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[ObjectiveKeys]) -> Result:
-    """Find the genome with the least value of `objective`.
+    """Find the genome with the least value of `objective`. Ctrl-C ends the run with the best so far.
 
-    The objective takes one genome or, if `vectorized`, an array of them; it may be compiled with Numba. It
-    returns `objectives` numbers for each. Each g of `constraints` asks for g(x) <= 0, and `repair` returns a
-    mended genome. The other keywords are those of `run`.
+    Args:
+        objective: Takes a genome, and returns a number or an `Evaluation`. It may be compiled with Numba.
+        genome: A kind of genome, such as `Real(-5, 5, size=10)`, or a pair (low, high) for each gene.
+        **settings: Those below, and every keyword of `run`.
+
+    Keyword Args:
+        args: Further arguments for the objective, as SciPy takes them.
+        objectives: How many numbers the objective returns. Several give a Pareto front.
+        vectorized: Whether the functions take an array of genomes, and answer for each row.
+        constraints: A function g or a list of them, each of which asks for g(x) <= 0.
+        equalities: A function h or a list of them, each of which asks for abs(h(x)) <= tolerance.
+        tolerance: Of the equalities; 1e-4 by default.
+        skip_infeasible: Do not call the objective where a constraint is broken.
+        repair: Takes a genome and returns it mended, before it is evaluated.
+        stop: A mapping with `target`, `generations`, `evaluations`, `patience` or `seconds`.
+        seed: Decides the whole run. Without one, one is drawn and reported.
+        workers: How many processes call the objective; or an Executor or a Dask client.
+        archive: How many of the best distinct genomes to keep in `Result.archive`, or "all".
+        out: A new folder in which to keep the run, so that it can be resumed.
+        progress: Whether to show a bar, in a terminal or a notebook.
+        callback: Gets the `Result` so far after each generation, and ends the run by returning a true
+            value. Beware of returning one by accident, as `lambda r: bar.update()` does with tqdm.
+
+    Example:
+        >>> import evoframe as ef
+        >>> def distance(x, goal):
+        ...     return ((x - goal) ** 2).sum()
+        >>> result = ef.minimize(distance, [(-5, 5)] * 2, args=([1, 2],), stop={"target": 1e-6}, seed=1)
+        >>> result.best_genome.round(2).tolist()
+        [1.0, 2.0]
     """
     return _optimise("min", objective, genome, **settings)
 
 
 def maximize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[ObjectiveKeys]) -> Result:
-    """Find the genome with the greatest value of `objective`. The arguments are those of `minimize`."""
+    """Find the genome with the greatest value of `objective`.
+
+    Args:
+        objective: Takes a genome, and returns a number or an `Evaluation`. It may be compiled with Numba.
+        genome: A kind of genome, such as `Binary(100)`, or a pair (low, high) for each gene.
+        **settings: Those of `minimize` and `run`. Each constraint g still asks for g(x) <= 0.
+
+    Example:
+        >>> import evoframe as ef
+        >>> worth, weight = [6, 5, 4], [4, 3, 2]
+        >>> result = ef.maximize(
+        ...     lambda x: x @ worth, ef.Binary(3), constraints=lambda x: x @ weight - 6, stop={"target": 10}
+        ... )
+        >>> result.best_genome.tolist()
+        [1, 0, 1]
+    """
     return _optimise("max", objective, genome, **settings)
 
 

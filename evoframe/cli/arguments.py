@@ -1,7 +1,6 @@
 """The commands and their options."""
 
 import argparse
-from pathlib import Path
 
 from evoframe import __version__
 
@@ -34,9 +33,7 @@ def parser() -> argparse.ArgumentParser:
     _add_quiet(compare)
     plot = command("plot", "draw the run or the comparison in a folder")
     _add_kept_folder(plot)
-    plot.add_argument(
-        "--out", type=_path, metavar="FILE", help="a .png, .svg or .pdf; DIR/plot.png by default"
-    )
+    plot.add_argument("--out", metavar="FILE", help="a .png, .svg or .pdf; DIR/plot.png by default")
     _add_config(command("check", "validate a config, and print it with every default filled in"))
     listing = command("list", "show the operators and problems, with their parameters")
     listing.add_argument("name", nargs="?", metavar="NAME", help="one operator or problem")
@@ -65,17 +62,11 @@ def _add_output(command: argparse.ArgumentParser) -> None:
 
 
 def _add_folder(command: argparse.ArgumentParser, purpose: str) -> None:
-    command.add_argument("--out", type=_path, metavar="DIR", help=purpose)
+    command.add_argument("--out", metavar="DIR", help=purpose)
 
 
 def _add_kept_folder(command: argparse.ArgumentParser) -> None:
-    command.add_argument("folder", type=_path, metavar="DIR", help="the folder that --out named")
-
-
-def _path(text: str) -> Path:
-    if not text:
-        raise argparse.ArgumentTypeError("must be a path, got nothing")
-    return Path(text).expanduser().absolute()  # an objective may change the working folder
+    command.add_argument("folder", metavar="DIR", help="the folder that --out named")
 
 
 def _add_quiet(command: argparse.ArgumentParser) -> None:

@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from typing import Any
 
-from evoframe.cli.progress import announcing_compiles, counting_runs, showing_progress
-from evoframe.cli.summary import summary
+from evoframe.api.progress import announcing_compiles, showing_progress
 from evoframe.comparison.variants import resolve_comparison
 from evoframe.config.loading import load, load_config, parse_assignments
 from evoframe.config.resolving import resolve
 from evoframe.core.problem import Problem
 from evoframe.core.validation import means_none, spelling
-from evoframe.storage.folder import config_yaml
+from evoframe.result.display import labelled_lines
+from evoframe.result.result import summary
+from evoframe.storage.folder import absolute_path, config_yaml
 from evoframe.storage.session import Session, begun, resumed
 
 _STDOUT, _STDERR = 1, 2
@@ -50,28 +51,27 @@ def _report(opening: AbstractContextManager[Session], options: Namespace) -> int
     with (
         _output_aside(),
         opening as session,
-        showing_progress(session.config.plan, options.quiet) as observers,
+        showing_progress(session.config.plan, _has_bar(options)) as draw,
     ):
-        result = session.run(observers)
-    print(result.to_json() if options.json else summary(session.config.plan.problem, result))
+        result = session.run(watch=draw)
+    print(result.to_json() if options.json else labelled_lines(summary(result, "--json gives all {}")))
     return 130 if result.stop_reason == "interrupted" else 0
 
 
+def _has_bar(options: Namespace) -> bool:
+    return not options.quiet and sys.stderr.isatty()
+
+
 def _compare(options: Namespace) -> int:
-    from evoframe.cli.table import table
-    from evoframe.comparison.comparing import compare
+    from evoframe.api.comparing import compared
 
     with _output_aside():
-        comparison, given = load(
-            options.config, parse_assignments(options.set), lambda given: (resolve_comparison(given), given)
-        )
-        with counting_runs(options.quiet) as notify:
-            entries, total = compare(comparison, given, options.out, notify)
-    print(table(entries))
-    if (done := sum(len(entry.trials) for entry in entries)) == total:
+        result = compared(options.config, parse_assignments(options.set), options.out, _has_bar(options))
+    print(result)
+    if result.complete:
         return 0
     hint = "repeat the command to go on" if options.out else "with --out, a comparison can go on later"
-    print(f"interrupted after {done} of {total} runs; {hint}", file=sys.stderr)
+    print(f"interrupted after {len(result.runs)} of {result.planned} runs; {hint}", file=sys.stderr)
     return 130
 
 
@@ -135,5 +135,8 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
 
 def carry_out(options: Namespace) -> int:
     """The exit status of a command that raised no error."""
-    with announcing_compiles(getattr(options, "quiet", False)):
+    for name, written in (("out", "--out"), ("folder", "DIR")):
+        if (given := getattr(options, name, None)) is not None:
+            setattr(options, name, absolute_path(written, given))
+    with announcing_compiles(not getattr(options, "quiet", False)):
         return _COMMANDS[options.command](options)

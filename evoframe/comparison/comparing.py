@@ -1,7 +1,5 @@
 """Carry out a comparison, and keep its folder: each finished run is a file, so it can go on at any time."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -9,7 +7,10 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from evoframe.comparison.entries import entries_of, rules_in, taken_up
+import numpy as np
+
+from evoframe.comparison.entries import entries_of, rules_in, taken_up, told_apart
+from evoframe.comparison.report import RUN_COLUMNS, ComparisonResult
 from evoframe.comparison.summaries import Entry
 from evoframe.comparison.trials import Trial, run_trials
 from evoframe.comparison.variants import Comparison
@@ -22,9 +23,9 @@ from evoframe.storage.checkpoint import has_checkpoint, versions
 from evoframe.storage.encoding import decoded
 from evoframe.storage.folder import COMPARISON
 from evoframe.storage.formats import FORMAT, reading_json
+from evoframe.storage.spreadsheets import cell, csv_text
 
 RUNS, TABLE = "runs", "runs.csv"
-_COLUMNS = [name for name in Trial._fields if name not in ("violation", "curve")]
 
 
 def compare(
@@ -32,18 +33,21 @@ def compare(
     given: Mapping[str, Any],
     folder: Path | None,
     notify: Callable[[int, int], object],
-) -> tuple[list[Entry], int]:
-    """Each variant with its finished runs, and the number of runs in all. `given` holds the keys as written.
+) -> ComparisonResult:
+    """Make the runs that the folder lacks. `given` holds the keys as written.
 
     `notify` hears how many runs are finished, and of how many.
     """
-    entries, seeds = entries_of(comparison.variants), comparison.seeds
     configs = {variant.label: variant.config for variant in comparison.variants}
+    entries, seeds = entries_of(comparison.variants), comparison.seeds
     with locked(folder) if folder else nullcontext(), Interruption().listening() as interruption:
         if folder:
             if "seeds" not in rules_in(given) and (folder / COMPARISON).exists():
                 seeds = range(seeds.start, seeds.start + len(_read_index(folder)[1]))
             _adopt(folder, entries, configs, seeds)
+        entries = told_apart(entries, configs)
+        if folder:
+            _write_index(folder, entries, seeds)
         plans = {label: config.plan for label, config in configs.items()}
         wanted = [(label, seed) for seed in seeds for label in entries if seed not in entries[label].trials]
         total = len(entries) * len(seeds)
@@ -58,9 +62,12 @@ def compare(
                         write_text(_trial_path(folder, entries[label].digest, seed), json.dumps(content))
                     notify(count, total)
         finally:
+            result = ComparisonResult(list(entries.values()), total)
             if folder:
-                write_text(folder / TABLE, _tidy_table(list(entries.values())))
-    return list(entries.values()), total
+                heading = ["variant", *comparison.variants[0].grid, "seed", *RUN_COLUMNS]
+                rows = [heading, *([run[name] for name in heading] for run in result.runs)]
+                write_text(folder / TABLE, csv_text(map(cell, row) for row in rows))
+    return result
 
 
 def _trial_path(folder: Path, digest: str, seed: int) -> Path:
@@ -88,6 +95,9 @@ def _adopt(folder: Path, entries: dict[str, Entry], configs: dict[str, Config], 
                 )
     elif has_checkpoint(folder) or (folder / TABLE).exists() or (folder / RUNS).exists():
         raise InputError(f"{folder} already holds other results; choose another folder")
+
+
+def _write_index(folder: Path, entries: dict[str, Entry], seeds: range) -> None:
     variants = [
         {key: value for key, value in entry._asdict().items() if key != "trials"}
         for entry in entries.values()
@@ -98,12 +108,13 @@ def _adopt(folder: Path, entries: dict[str, Entry], configs: dict[str, Config], 
 
 
 def read_comparison(folder: Path) -> list[Entry]:
+    """Each variant in the folder, with its finished runs."""
     entries, seeds = _read_index(folder)
     for entry in entries:
         for seed in seeds:
             if (path := _trial_path(folder, entry.digest, seed)).exists():
                 try:
-                    entry.trials[seed] = _read_trial(path, entry.maximise)
+                    entry.trials[seed] = _read_trial(path, entry)
                 except InputError as error:
                     error.add_note("A run whose file is deleted is made again.")
                     raise
@@ -119,10 +130,15 @@ def _read_index(folder: Path) -> tuple[list[Entry], list[int]]:
         return entries, list(map(int, about["seeds"]))
 
 
-def _read_trial(path: Path, maximise: bool) -> Trial:
+def _read_trial(path: Path, entry: Entry) -> Trial:
     with reading_json(path) as fields:
-        for key, infinity in (("best_value", math.inf if maximise else -math.inf), ("violation", math.inf)):
+        for key, infinity in (
+            ("best_value", math.inf if entry.maximise else -math.inf),
+            ("violation", math.inf),
+        ):
             fields[key] = infinity if fields[key] is None else float(fields[key])  # JSON has no infinity
+        if entry.maximised:
+            fields["front"] = np.array(fields["front"], float).reshape(-1, len(entry.maximised)).tolist()
         trial: Trial = _record(Trial, fields)
         return trial
 
@@ -130,25 +146,3 @@ def _read_trial(path: Path, maximise: bool) -> Trial:
 def _record(kind: Any, fields: dict[str, Any]) -> Any:
     """A field that an older file lacks gets its default, and one from a later version is skipped."""
     return kind(**{name: fields[name] for name in kind._fields if name in fields})
-
-
-def _tidy_table(entries: list[Entry]) -> str:
-    """A row for each run. Text is quoted and numbers are not."""
-    with io.StringIO() as text:
-        writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-        writer.writerow(map(_cell, ["variant", *entries[0].grid, "seed", *_COLUMNS]))
-        for entry in entries:
-            for seed, trial in sorted(entry.trials.items()):
-                figures = [getattr(trial, name) for name in _COLUMNS]
-                writer.writerow(map(_cell, [entry.label, *entry.grid.values(), seed, *figures]))
-        return text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula, unless an apostrophe comes first."""
-    if value is None or isinstance(value, int | float):
-        return value
-    text = value if isinstance(value, str) else json.dumps(value)
-    return (
-        f"'{text}" if text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@")) else text
-    )

@@ -9,15 +9,37 @@ from evoframe.comparison.summaries import Entry
 from evoframe.comparison.variants import Variant
 from evoframe.config.defaults import spelt
 from evoframe.config.resolving import Config, resolve
+from evoframe.core.declarations import plain
+from evoframe.core.plain_data import other_objects
 from evoframe.storage.encoding import decoded, encoded
-from evoframe.storage.saved_keys import completed, file_contents, portable, saved_keys, with_sources_of
+from evoframe.storage.saved_keys import (
+    as_data,
+    completed,
+    file_contents,
+    portable,
+    python_objects,
+    saved_keys,
+    with_objects_of,
+    with_sources_of,
+)
 
-_SHARED = ("seed", "threads", "workers", "checkpoint", "compare")  # none is part of what a variant is
+_SHARED = ("seed", "threads", "workers", "checkpoint", "archive", "compare")  # none makes a variant differ
 
 
 def entries_of(variants: list[Variant]) -> dict[str, Entry]:
     """An entry without runs for each label."""
     return {variant.label: _entry(variant) for variant in variants}
+
+
+def told_apart(entries: dict[str, Entry], configs: dict[str, Config]) -> dict[str, Entry]:
+    """Two lambdas, or two graphs, have the same name and so the same digest, but are different problems."""
+    numbers: dict[tuple[str, tuple[int, ...]], int] = {}
+    result = {}
+    for label, entry in entries.items():
+        objects = tuple(map(id, other_objects(configs[label].settings.problem.plain())))
+        number = numbers.setdefault((entry.problem, objects), len(numbers))
+        result[label] = entry._replace(problem=_digest([entry.problem, number])) if objects else entry
+    return result
 
 
 def rules_in(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,17 +49,19 @@ def rules_in(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _entry(variant: Variant) -> Entry:
     saved, problem = _own(saved_keys(variant.config)), variant.config.plan.problem
-    keys = portable(saved)
+    keys, written = portable(saved), portable(as_data(plain(_own(variant.written))))
+    sources = sorted(file_contents(saved) + python_objects(saved))
     return Entry(
         variant.label,
         variant.grid,
         digest=_digest([variant.label, keys]),
         problem=_digest(keys["problem"]),
-        value_name=problem.value_name,
-        maximise=problem.maximise[0],
+        value_name=problem.value_name if problem.objectives == 1 else "hypervolume",
+        maximise=problem.maximise[0] or problem.objectives > 1,
         trials={},
-        written=_digest([sorted(_own(variant.written).items()), sorted(file_contents(saved))]),
+        written=_digest([sorted(written.items()), sources]),
         keys=encoded(keys, {}),
+        maximised=list(map(bool, problem.maximise)) if problem.objectives > 1 else None,
     )
 
 
@@ -46,7 +70,7 @@ def taken_up(old: Entry, new: Entry, config: Config) -> tuple[Entry, Config] | N
     if old.digest != new.digest:
         if old.written != new.written:
             return None
-        keys = with_sources_of(saved_keys(config), decoded(old.keys, {}))
+        keys = with_objects_of(config.plain(), with_sources_of(saved_keys(config), decoded(old.keys, {})))
         config = resolve(
             completed(keys) | {key: getattr(config.settings, key) for key in _SHARED}, strict=False
         )

@@ -21,6 +21,7 @@ class Entry(NamedTuple):
     trials: dict[int, Trial]  # by seed
     written: str  # a digest of the keys that the user wrote, and of the files that they name
     keys: Any  # every setting that it began with, as JSON
+    maximised: list[bool] | None = None  # for each objective, if there are several
 
 
 class VariantSummary(NamedTuple):

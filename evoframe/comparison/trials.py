@@ -1,5 +1,6 @@
 """Make the runs of a comparison, here or on workers."""
 
+import math
 from collections.abc import Generator
 from dataclasses import replace
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Trial(NamedTuple):
     seconds: float
     stop_reason: str
     curve: list[list[float]]  # evaluations, and the best value by then
+    front: list[list[float]] | None = None  # with several objectives; `best_value` is then its hypervolume
 
 
 def run_trials(
@@ -61,6 +63,7 @@ def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: in
 
 
 def _trial(label: str, plan: Plan, interruption: Interruption) -> Trial | None:
+    plan = replace(plan, archive=None)
     state = new_state(plan)
     try:
         reason = search(plan, state, interruption=interruption)
@@ -70,8 +73,12 @@ def _trial(label: str, plan: Plan, interruption: Interruption) -> Trial | None:
         raise
     if reason == "interrupted":
         return None
-    problem, target, value = plan.problem, plan.stop.target, float(result.best_value)
     violation = 0.0 if result.feasible else _least_violation(plan, state)
+    counters = (result.generations, result.evaluations, result.seconds)
+    if result.front is not None:  # its hypervolume depends on all the other runs
+        front = result.front[np.isfinite(result.front).all(axis=1)].tolist() if result.feasible else []
+        return Trial(math.nan, result.feasible, violation, None, *counters, reason, [], front)
+    problem, target, value = plan.problem, plan.stop.target, float(result.best_value)
     reached = None
     if target is not None:
         reached = result.feasible and (value >= target if problem.maximise[0] else value <= target)
@@ -79,7 +86,6 @@ def _trial(label: str, plan: Plan, interruption: Interruption) -> Trial | None:
     rows = np.unique(np.geomspace(1, len(state.history) or 1, _CURVE_POINTS).round())[: len(state.history)]
     curve = [[row.evaluations, row.best] for row in (state.history[int(number) - 1] for number in rows)]
     curve.append([result.evaluations, value])
-    counters = (result.generations, result.evaluations, result.seconds)
     return Trial(value, result.feasible, violation, reached, *counters, reason, curve)
 
 

@@ -5,9 +5,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from evoframe.comparison.hypervolumes import MOST_OBJECTIVES
 from evoframe.config.loading import overridden
 from evoframe.config.resolving import Config, resolve
 from evoframe.config.settings import Compare
+from evoframe.core.declarations import plain
+from evoframe.core.plain_data import SCALARS
 from evoframe.core.validation import spelling
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong
 
@@ -41,13 +44,13 @@ def resolve_comparison(given: Mapping[str, Any]) -> Comparison:
                 mistakes[Mistake(places[key], f"cannot vary: all variants share one {head}")] = None
         try:
             written = overridden(keys, changes)
-            variants[label] = Variant(
-                label, point, _single_objective(resolve(written, strict=False)), written
-            )
+            variants[label] = Variant(label, point, _rankable(resolve(written, strict=False)), written)
         except SettingsError as error:
             mistakes |= dict.fromkeys(_blamed(mistake, places) for mistake in error.mistakes)
     if mistakes:
         raise SettingsError(*mistakes)
+    if len({variant.config.plan.problem.objectives == 1 for variant in variants.values()}) > 1:
+        raise wrong("compare", "cannot rank problems of one objective beside problems of several")
     seed = next(iter(variants.values())).config.settings.seed
     first = 1 if seed is None else seed
     return Comparison(list(variants.values()), range(first, first + rules.seeds))
@@ -76,8 +79,18 @@ def _combinations(rules: Compare) -> Iterator[tuple[str, dict[str, Any], dict[st
         places |= {key: ("compare", "grid", key) for key in grid}
         for values in itertools.product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
-            words = [name, *(f"{key}={_brief(value)}" for key, value in point.items())]
-            yield ", ".join(filter(None, words)) or "base", point, {**(own or {}), **point}, places
+            shown = _with_names(plain(point))
+            words = [name, *(f"{key}={_brief(value)}" for key, value in shown.items())]
+            yield ", ".join(filter(None, words)) or "base", shown, {**(own or {}), **point}, places
+
+
+def _with_names(value: Any) -> Any:
+    """Python objects by their names, since their addresses change from one session to the next."""
+    if isinstance(value, Mapping):
+        return {key: _with_names(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_names, value))
+    return value if isinstance(value, SCALARS) else getattr(value, "__name__", type(value).__name__)
 
 
 def _brief(value: Any) -> str:
@@ -86,9 +99,11 @@ def _brief(value: Any) -> str:
     return str(value)
 
 
-def _single_objective(config: Config) -> Config:
-    if (count := config.plan.problem.objectives) > 1:
-        raise wrong("problem", f"must have one objective, for runs to be ranked; it has {count}")
+def _rankable(config: Config) -> Config:
+    if (count := config.plan.problem.objectives) > MOST_OBJECTIVES:
+        raise wrong(
+            "problem", f"can have at most {MOST_OBJECTIVES} objectives in a comparison; it has {count}"
+        )
     return config
 
 

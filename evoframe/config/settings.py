@@ -5,9 +5,10 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
-from evoframe.core.declarations import Settings, choose, name_and_parameters
+from evoframe.core.declarations import Settings, choose, name_and_parameters, plain
 from evoframe.core.operators import (
     ConstraintHandling,
     Crossover,
@@ -117,6 +118,16 @@ class Compare(Settings):
     grid: dict[str, Any] | None = Field(
         default=None, description="Dotted keys, each with a list of values; every combination is run."
     )
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _as_lists(cls, grid: Any) -> Any:
+        if not isinstance(grid, Mapping):
+            return grid
+        return {
+            key: plain(list(values)) if isinstance(values, tuple | range | np.ndarray) else values
+            for key, values in grid.items()
+        }
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:

@@ -118,6 +118,11 @@ class State:
         """Those of every island and member."""
         return [deme.population for part in self.parts for deme in part.demes if deme.population]
 
+    @property
+    def archived(self) -> list[Batch]:
+        """The batches of the run's archive, and of its islands'."""
+        return [*self.archive, *(batch for island in self.islands for batch in island.state.archive)]
+
     def unfinished(self) -> list[tuple[Genomes, Floats]]:
         """What has been evaluated of each generation that was cut short."""
         cut = [offspring for part in self.parts if (offspring := part.offspring or part.partial_population)]

@@ -1,8 +1,6 @@
-"""Pictures of a run and of a comparison. Matplotlib is imported only when one is drawn."""
+"""Pictures of a run. Matplotlib is imported only when one is drawn."""
 
-import math
 import os
-import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -20,12 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Panel = Callable[["Axes"], None]
-Curves = dict[str, list[list[list[float]]]]  # by label and run: evaluations, and the best value by then
 
 _INK, _PALE, _ACCENT, _UP, _DOWN = "#1f4e79", "#8fb3d1", "#d7301f", "#f7f4ec", "#b5cde0"
 _PANEL_INCHES = 4.2
-_BAND_POINTS = 400
-_LEGEND_ROWS, _LABEL_LETTERS = 16, 45
 
 
 class Run(NamedTuple):
@@ -35,38 +30,39 @@ class Run(NamedTuple):
     best_genome: Any
     front: Floats | None
     problem: Problem | None
+    value_name: str
+
+
+def has_picture(problem: Problem) -> bool:
+    """Whether its genomes can be drawn, as a tour or as a 2D lattice."""
+    return (
+        getattr(problem, "coordinates", None) is not None or len(getattr(problem, "lattice", None) or ()) == 2
+    )
 
 
 def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
-    columns = {name: np.array([row[name] for row in run.history]) for name in ("best", "mean", "diversity")}
-    name = (run.problem or Problem).value_name
-    first = partial(_convergence, columns, name) if run.front is None else partial(_front, run.front)
+    names = run.history[0] if run.history else ("best", "mean", "diversity")
+    columns = {name: np.array([row[name] for row in run.history]) for name in names}
+    first = (
+        partial(_convergence, columns, run.value_name) if run.front is None else partial(_front, run.front)
+    )
     panels: list[Panel] = [first, partial(_diversity, columns["diversity"])]
-    if run.best_genome is not None:
+    if run.best_genome is not None and run.problem and has_picture(run.problem):
         if (cities := getattr(run.problem, "coordinates", None)) is not None:
             panels.append(partial(_tour, cities[run.best_genome]))
-        elif len(getattr(run.problem, "lattice", None) or ()) == 2:
+        else:
             panels.append(partial(_lattice, run.problem, np.asarray(run.best_genome)))
-    return _figure(panels, _PANEL_INCHES * len(panels), path)
+    return new_figure(panels, len(panels), path)
 
 
-def draw_comparison(curves: Curves, measure: str, path: str | os.PathLike[str] | None) -> "Figure":
-    """The picture widens for each column of the legend."""
-    labels = [textwrap.fill(label, _LABEL_LETTERS) for label in curves]
-    lines = max(label.count("\n") + 1 for label in labels)
-    columns = math.ceil(len(labels) / max(1, _LEGEND_ROWS // lines))
-    width = (1.3 + columns) * _PANEL_INCHES
-    return _figure([partial(_bands, curves, measure, labels, columns)], width, path)
-
-
-def _figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | None) -> "Figure":
-    """With a path, pyplot and the display are left alone."""
+def new_figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | None) -> "Figure":
+    """`width` is in panels. With a path, pyplot and the display are left alone."""
     import_extra("matplotlib", "plot")
     if path is None:
-        from matplotlib.pyplot import figure as new_figure
+        from matplotlib.pyplot import figure as blank
     else:
-        from matplotlib.figure import Figure as new_figure  # type: ignore[assignment]
-    figure = new_figure(figsize=(width, _PANEL_INCHES), layout="constrained")
+        from matplotlib.figure import Figure as blank  # type: ignore[assignment]
+    figure = blank(figsize=(width * _PANEL_INCHES, _PANEL_INCHES), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         axes.spines[["top", "right"]].set_visible(False)
         panel(axes)
@@ -83,18 +79,29 @@ def _convergence(columns: dict[str, Array], measure: str, axes: "Axes") -> None:
     marker = "o" if len(columns["best"]) == 1 else ""
     axes.plot(columns["mean"], color=_PALE, marker=marker, label="population mean")
     axes.plot(columns["best"], color=_INK, marker=marker, label="best so far")
-    axes.set(title="Convergence", xlabel="generation", ylabel=measure, yscale=_scale(columns["best"]))
+    if "member" in columns:
+        _finders(columns["best"], columns["member"], axes)
+    axes.set(title="Convergence", xlabel="generation", ylabel=measure, yscale=value_scale(columns["best"]))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.legend(
         edgecolor="none", framealpha=0.9, loc="upper right" if _falls(columns["best"]) else "lower right"
     )
 
 
+def _finders(best: Floats, members: Array, axes: "Axes") -> None:
+    """A point on each new best, in the colour of the portfolio's member that found it."""
+    is_new = np.append(True, best[1:] != best[:-1]) & np.isfinite(best)
+    for member in np.unique(members[is_new]).tolist():
+        found = np.flatnonzero(is_new & (members == member))
+        colour, marker, label = f"C{1 + member % 9}", "os^Dv"[member % 5], f"found by member {member}"
+        axes.scatter(found, best[found], s=14, color=colour, marker=marker, label=label, zorder=3)
+
+
 def _falls(values: Array) -> bool:
     return len(values) == 0 or bool(values[-1] <= values[0])
 
 
-def _scale(values: Array) -> str:
+def value_scale(values: Array) -> str:
     """Logarithmic for values that close in on zero."""
     values = values[np.isfinite(values)]
     return "log" if len(values) and values.min() > 0 and values.max() / 100 > values.min() else "linear"
@@ -159,27 +166,3 @@ def _lattice(problem: Any, spins: Array, axes: "Axes") -> None:
     )
     axes.set_title(f"{unsatisfied.sum()} of {len(couplings)} bonds unsatisfied")
     axes.set_axis_off()
-
-
-def _bands(variants: Curves, measure: str, labels: list[str], columns: int, axes: "Axes") -> None:
-    """A run that has ended keeps its last value."""
-    lines, medians = [], []
-    for index, runs in enumerate(variants.values()):
-        curves = [np.array(curve, float) for curve in runs]
-        spent = np.linspace(
-            max(curve[0, 0] for curve in curves), max(curve[-1, 0] for curve in curves), _BAND_POINTS
-        )
-        values = [curve[curve[:, 0].searchsorted(spent, "right") - 1, 1] for curve in curves]
-        low, median, high = np.percentile(values, [25, 50, 75], axis=0)
-        lines += axes.plot(
-            spent, median, color=f"C{index % 10}", linestyle=("-", "--", ":", "-.")[index // 10 % 4]
-        )
-        axes.fill_between(spent, low, high, color=f"C{index % 10}", alpha=0.2, linewidth=0)
-        medians.append(median)
-    axes.set(xlabel="evaluations", ylabel=f"best {measure}", yscale=_scale(np.concatenate(medians)))
-    axes.set_title("Median and interquartile range over seeds")
-    legend = axes.figure.legend(
-        lines, [" "] * len(lines), ncols=columns, frameon=False, loc="outside right upper"
-    )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)  # a label is plain text, even with $ or a leading _

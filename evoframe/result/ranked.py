@@ -1,7 +1,7 @@
 """The genomes of a population or an archive, as a result shows them."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -34,9 +34,9 @@ class RankedGenomes:
         (5, [1, 1, 1, 1], [4.0, 3.0, 3.0, 3.0, 3.0])
     """
 
-    def __init__(self, problem: Problem, rank: Callable[[], Batch]) -> None:
+    def __init__(self, space: Space, objectives: int, rank: Callable[[], Batch]) -> None:
         # A callback gets a result in every generation, so nothing is sorted or decoded until it is read.
-        self._space, self._objectives, self._rank = problem.space, problem.objectives, rank
+        self._space, self._objectives, self._rank = space, objectives, rank
 
     @cached_property
     def _batch(self) -> Batch:
@@ -71,20 +71,34 @@ class RankedGenomes:
         return {"_batch": self._batch, "_objectives": self._objectives, **genomes}
 
 
+def in_pieces(ranked: RankedGenomes, rows: int) -> Iterator[RankedGenomes]:
+    """So that they need not be decoded all at once. There is at least one piece."""
+    for start in range(0, max(1, len(ranked)), rows):
+        take = partial(ranked._batch.take, np.arange(start, min(start + rows, len(ranked))))
+        yield RankedGenomes(ranked._space, ranked._objectives, take)
+
+
+def extra_names(ranked: RankedGenomes) -> list[str]:
+    return list(dict.fromkeys(name for entry in ranked._batch.extras or () for name in entry))
+
+
 def population_of(plan: Plan, state: State) -> RankedGenomes:
     """The members of all islands and recipes. Until there are any, what has been evaluated."""
     groups = [group[:2] for group in state.populations] or state.unfinished()
     copies = [Batch(genomes.copy(), outcomes.copy()) for genomes, outcomes in groups]  # the run reuses them
     tables = [part.extras for part in state.parts if part.extras]
-    return RankedGenomes(plan.problem, partial(_ranked_population, plan.problem, copies, tables))
+    problem = plan.problem
+    return RankedGenomes(
+        problem.space, problem.objectives, partial(_ranked_population, problem, copies, tables)
+    )
 
 
 def archive_of(plan: Plan, state: State) -> RankedGenomes | None:
     if plan.archive is None:
         return None
-    batches = [*state.archive, *(batch for island in state.islands for batch in island.state.archive)]
-    batches += [with_extras(plan.problem, state, *group) for group in state.unfinished()]
-    return RankedGenomes(plan.problem, partial(_ranked_archive, plan.problem, batches, plan.archive_size))
+    batches = state.archived + [with_extras(plan.problem, state, *group) for group in state.unfinished()]
+    rank = partial(_ranked_archive, plan.problem, batches, plan.archive_size)
+    return RankedGenomes(plan.problem.space, plan.problem.objectives, rank)
 
 
 def _ranked_population(problem: Problem, batches: list[Batch], tables: list[Table]) -> Batch:

@@ -1,37 +1,79 @@
 """What a run hands back."""
 
+import dataclasses
 import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.context import Best
 from evoframe.core.outcomes import stacked
+from evoframe.core.plain_data import SEQUENCES, copied
 from evoframe.core.problem import Problem
 from evoframe.engine.bookkeeping import leader, rank_key
 from evoframe.engine.extras import extras_of
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, State
-from evoframe.errors import InputError
+from evoframe.errors import InputError, short_repr
 from evoframe.operators.ranking import pareto_front
-from evoframe.plotting.pictures import Run, draw_run
+from evoframe.plotting.pictures import Run, draw_run, has_picture
+from evoframe.result.display import as_text, html_table, labelled_lines, printable
 from evoframe.result.ranked import RankedGenomes, archive_of, population_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """A run's outcome. Values are in the problem's own sign and units, genomes as the objective sees them.
+class _About(NamedTuple):
+    """What it takes to show a result."""
 
-    With several objectives, `front` holds the values of the Pareto front and `front_genomes` its genomes,
-    and `best_value` and `best_genome` are its most balanced member. They are None if nothing was evaluated.
+    value_name: str
+    reading: str
+    has_constraints: bool
+    history_columns: tuple[str, ...]
+    drawn_problem: Problem | None  # only a built-in one whose genomes have a picture
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A run's outcome. It prints as a summary, can be pickled, and does not change if the run goes on.
+
+    Values are in the problem's own sign and units, and genomes are as the objective sees them.
+
+    Attributes:
+        best_value: The best value found; None if nothing was evaluated. With several objectives, the values
+            of the front's most balanced member.
+        best_genome: The genome that has it.
+        feasible: Whether that genome meets the constraints. If not, it is the one that breaks them least.
+        extras: Its side outputs, from `Evaluation`.
+        details: What a built-in problem has to say of it, such as the energy per spin.
+        front: With several objectives, the values of the Pareto front, in order of the first.
+        front_genomes: Their genomes.
+        population: The last population, of all islands and portfolio members together. It has `genomes`,
+            `values`, `feasible` and `extras`, best first.
+        archive: With the `archive` key, the best distinct genomes ever evaluated, in the same form.
+        generations: The finished ones, after the first population.
+        evaluations: How many genomes were evaluated.
+        seconds: Of search, without imports, reading files or compiling.
+        stop_reason: The `stop` rule that was met, "callback" or "interrupted"; None while the run goes on.
+        seed: The one that repeats the run.
+        restarts: How often a population was drawn anew.
+        failures: Evaluations that `on_error` ranked last.
+
+    Example:
+        >>> import evoframe as ef
+        >>> result = ef.maximize(sum, ef.Binary(5), stop={"target": 5}, seed=1)
+        >>> result.best_value, result.best_genome.tolist(), result.stop_reason
+        (5.0, [1, 1, 1, 1, 1], 'target')
+        >>> print(result)  # doctest: +ELLIPSIS
+        best value   5
+        best genome  1 1 1 1 1
+        ...
     """
 
     best_value: Any
@@ -46,42 +88,89 @@ class Result:
     failures: int
     details: dict[str, Any]
     extras: dict[str, Any]
-    front: Floats | None = field(repr=False)
-    front_genomes: Any = field(repr=False)
-    population: RankedGenomes = field(repr=False)
-    archive: RankedGenomes | None = field(repr=False)
-    _problem: Problem | None = field(repr=False)  # to draw; the user's code would make a result unpicklable
-    _state: State = field(repr=False)
-    _generations_seen: int = field(repr=False)
-    _columns: tuple[str, ...] = field(repr=False)
+    front: Floats | None
+    front_genomes: Any
+    population: RankedGenomes
+    archive: RankedGenomes | None
+    _about: _About
+    _history: list[HistoryRow]  # the run's own list, which only grows
+    _rows: int  # of it
 
     @property
     def history(self) -> list[dict[str, float]]:
-        """A row for each generation: generation, evaluations, best, mean and diversity."""
-        return [
-            dict(zip(self._columns, row, strict=False))
-            for row in self._state.history[: self._generations_seen]
-        ]
+        """A row for each generation: generation, evaluations, best, mean and diversity.
+
+        With a portfolio, `member` is the index of the recipe that found `best`.
+        """
+        columns = self._about.history_columns
+        return [dict(zip(columns, row, strict=False)) for row in self._history[: self._rows]]
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw convergence or the front, diversity, and any tour or 2D lattice; into a file, if given."""
-        return draw_run(Run(self.history, self.best_genome, self.front, self._problem), path)
+        """Draw convergence or the front, diversity, and any tour or 2D lattice.
+
+        Args:
+            path: A .png, .svg or .pdf file to write. Without one, the figure is pyplot's, to be shown.
+        """
+        about = self._about
+        return draw_run(
+            Run(self.history, self.best_genome, self.front, about.drawn_problem, about.value_name), path
+        )
 
     def to_json(self) -> str:
-        """One strict JSON object: every field but the history, with the details among them."""
+        """One strict JSON object: every field but the history and the population, and the details."""
         fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        del fields["population"], fields["archive"], fields["details"]
         if self.front is None:
             del fields["front"], fields["front_genomes"]
         if not self.extras:
             del fields["extras"]
-        del fields["population"], fields["archive"]
-        details = fields.pop("details")
-        return json.dumps(strict(fields | details), allow_nan=False)
+        if self.archive is not None:
+            parts = ("values", "genomes", "feasible", *["extras"] * any(self.archive.extras))
+            fields["archive"] = {part: getattr(self.archive, part) for part in parts}
+        return json.dumps(strict(fields | self.details), allow_nan=False)
+
+    def __repr__(self) -> str:
+        names = ["best_value", "best_genome", *["extras"] * bool(self.extras), "feasible"]
+        names += ["generations", "evaluations", "stop_reason", "seed"]
+        return f"Result({', '.join(f'{name}={short_repr(getattr(self, name))}' for name in names)})"
+
+    def __str__(self) -> str:
+        return labelled_lines(summary(self))
+
+    def _repr_html_(self) -> str:
+        return html_table(summary(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return kept | {"_history": self._history[: self._rows]}
 
 
-def history_columns(plan: Plan) -> tuple[str, ...]:
+def summary(result: Result, more: str = "{} in all") -> list[tuple[str, str]]:
+    """Labels and texts. `more` tells how many items there are of which only some are shown."""
+    about = result._about
+    rows: list[tuple[str, Any]] = [(f"best {about.value_name}", result.best_value)]
+    rows += [(key.replace("_", " "), value) for key, value in result.details.items()]
+    if result.best_genome is not None and (about.has_constraints or not result.feasible):
+        rows.append(("feasible", "yes" if result.feasible else "no: this is the least violating genome"))
+    if result.front is not None:
+        rows.append(("Pareto front", f"its most balanced point is shown ({more.format(len(result.front))})"))
+    rows += [("best genome", result.best_genome), *result.extras.items()]
+    if result.archive is not None:
+        rows.append(("archive", f"{len(result.archive)} distinct genomes"))
+    restarts = f", {result.restarts} restarts" if result.restarts else ""
+    spent = f"{result.evaluations} evaluations, {result.seconds:.2f} s"
+    rows.append(("search", f"{result.generations} generations{restarts}, {spent}"))
+    if result.failures:
+        rows.append(("failures", f"{result.failures} evaluations failed, and were ranked last"))
+    texts = [(as_text(label), as_text(value, more)) for label, value in rows]
+    if about.reading:
+        texts.append(("file", printable(about.reading)))
+    return [*texts, ("stopped by", result.stop_reason or "nothing yet"), ("seed", str(result.seed))]
+
+
+def history_columns(recipes: int) -> tuple[str, ...]:
     """Only a portfolio's history says which member found the best."""
-    return HistoryRow._fields if len(plan.recipes) > 1 else HistoryRow._fields[:-1]
+    return HistoryRow._fields if recipes > 1 else HistoryRow._fields[:-1]
 
 
 def summarise(plan: Plan, state: State, reason: str | None) -> Result:
@@ -114,18 +203,26 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         restarts=state.restarts,
         failures=state.failures,
         details=problem.details(best.genome, value) if best else {},
-        extras=extras_of(state, best.genome[None], best.outcome[None, : problem.objectives])[0]
-        if best
-        else {},
+        extras=_extras(plan, state, best) if best else {},
         front=front,
         front_genomes=front_genomes,
         population=population_of(plan, state),
         archive=archive_of(plan, state),
-        _problem=None if problem.runs_user_code else problem,
-        _state=state,
-        _generations_seen=len(state.history),
-        _columns=history_columns(plan),
+        _about=_About(
+            problem.value_name,
+            problem.reading,
+            best is not None and len(best.outcome) > problem.objectives,
+            history_columns(len(plan.recipes)),
+            problem if not problem.runs_user_code and has_picture(problem) else None,
+        ),
+        _history=state.history,
+        _rows=len(state.history),
     )
+
+
+def _extras(plan: Plan, state: State, best: Best) -> dict[str, Any]:
+    (entry,) = extras_of(state, best.genome[None], best.outcome[None, : plan.problem.objectives])
+    return {name: copied(value) for name, value in entry.items()}
 
 
 def best_so_far(plan: Plan, state: State) -> Best | None:
@@ -156,12 +253,14 @@ def _most_balanced(costs: Floats) -> int:
 
 def strict(value: Any) -> Any:
     """JSON has no infinity and no NaN, and knows few types."""
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.floating):
+        value = float(value)
+    if isinstance(value, np.ndarray | np.generic) and not isinstance(value, np.complexfloating):
         return value.tolist() if value.dtype.kind in "iub" else strict(value.tolist())
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, SEQUENCES):
         return [strict(item) for item in value]
     return value if value is None or isinstance(value, int | str) else str(value)

@@ -83,9 +83,7 @@ def require_fit(state: State, plan: Plan, folder: Path) -> None:
     mismatch = f"the checkpoint in {folder} does not belong to this problem"
     if len(state.islands) != (plan.islands.count if plan.islands else 0):
         raise InputError(f"{mismatch}: it has {len(state.islands)} islands")
-    for batch in (
-        batch for each in (state, *(island.state for island in state.islands)) for batch in each.archive
-    ):
+    for batch in state.archived:
         _require_genomes_fit(batch, problem, mismatch)
     for part in state.parts:
         if len(part.demes) != len(plan.recipes):

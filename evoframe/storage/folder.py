@@ -2,9 +2,11 @@
 
 import json
 import math
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,9 @@ import yaml
 from evoframe.config.resolving import Config
 from evoframe.config.settings import SWITCHES
 from evoframe.engine.state import State
-from evoframe.errors import InputError, RunError
+from evoframe.errors import InputError, RunError, short_repr
 from evoframe.io.writing import locked, replacing, write_text
+from evoframe.result.ranked import RankedGenomes
 from evoframe.result.result import history_columns, summarise
 from evoframe.storage.checkpoint import (
     CHECKPOINT,
@@ -27,19 +30,32 @@ from evoframe.storage.checkpoint import (
 )
 from evoframe.storage.formats import FORMAT
 from evoframe.storage.saved_keys import readable, saved_keys
+from evoframe.storage.side_outputs import warn_of_unsaved
+from evoframe.storage.spreadsheets import archive_csv
 
 CONFIG, HISTORY, RESULT, COMPARISON = "config.yaml", "history.csv", "result.json", "comparison.json"
+ARCHIVE = "archive.csv"
 _DEFAULT_SECONDS = 60.0
 _DEFAULT_SHARE = 0.01  # of the time, at most, on saving
 
 
+def absolute_path(name: str, given: object) -> Path:
+    """The path that an argument names now, since an objective may change the working folder."""
+    if not isinstance(given, str | os.PathLike) or given == "":
+        raise InputError(f"{name} must be a path, got {short_repr(given)}")
+    try:
+        return Path(given).expanduser().absolute()
+    except RuntimeError as error:
+        raise InputError(f"{name} begins with an unknown home folder, got {short_repr(given)}") from error
+
+
 @contextmanager
-def new_folder(path: Path) -> Iterator[None]:
+def new_folder(path: Path, has_archive: bool) -> Iterator[None]:
     """Hold a folder in which a run would overwrite nothing."""
     with locked(path):
         if has_checkpoint(path):
             raise InputError(f"{path} already holds a run; resume it, or choose another folder")
-        for name in (CONFIG, HISTORY, RESULT, COMPARISON, CHECKPOINT, PREVIOUS):
+        for name in (CONFIG, HISTORY, RESULT, COMPARISON, CHECKPOINT, PREVIOUS, *[ARCHIVE] * has_archive):
             if (path / name).exists():
                 raise InputError(f"{path} already holds a {name}; choose another folder")
         yield
@@ -62,9 +78,11 @@ class Recorder:
         self._path, self._plan, self._keys = path, config.plan, saved_keys(config)
         rule = config.settings.checkpoint
         self._seconds, self._generations = (rule.seconds, rule.generations) if rule else (None, None)
-        self._columns = history_columns(config.plan)
+        self._columns = history_columns(len(config.plan.recipes))
         self._lines = [",".join(self._columns).encode() + b"\n"]  # so that each row is formatted once
         self._rows = 0
+        self._unsaved_extras: set[str] = set()
+        self._has_seen_extras = False
         self.has_failed = False
         self._plan_next(state, cost=0.0)
         if not has_checkpoint(path):
@@ -73,6 +91,9 @@ class Recorder:
 
     def keep(self, state: State) -> None:
         """Save, if it is time to."""
+        if not self._has_seen_extras and (state.extras or (state.islands and state.parts[0].extras)):
+            self._has_seen_extras = True
+            warn_of_unsaved(state, self._unsaved_extras)  # now, rather than after a long run
         if len(state.history) > self._due_generation or time.monotonic() >= self._due_time:
             self.save(state, None)
 
@@ -82,15 +103,18 @@ class Recorder:
         try:
             write_checkpoint(self._path, Saved(self._keys, state))
             about = {"stop_reason": reason, "format": FORMAT, "versions": versions()}
-            self._write_reports(state, json.loads(result.to_json()) | about)
+            self._write_reports(
+                state, json.loads(replace(result, archive=None).to_json()) | about, result.archive
+            )
         except RunError as error:
             self.has_failed = True
             best = "" if result.best_value is None else f" The best value so far is {result.best_value}."
             kept = " The last good checkpoint is kept." if has_checkpoint(self._path) else ""
             raise RunError(f"{error}.{best}{kept}") from error
+        warn_of_unsaved(state, self._unsaved_extras)
         self._plan_next(state, time.monotonic() - began)
 
-    def _write_reports(self, state: State, report: dict[str, Any]) -> None:
+    def _write_reports(self, state: State, report: dict[str, Any], archive: RankedGenomes | None) -> None:
         if rows := state.history[self._rows :]:
             # As JSON, since Python would spend a few percent of a quick run on printing floats.
             table = [row[: len(self._columns)] for row in rows]
@@ -100,6 +124,10 @@ class Recorder:
             with replacing(self._path / HISTORY) as file:
                 file.writelines(self._lines)
             write_text(self._path / RESULT, json.dumps(report) + "\n")
+            if archive is not None:
+                with replacing(self._path / ARCHIVE) as file:
+                    pieces = archive_csv(archive, self._plan.problem.space.genes)
+                    file.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
         except RunError as error:
             # Windows cannot replace a file that is open in a spreadsheet; the next checkpoint catches up.
             if report["stop_reason"] or not isinstance(error.__cause__, PermissionError):

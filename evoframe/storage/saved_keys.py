@@ -28,7 +28,7 @@ _MOST_SHOWN = 50_000  # values; writing YAML is slow
 
 def saved_keys(config: Config) -> dict[str, Any]:
     """Every key, whatever later defaults may be. Those that belong to this machine are left out."""
-    keys: dict[str, Any] = _as_data(config.settings) | {"seed": config.plan.seed}
+    keys: dict[str, Any] = as_data(config.settings) | {"seed": config.plan.seed}
     if config.settings.portfolio:
         keys = {key: value for key, value in keys.items() if key not in RECIPE_KEYS}
     if keys["threads"] == usable_cores():
@@ -38,18 +38,19 @@ def saved_keys(config: Config) -> dict[str, Any]:
     return keys
 
 
-def _as_data(value: Any) -> Any:
+def as_data(value: Any) -> Any:
+    """Settings as plain data, with records in place of files, code and other objects."""
     if isinstance(value, Declared):
         if is_built_in(type(value)) and not hasattr(value, "name"):  # an adapter around the user's code
             own = dict(value)
-            return _as_data({"name": own["code"], **own["keywords"]})
-        return _as_data({"name": value.known_as(), **dict(value)})
+            return as_data({"name": own["code"], **own["keywords"]})
+        return as_data({"name": value.known_as(), **dict(value)})
     if isinstance(value, Settings) or type(value) is dict:
-        items = {_as_data(key): _as_data(item) for key, item in dict(value).items()}
+        items = {as_data(key): as_data(item) for key, item in dict(value).items()}
         has_odd_keys = any(next(_found(key, Unsaved), None) for key in items)
         return Unsaved("dict") if has_odd_keys else items
     if type(value) in (list, tuple):
-        return type(value)(map(_as_data, value))
+        return type(value)(map(as_data, value))
     if isinstance(value, UserCode):
         return _named_code(value.reference) if value.reference else Unsaved(str(value))
     if isinstance(value, Path):
@@ -57,7 +58,7 @@ def _as_data(value: Any) -> Any:
     if isinstance(value, np.generic) and value.dtype.kind in "biufU":
         return value.item()
     if isinstance(value, np.ndarray):
-        return value if value.dtype.kind in "biufU" else _as_data(value.tolist())
+        return value if value.dtype.kind in "biufU" else as_data(value.tolist())
     return value if type(value) in (type(None), bool, int, float, str) else Unsaved(type(value).__name__)
 
 
@@ -94,7 +95,7 @@ def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     for path, file in _found(saved, InstanceFile):
         # Before it is read, since a changed file may not even load.
         if path[0] not in changed and Path(file.path).is_file():
-            _require_same(file, _as_data(Path(file.path)), path)
+            _require_same(file, as_data(Path(file.path)), path)
     for path, code in _found(saved, NamedCode):
         if code.folder and not any(".".join(map(str, path)).startswith(key) for key in changes):
             with suppress(InputError), relative_to(Path(code.folder)):  # `resolve` reports it, with its key
@@ -211,6 +212,22 @@ def portable(keys: Any) -> Any:
 def file_contents(saved: dict[str, Any]) -> list[str]:
     """A digest of each instance file and each piece of code."""
     return [portable(source) for _, source in _found(saved, InstanceFile | NamedCode)]
+
+
+def python_objects(saved: dict[str, Any]) -> list[str]:
+    """The name of each object that was given in Python, which is all that a folder knows of it."""
+    return [unsaved.description for _, unsaved in _found(saved, Unsaved)]
+
+
+def with_objects_of(given: Any, saved: Any) -> Any:
+    """Saved keys with their Python objects, taken from the same places among the `given` ones."""
+    if isinstance(saved, Unsaved):
+        return given
+    if isinstance(saved, dict) and isinstance(given, dict):
+        return {key: with_objects_of(given.get(key), item) for key, item in saved.items()}
+    if type(saved) in (list, tuple) and isinstance(given, list | tuple) and len(given) == len(saved):
+        return type(saved)(map(with_objects_of, given, saved))
+    return saved
 
 
 def with_sources_of(saved: dict[str, Any], portable_keys: dict[str, Any]) -> dict[str, Any]:

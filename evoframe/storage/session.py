@@ -1,7 +1,7 @@
 """One stretch of a run: from its start or its checkpoint, to its end or an interruption."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from evoframe.result.result import Result, summarise
 from evoframe.storage.checkpoint import read_checkpoint, require_fit
 from evoframe.storage.folder import Recorder, new_folder, used_folder
 from evoframe.storage.saved_keys import restored
+from evoframe.storage.side_outputs import note_unsaved
 
 
 class Session(NamedTuple):
@@ -26,15 +27,22 @@ class Session(NamedTuple):
     state: State
     folder: Path | None
 
-    def run(self, observers: Sequence[Observer]) -> Result:
+    def run(self, observers: Sequence[Observer] = (), watch: Callable[[State], None] | None = None) -> Result:
+        """`observers` see each finished generation, and `watch` every advance within one too."""
         plan, state = self.config.plan, self.state
         if self.folder is None:
-            return summarise(plan, state, search(plan, state, observers))
+            return summarise(plan, state, search(plan, state, observers, watch or (lambda _: None)))
         plan = replace(plan, is_kept=True)
         with Interruption().listening() as interruption:  # which covers the last save, too
             recorder = Recorder(self.folder, self.config, state)
+
+            def keep(state: State) -> None:
+                recorder.keep(state)
+                if watch:
+                    watch(state)
+
             try:
-                reason = search(plan, state, observers, recorder.keep, interruption)
+                reason = search(plan, state, observers, keep, interruption)
             except MemoryError:  # it may have struck in the middle of a change to the state
                 raise
             except Exception as error:
@@ -58,13 +66,14 @@ def _save_after(error: Exception, recorder: Recorder, session: Session) -> None:
 def begun(config: Config, folder: Path | None) -> Iterator[Session]:
     if config.settings.compare:
         raise InputError(
-            "this config has a `compare` key; give it to `evoframe compare`, or set compare=none"
+            "this config has a `compare` key; give it to `evoframe compare` or ef.compare, or set "
+"compare=none"
         )
     if folder is None:
         yield Session(config, new_state(config.plan), None)
         return
     _check_attributes(config)
-    with new_folder(folder):
+    with new_folder(folder, config.plan.archive is not None):
         yield Session(config, new_state(config.plan), folder)
 
 
@@ -76,6 +85,7 @@ def resumed(folder: Path, changes: Mapping[str, Any]) -> Iterator[Session]:
         require_fit(state, config.plan, folder)
         _check_attributes(config)
         _drop_unsaved_attributes(state)
+        note_unsaved(state)
         yield Session(config, state, folder)
 
 

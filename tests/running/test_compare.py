@@ -6,12 +6,15 @@ import math
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import evoframe as ef
+from evoframe.api.comparing import compare as ef_compare
+from evoframe.comparison.report import ComparisonResult
 from evoframe.comparison.summaries import Entry, summaries
 from evoframe.comparison.trials import Trial
-from tests.running.support import ONEMAX, cli, later_release, saved_without, write
+from tests.running.support import ONEMAX, cli, later_release, saved_without, sphere, write
 
 BASE = {"problem": ONEMAX, "population": 10, "stop": {"generations": 6, "target": 44}}
 SCHEMES = {"wheel": {"selection": "roulette"}, "duel": {"selection": "tournament", "selection.size": 4}}
@@ -159,7 +162,8 @@ def test_labels_stay_text_and_steer_no_path(tmp_path, capfd):
         ("compare:\n  grid: {seed: [1, 2]}", "cannot vary"),
         ("compare:\n  grid: {population: [5, 5]}", "both labelled"),
         ("compare:\n  variants: {a: rank}", "must be a mapping of the keys to change"),
-        ("compare:\n  variants: {a: {problem: zdt1}}", "must have one objective"),
+        ("compare:\n  variants: {a: {problem: zdt1}, b: }", "one objective beside problems of several"),
+        ("compare:\n  variants: {a: {problem: {name: dtlz2, objectives: 32, size: 40}}}", "at most 31 objectives"),
         ("populaton: 5\ncompare:\n  variants: {a: , b: }", ":2: populaton is not a known key"),
         ("seed: 1", "compare must be a mapping"),
     ],
@@ -200,3 +204,89 @@ def test_runs_that_reach_the_target_are_ranked_by_their_effort():
     )
     assert (quick.successes, quick.seconds_to_target, quick.p_value) == (3, 2, None)
     assert (slow.successes, slow.seconds_to_target) == (1, math.inf)
+
+
+def test_python_gives_what_the_command_does(tmp_path, capfd):
+    rules, base = {"seeds": 2, "variants": SCHEMES}, BASE | {"stop": {"generations": 6}}
+    table = compare(capfd, tmp_path, rules, base)[1]
+    ranking = ef_compare(base, compare=rules)
+    assert f"{ranking}\n" == table
+    assert [run["best_value"] for run in ranking.runs] == [
+        float(row["best_value"]) for row in rows_in(tmp_path)
+    ]
+    assert ranking.rows[1]["median"] == np.mean([run["best_value"] for run in ranking.runs[2:]])
+    assert ranking.complete
+    assert ef_compare(tmp_path / "compare.yaml", tmp_path / "out").rows == ranking.rows
+    assert len(ranking.plot(tmp_path / "plot.png").axes[0].lines) == 2
+
+
+def test_labels_are_escaped_in_a_notebook():
+    page = ef_compare(BASE, compare={"seeds": 1, "variants": {"<b>&": None}})._repr_html_()
+    assert "&lt;b&gt;&amp;" in page and "<b>" not in page
+
+
+def test_a_folder_knows_python_objects_by_name_and_settings_by_value(tmp_path, monkeypatch):
+    def attempt(objective=sphere, high=1.0, seeds=1, start=0.5):
+        problem = {"name": "custom", "objective": objective, "genome": ef.Real(0, high)}
+        keys = {"initial": np.array([[start]]), "stop": {"generations": 1}}
+        rules = {"seeds": seeds, "grid": {"population": range(4, 6)}}
+        return ef_compare({"problem": problem, **keys}, tmp_path, compare=rules)
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr("evoframe.comparison.entries.saved_keys", saved_without(["cache"]))
+        attempt()
+    assert len(attempt(seeds=2).runs) == 4
+    for change in {"high": 2.0}, {"start": 0.25}, {"objective": sum}:
+        with pytest.raises(ValueError, match="other settings, code or data"):
+            attempt(seeds=2, **change)
+
+
+def test_two_lambdas_are_two_problems():
+    problem = {"name": "custom", "genome": ef.Real(0, 1)}
+    variants = {
+        "low": {"problem.objective": lambda x: x[0]},
+        "high": {"problem.objective": lambda x: x[0] + 9},
+    }
+    rules = {"seeds": 2, "variants": variants, "grid": {"population": [4, 5]}}
+    rows = ef_compare({"problem": problem, "stop": {"generations": 0}}, compare=rules).rows
+    assert [sum(row["p"] is None for row in pair) for pair in (rows[:2], rows[2:])] == [1, 1]
+
+
+def fronts(label, maximised, *runs):
+    trials = [Trial(math.nan, bool(front), 0 if front else 1, None, 1, 1, 0, "", [], front) for front in runs]
+    return Entry(label, {}, label, "problem", "hypervolume", True, dict(enumerate(trials)), "", {}, maximised)
+
+
+def test_hypervolumes_are_areas_from_one_point_for_all_runs():
+    senses = [False, True]
+    result = ComparisonResult(
+        [fronts("a", senses, [[0, 10], [5, 20]], []), fronts("b", senses, [[10, 0]])], 3
+    )
+    assert [point.tolist() for point in result.reference_points.values()] == [[11, -2], [11, -2]]
+    assert [run["best_value"] for run in result.runs] == [11 * 12 + 6 * 10, 0, 1 * 2]
+    assert "measured from (11, -2)" in str(result)
+
+
+def test_many_objectives_of_unlike_scales_are_estimated_closely():
+    scales = 10.0 ** np.arange(8)
+    result = ComparisonResult([fronts("a", [False] * 8, [[0.0] * 8], [scales.tolist()])], 2)
+    assert [run["best_value"] for run in result.runs] == pytest.approx(
+        [np.prod(1.1 * scales), np.prod(0.1 * scales)], rel=0.05
+    )
+
+
+def test_several_objectives_are_ranked_kept_and_drawn(tmp_path, capfd):
+    base = {"problem": "zdt1", "population": 12}
+    rules = {"seeds": 2, "grid": {"stop.generations": [0, 30]}}
+    compare(capfd, tmp_path, rules | {"seeds": 1}, base)
+    assert "median hypervolume" in compare(capfd, tmp_path, rules, base)[1]
+    ranking = ef_compare(base, compare=rules)
+    assert ranking.rows[1]["p"] is None and ranking.rows[1]["median"] > ranking.rows[0]["best"]
+    assert [float(row["best_value"]) for row in rows_in(tmp_path)] == [
+        run["best_value"] for run in ranking.runs
+    ]
+    front = ef.run(base, stop={"generations": 30}, seed=2).front
+    right, top = ranking.reference_points["stop.generations=30"]
+    staircase = np.diff([*front[:, 0], right]) @ (top - front[:, 1])
+    assert ranking.runs[-1]["best_value"] == pytest.approx(staircase)
+    assert cli(capfd, "plot", tmp_path / "out")[0] == 0

@@ -8,7 +8,7 @@ import pytest
 import evoframe as ef
 from evoframe.comparison.summaries import Entry, curves
 from evoframe.comparison.trials import Trial
-from evoframe.plotting.pictures import draw_comparison
+from evoframe.plotting.comparisons import draw_comparison
 from tests.running.support import BOX, GLASS, ONEMAX, cli, sphere, write
 
 pytest.importorskip("matplotlib").use("agg")
@@ -71,3 +71,24 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ValueError, match=r"pip install.*\[plot\]"):
         ef.run({"problem": ONEMAX}, **KEYS).plot()
+
+
+def test_each_new_best_has_the_mark_of_the_member_that_found_it(tmp_path, capfd):
+    members = [{"selection": "tournament"}, {"selection": "rank"}]
+    keys = KEYS | {"portfolio": members, "turns": "together", "stop": {"generations": 30}}
+    result = ef.run({"problem": ONEMAX}, out=tmp_path, **keys)
+    marks = result.plot(tmp_path / "members.png").axes[0].collections
+    drawn = {
+        best: (generation, each.get_label()) for each in marks for generation, best in each.get_offsets()
+    }
+    firsts = {
+        row["best"]: (row["generation"], f"found by member {row['member']}") for row in result.history[::-1]
+    }
+    assert (drawn, len(marks)) == (firsts, 2)
+    assert (
+        (tmp_path / "history.csv")
+        .read_text()
+        .startswith("generation,evaluations,best,mean,diversity,member\n")
+    )
+    assert cli(capfd, "plot", tmp_path)[0] == 0
+    assert (tmp_path / "plot.png").read_bytes() == (tmp_path / "members.png").read_bytes()

@@ -1,0 +1,52 @@
+"""A comparison in one call."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Unpack
+
+from evoframe.api.keywords import CompareKeys, Folder
+from evoframe.api.progress import announcing_compiles, counting_runs, require_switch
+from evoframe.comparison import comparing
+from evoframe.comparison.report import ComparisonResult
+from evoframe.comparison.variants import resolve_comparison
+from evoframe.config.loading import Source, load
+from evoframe.storage.folder import absolute_path
+
+
+def compare(
+    config: Source, out: Folder | None = None, *, progress: bool = False, **settings: Unpack[CompareKeys]
+) -> ComparisonResult:
+    """Run the variants of a config over several seeds and rank them, as `evoframe compare` does.
+
+    Several objectives are ranked by hypervolume. Ctrl-C ends it with the runs that have finished.
+
+    Args:
+        config: The path of a YAML file, a mapping with the same keys, or a problem alone. Its `compare` key
+            holds the number of `seeds`, and `variants` or a `grid`.
+        out: A folder in which to keep the runs. Repeat the call to go on, or to add seeds and variants.
+        progress: Whether to show a bar of the finished runs.
+        **settings: Top-level keys, which replace those of the config: `compare`, and those of `run`.
+            With `workers`, whole runs go to the workers.
+
+    Returns:
+        An object that prints as the table. It has the table's `rows`, the `runs`, and `plot()`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> base = {"problem": {"name": "onemax", "size": 100}, "stop": {"generations": 10}}
+        >>> ranking = ef.compare(base, compare={"seeds": 3, "grid": {"population": [4, 100]}})
+        >>> [row["variant"] for row in ranking.rows if row["p"] is None]  # the leader
+        ['population=100']
+    """
+    require_switch(progress)
+    folder = None if out is None else absolute_path("out", out)
+    with announcing_compiles(progress):
+        return compared(config, settings, folder, progress)
+
+
+def compared(
+    config: Source, overrides: Mapping[str, Any], folder: Path | None, has_bar: bool
+) -> ComparisonResult:
+    comparison, given = load(config, overrides, lambda given: (resolve_comparison(given), given))
+    with counting_runs(has_bar) as notify:
+        return comparing.compare(comparison, given, folder, notify)
