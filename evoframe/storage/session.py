@@ -67,7 +67,7 @@ def begun(config: Config, folder: Path | None) -> Iterator[Session]:
     if config.settings.compare:
         raise InputError(
             "this config has a `compare` key; give it to `evoframe compare` or ef.compare, or set "
-"compare=none"
+            "compare=none"
         )
     if folder is None:
         yield Session(config, new_state(config.plan), None)

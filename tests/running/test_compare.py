@@ -163,7 +163,10 @@ def test_labels_stay_text_and_steer_no_path(tmp_path, capfd):
         ("compare:\n  grid: {population: [5, 5]}", "both labelled"),
         ("compare:\n  variants: {a: rank}", "must be a mapping of the keys to change"),
         ("compare:\n  variants: {a: {problem: zdt1}, b: }", "one objective beside problems of several"),
-        ("compare:\n  variants: {a: {problem: {name: dtlz2, objectives: 32, size: 40}}}", "at most 31 objectives"),
+        (
+            "compare:\n  variants: {a: {problem: {name: dtlz2, objectives: 32, size: 40}}}",
+            "at most 31 objectives",
+        ),
         ("populaton: 5\ncompare:\n  variants: {a: , b: }", ":2: populaton is not a known key"),
         ("seed: 1", "compare must be a mapping"),
     ],
