@@ -5,6 +5,7 @@ import re
 _LOOKALIKES = {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NO-BREAK SPACE}": " ", "\u200b": ""}
 # Only after a gap, so that 1.#INF is no number with a comment; and never a spreadsheet's #N/A or #DIV/0!.
 HASH = r'#(?<![^\s,;"]#)(?!N/A|NV\b|[A-Z/0]{3,9}[!?])'
+_MARKS = "#%!/c"
 _REMARK = re.compile(rf"(?:{HASH}|//(?<!\S//)).*")
 _COMMENT_LINE = re.compile(r"\n[ \t]*(?:[%!]|c(?!\S)).*")
 _ANY_COMMENT_LINE = re.compile(r'\n[ \t"]*+(?:[#%!]+|//|c(?!\S))(.*)')
@@ -13,9 +14,19 @@ _ANY_COMMENT_LINE = re.compile(r'\n[ \t"]*+(?:[#%!]+|//|c(?!\S))(.*)')
 def without_comments(text: str) -> str:
     """The text with its comments blanked, and typographic signs and spaces made plain."""
     text = with_plain_signs(text)
-    if "#" in text or "//" in text:
-        text = _REMARK.sub("", text)
-    return _COMMENT_LINE.sub("\n", "\n" + text)[1:] if any(mark in text for mark in "%!c") else text
+    if not (end := end_of_marks(text, _MARKS)):
+        return text
+    marked = _REMARK.sub("", text[:end]) if "#" in text or "/" in text else text[:end]
+    return _COMMENT_LINE.sub("\n", "\n" + marked)[1:] + text[end:]
+
+
+def end_of_marks(text: str, marks: str) -> int:
+    """Where the last line with one of these characters ends, or 0.
+
+    Finding it is many times faster than a pattern, which can then stop there: most words are at the top.
+    """
+    last = max(map(text.rfind, marks))
+    return 0 if last < 0 else text.find("\n", last) + 1 or len(text)
 
 
 def with_plain_signs(text: str) -> str:
@@ -28,11 +39,7 @@ def with_plain_signs(text: str) -> str:
 
 def comment_lines(text: str) -> dict[int, str]:
     """What each line that is all comment says, by its number."""
-    # Finding the last mark is many times faster than the pattern, and most comments are at the top.
-    last = max(map(text.rfind, "#%!/c"))
-    if last < 0:
-        return {}
-    text = "\n" + text[: text.find("\n", last) + 1 or None]
+    text = "\n" + text[: end_of_marks(text, _MARKS)]
     comments, line, counted = {}, 0, 0
     for comment in _ANY_COMMENT_LINE.finditer(text):
         line, counted = line + text.count("\n", counted, comment.end()), comment.end()

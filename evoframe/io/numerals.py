@@ -12,7 +12,8 @@ _EXACT_DIGITS = 15
 def parse_numerals(data: bytes) -> tuple[Floats, Indices]:
     """The numbers between spaces, and how many are on each line; or `float`'s ValueError."""
     characters = np.frombuffer(bytearray(data + b"\n"), np.uint8)
-    numbers, widths = np.empty(len(characters) // 2), np.zeros(data.count(b"\n") + 1, np.int64)
+    lines = np.count_nonzero(characters == _NEWLINE)
+    numbers, widths = np.empty(len(characters) // 2), np.zeros(lines, np.int64)
     numbers = numbers[: _take_short_decimals(characters, numbers, widths)].copy()
     if (others := np.isnan(numbers)).any():
         numbers[others] = np.fromiter(map(float, characters.tobytes().split()), np.float64)

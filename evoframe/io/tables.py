@@ -131,6 +131,7 @@ class Table:
 
     def whole(self, column: Floats, what: str, least: int = 0, most: int = limits.LARGEST_COUNT) -> Indices:
         """A column of counts or indices."""
+        column = np.ascontiguousarray(column)  # the passes below are faster than over a table's stride
         if (row := first_true((column < least) | (column > most) | (column != np.floor(column)))) is not None:
             raise self.fault(
                 row, f"{what} must be a whole number from {least} to {most}, got {column[row]:.15g}"
@@ -182,8 +183,10 @@ def parse_cells(text: str, path: Path, from_semicolons: bool) -> Table:
 def _parse_blocks(text: str, path: Path, first_line: int) -> tuple[Floats, Indices, Indices]:
     parts = []
     for block in _blocks(text):
-        parts.append(_parse_block(block, path, first_line))
-        first_line += block.count("\n")
+        numbers, widths = _parse_block(block, path, first_line)
+        filled = np.flatnonzero(widths)
+        parts.append((numbers, widths[filled], filled + first_line))
+        first_line += len(widths) - 1
     numbers, widths, lines = map(np.concatenate, zip(*parts, strict=True))
     return numbers, widths, lines
 
@@ -251,7 +254,8 @@ def _blocks(text: str) -> Iterator[str]:
     yield text[start:]
 
 
-def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indices, Indices]:
+def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indices]:
+    """The numbers, and how many are on each line."""
     data = block.encode().translate(_BLANKS)
     if data.translate(None, _NUMERALS):
         _check_cells(block, path, first_line)
@@ -262,8 +266,7 @@ def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indic
         raise
     if np.abs(numbers).max(initial=0) >= _EXACT_BELOW:
         _check_cells(block, path, first_line)
-    filled = np.flatnonzero(widths)
-    return numbers, widths[filled], filled + first_line
+    return numbers, widths
 
 
 def _check_cells(block: str, path: Path, first_line: int) -> None:

@@ -150,6 +150,8 @@ def test_a_refusal_names_the_cause_and_the_cure(file, name, keys, message):
         ("maxcut", '"a" "b" "c"\n"a" 0 1 2\n"b" 1 0 4\n"c" 2 4 0', {}, 6),
         ("maxcut", "node,c,a,b\na,2,0,1\nb,4,1,0\nc,0,2,4", {}, 6),
         ("maxcut", ",0,1,2\n0,0,1,2\n1,1,0,4\n2,2,4,0", {}, 6),
+        ("maxcut", "0,1,2\n0,4,5\n4,0,6\n5,6,0", {}, 11),  # pandas numbers the columns
+        ("maxcut", "Coupling matrix\n0 1 0 0\n0 0 2 0\n0 0 0 3\n0 0 0 0", {}, 6),
         ("tsp", "A,0,0\nB,3,0\nC,0,4", {}, 12),
         ("tsp", "Main depot 0 0\nB 3 0\nC 0 4", {}, 12),
         ("tsp", "Main depot,0,0\n1,3,0\n2,0,4", {}, 12),
@@ -187,6 +189,8 @@ REFUSED = [
     ("qubo", "2\n2 1\n1 2 3", {}, "promises 2 problems, but 1"),
     ("qubo", "3 3 2\n1 2 5\n2 3 6", {}, "add Matrix Market's banner"),
     ("qubo", "3 1\n1 2", {}, "truncated"),
+    ("ising", "0 1\n1 2\n2 0", {}, "format: edges; if it is a matrix"),
+    ("maxcut", "0,1,2\n0,4,5\n4,0,6\n5,6,0", ROWS, "is also on line"),
     ("qubo", "-1 2\n2 -1", TWICE, "twice is for one triangle"),
     ("qubo", "1 2 3 4\n1 2 3 4", MATRIX, "a matrix of 2 rows needs as many numbers in each, got 4"),
     ("qubo", "1 2 5\n-2 3 6\n1 3 1", {}, "got -2; if it is a matrix, set format: matrix"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats
 from evoframe.errors import InputError, SettingsError, short_repr, wrong
+from evoframe.io.comments import end_of_marks
 from evoframe.io.headings import named_order, places_named
 from evoframe.io.reading import counted, reading
 from evoframe.io.records import Records, records_in, sample_of
@@ -23,7 +24,7 @@ _NUMBER = "|#|i|id|no|nr|index|number|sku|code"
 _NAMES = ("name|label", "items?|product|article|object|description", _NUMBER)  # the best first
 _STATEMENT = re.compile(  # such as `capacity,10` or `Capacity (kg): 10`
     rf'\n[ \t",;]*+(?=[a-z])(?:{_CAPACITY})(?: ?[(\[][^\n()\[\]]{{0,20}}[)\]])?(?P<gap>[ \t:=,;"]++)'
-    r'(?P<value>[-+.\d][^\s;"]*?)[ \t,;"]*+(?:#.*)?(?=\n|\Z)',
+    r'(?P<value>[-+.\d][^\s;"]{0,60}?)[ \t,;"]*+(?:#.*)?(?=\n|\Z)',
     re.I,
 )
 
@@ -63,7 +64,7 @@ def read_knapsack(path: Path, capacity: float | None = None) -> Items:
 def _without_statements(text: str, path: Path) -> tuple[str, list[_Capacity]]:
     """Take out a line that says `capacity` and a number."""
     text = "\n" + text
-    found = _STATEMENT.search(text)
+    found = _STATEMENT.search(text, 0, end_of_marks(text, "aAiI"))  # each word for it has one of these
     if found is None or ("," in found["value"] and "," in found["gap"] and '"' not in found["gap"]):
         return text[1:], []  # the latter is a row, of an item with such a name
     line = text.count("\n", 0, found.end())

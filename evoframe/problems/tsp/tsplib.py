@@ -9,6 +9,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats
 from evoframe.errors import InputError, short_repr
+from evoframe.io.comments import end_of_marks
 from evoframe.io.limits import LARGEST_COUNT, require_memory
 from evoframe.io.reading import counted, reading, skipped
 from evoframe.io.tables import Table, first_true, parse_table
@@ -105,7 +106,7 @@ class _Tsplib:
 
 def is_tsplib(text: str) -> bool:
     """Whether a text without comments has a keyword that no heading or name of a place could be."""
-    for keyword in _KEYWORD.finditer("\n" + text):
+    for keyword in _KEYWORD.finditer("\n" + text[: end_of_marks(text, "tTnN")]):  # each has one of these
         is_set = _match(keyword[1], ("type", "dimension")) and "," not in keyword[0] and ":" in keyword[0]
         if is_set or _match(keyword[1], ("edge_weight_type", "edge_weight_format", *_SECTIONS)):
             return True

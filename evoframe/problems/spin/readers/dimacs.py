@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evoframe.errors import short_repr
-from evoframe.io.comments import without_comments
+from evoframe.io.comments import end_of_marks, without_comments
 from evoframe.io.reading import counted
 from evoframe.io.tables import Table, first_true, parse_table
 from evoframe.io.text import fault
@@ -38,8 +38,7 @@ class Program(NamedTuple):
 
 def program_in(text: str) -> Program | None:
     """The `p` line, if there is one."""
-    last = max(text.rfind("p"), text.rfind("P"))  # much faster than the pattern
-    found = _PROGRAM.search("\n" + text[: last + 200]) if last >= 0 else None
+    found = _PROGRAM.search("\n" + text[: end_of_marks(text, "pP")])
     return found and Program(found.string.count("\n", 0, found.end()), found[1].lower(), found[2])
 
 

@@ -12,7 +12,7 @@ from evoframe.io.limits import LARGEST_NUMBER, require_memory
 from evoframe.io.text import UNREADABLE, fault
 from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import TRIPLE, by_label
+from evoframe.problems.spin.readers.pairs import TRIPLE, by_label, has_repeats
 from evoframe.problems.spin.readers.rows import numbers_in
 from evoframe.problems.spin.readers.statements import VARTYPE
 from evoframe.problems.spin.terms import Terms
@@ -33,7 +33,8 @@ def read_coo(source: Source) -> Model:
     table.check_titles()
     terms, labels = by_label(table, table.columns(TRIPLE))
     vartype = vartype or ("binary" if source.kind == "qubo" else "spin")
-    return Model("dimod COO", summed(terms), [table.skipped(TRIPLE)], labels, vartype=vartype, stated="once")
+    terms = summed(terms) if has_repeats(terms) else terms
+    return Model("dimod COO", terms, [table.skipped(TRIPLE)], labels, vartype=vartype, stated="once")
 
 
 def read_json(source: Source) -> Model:

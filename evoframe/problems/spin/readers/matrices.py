@@ -15,6 +15,7 @@ from evoframe.io.tables import Table, first_true, is_number
 from evoframe.io.text import UNREADABLE, fault
 from evoframe.problems.spin.conversion import entries, summed
 from evoframe.problems.spin.readers.model import Model, Source
+from evoframe.problems.spin.readers.pairs import has_repeats
 from evoframe.problems.spin.readers.rows import numbers_in
 from evoframe.problems.spin.terms import Terms
 
@@ -116,15 +117,15 @@ def matrix_fault(source: Source, error: SettingsError) -> InputError:
 
 def from_entries(source: Source, terms: Terms, base: int) -> Terms:
     """A sparse matrix's terms. In x'Qx all entries add up; a bond on both sides of it counts once."""
+    if not has_repeats(terms):
+        return terms
     if source.kind == "qubo":
         return summed(terms)
-    upper, lower = (
-        summed(terms.only(side)) for side in (terms.first < terms.second, terms.first > terms.second)
-    )
-    upper, lower = upper.only(upper.weights != 0), lower.only(lower.weights != 0)
-    if not np.isin(upper.first * terms.size + upper.second, lower.first * terms.size + lower.second).any():
-        return summed(terms)
+    terms = terms.only(terms.weights != 0)
     signs = np.sign(terms.second - terms.first)
+    upper, lower = summed(terms.only(signs > 0)), summed(terms.only(signs < 0))
+    if len(upper.weights) + len(lower.weights) == len(summed(terms.only(signs != 0)).weights):
+        return summed(terms)  # no pair is on both sides
     gaps, sums = summed(terms._replace(weights=signs * terms.weights)), summed(terms)
     if (pair := first_true(np.abs(gaps.weights) > _ROUNDING * np.abs(sums.weights))) is not None:
         place = [int(gaps.first[pair]) + base, int(gaps.second[pair]) + base]

@@ -12,7 +12,7 @@ from evoframe.io.text import fault
 from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.readers.matrices import from_entries
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import PAIR, TRIPLE, check_count, within
+from evoframe.problems.spin.readers.pairs import PAIR, TRIPLE, check_count, has_repeats, within
 from evoframe.problems.spin.readers.rows import numbers_in
 from evoframe.problems.spin.readers.statements import BANNER
 from evoframe.problems.spin.terms import Terms
@@ -87,10 +87,11 @@ def _one_triangle(terms: Terms, body: Table, is_skew: bool) -> Terms:
     size, first, second, weights = terms
     if is_skew and (row := first_true((first == second) & (weights != 0))) is not None:
         raise body.fault(row, "the diagonal of a skew-symmetric matrix must be 0")
-    if (upper := first < second).any():
-        mirrored = upper & np.isin(second * size + first, first * size + second)
-        if (row := first_true(mirrored)) is not None:
-            raise body.fault(row, "this pair is listed in both directions; the banner must then say general")
+    if not has_repeats(terms):
+        return terms
+    mirrored = (first < second) & np.isin(second * size + first, first * size + second)
+    if (row := first_true(mirrored)) is not None:
+        raise body.fault(row, "this pair is listed in both directions; the banner must then say general")
     return summed(terms)
 
 

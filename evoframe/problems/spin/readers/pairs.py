@@ -33,8 +33,16 @@ def within(body: Table, columns: list[Floats], size: int, base: int, why: str) -
 def by_label(body: Table, columns: list[Floats]) -> tuple[Terms, list[int]]:
     """The terms of a model whose variables are just the numbers that occur, and those in rising order."""
     ends = [body.whole(column, "an index", 0, _LARGEST_LABEL) for column in columns[:2]]
-    labels, places = np.unique(np.concatenate(ends), return_inverse=True)
+    labels, places = _distinct(np.concatenate(ends))
     return Terms(len(labels), places[: len(body)], places[len(body) :], columns[2].copy()), labels.tolist()
+
+
+def _distinct(numbers: Indices) -> tuple[Indices, Indices]:
+    """As `np.unique` with its inverse, but without a sort where the numbers are few enough to tick off."""
+    if numbers.max() > 4 * len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    occurs = np.bincount(numbers) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
 
 
 def check_count(head: Table, promised: int, found: int, things: str = "rows") -> None:
@@ -44,15 +52,25 @@ def check_count(head: Table, promised: int, found: int, things: str = "rows") ->
         raise head.fault(0, f"this count line promises {promised} {things}, but {found} follow{hint}")
 
 
+def has_repeats(terms: Terms) -> bool:
+    """Whether any pair comes twice, in either direction. Asking is much cheaper than adding them up."""
+    pairs = np.sort(_pair_numbers(terms))
+    return bool((pairs[1:] == pairs[:-1]).any())
+
+
+def _pair_numbers(terms: Terms) -> Indices:
+    low, high = np.minimum(terms.first, terms.second), np.maximum(terms.first, terms.second)
+    return np.asarray(low * terms.size + high)
+
+
 def listed_once(source: Source, terms: Terms, body: Table) -> Terms:
     """A whole symmetric matrix counts once. Any other repeat could be a sum or a slip, and is refused.
 
     With `off_diagonal: once` every row is an entry of Q, so the two directions of a pair add up.
     """
-    size, first, second, _ = terms
-    pairs = np.minimum(first, second) * size + np.maximum(first, second)
-    if not (np.diff(np.sort(pairs)) == 0).any():
+    if not has_repeats(terms):
         return terms
+    first, second, pairs = terms.first, terms.second, _pair_numbers(terms)
     order = np.argsort(2 * pairs + (first > second), kind="stable")
     repeats = np.flatnonzero(np.diff(pairs[order]) == 0)
     earlier, later = np.sort([order[repeats], order[repeats + 1]], axis=0)

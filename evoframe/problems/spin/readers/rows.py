@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evoframe.errors import wrong
-from evoframe.io.comments import without_comments
+from evoframe.io.comments import end_of_marks, without_comments
 from evoframe.io.reading import counted
 from evoframe.io.tables import Table, parse_table
 from evoframe.io.text import fault
@@ -95,7 +95,8 @@ def read_qs(source: Source) -> Model:
 
     ZIMPL may put a p before the counts, and its older versions put the offset after them.
     """
-    text = re.sub(r"\np(?=[ \t]+\d)", "\n", "\n" + source.text, count=1)[1:]
+    end = end_of_marks(source.text, "p")
+    text = re.sub(r"(?m)^p(?=[ \t]+\d)", "", source.text[:end], count=1) + source.text[end:]
     table = numbers_in(replace(source, text=text))
     head, offset = table.rows(0, 1), 0.0
     legends = filter(None, map(QS_MARK.search, source.statements.values()))

@@ -49,13 +49,14 @@ def _read_numbers(source: Source, table: Table) -> Model:
 
 def _names_edges(table: Table) -> bool:
     """Whether a heading speaks of ends or weights, so that the table is no matrix."""
-    return any(
-        _BEGINS_WITH_ENDS.match(title)
-        or named_order(title, TRIPLE)
-        or places_named(re.split("[,;\t]", title), f"{ENDS}|{WEIGHTS}")
-        for title in table.titles.values()
-        if len(title.split()) <= table.widths[-1]
-    )
+    for title in table.titles.values():
+        names = title.split(table.separator or None)
+        is_heading = len(names) >= table.widths[-1] and (table.separator or len(names) == table.widths[-1])
+        if named_order(title, TRIPLE) or (
+            is_heading and (_BEGINS_WITH_ENDS.match(title) or places_named(names, f"{ENDS}|{WEIGHTS}"))
+        ):
+            return True
+    return False
 
 
 def _read_list(source: Source, table: Table) -> Model:
@@ -122,16 +123,12 @@ def _read_small_square(source: Source, table: Table, square: Floats) -> Model:
     try:
         model = _read_list(source, table)
     except InputError as error:
-        could_be_cut_short = len(table) == 2 and _are_indices(square[0]).all() and square[0].all()
+        could_be_pairs = len(square) == 2 and _are_indices(square).all()
         has_no_indices = not _are_indices(square[:, :2]).all(axis=0).any()
-        if (is_shaped or has_no_indices) and not could_be_cut_short:
+        if (is_shaped or has_no_indices) and not could_be_pairs:
             return matrix_model(table, square)
         raise InputError(f"{error}; if it is a matrix, set format: matrix") from error
-    if (
-        not is_shaped
-        or (len(table) > len(square) and table.widths[0] > 1)
-        or (is_symmetric and _is_usual_list(square))
-    ):
+    if not is_shaped or (is_symmetric and _is_usual_list(square)):
         return model
     listed = "rows" if len(square) == 3 else "edges"
     raise fault(
