@@ -152,6 +152,7 @@ def test_a_refusal_names_the_cause_and_the_cure(file, name, keys, message):
         ("maxcut", ",0,1,2\n0,0,1,2\n1,1,0,4\n2,2,4,0", {}, 6),
         ("maxcut", "0,1,2\n0,4,5\n4,0,6\n5,6,0", {}, 11),  # pandas numbers the columns
         ("maxcut", "Coupling matrix\n0 1 0 0\n0 0 2 0\n0 0 0 3\n0 0 0 0", {}, 6),
+        ("maxcut", "id,person,friend,years\n1,Ann,Bo,3\n2,Bo,Cy,4\n3,Cy,Ann,1", {}, 7),
         ("tsp", "A,0,0\nB,3,0\nC,0,4", {}, 12),
         ("tsp", "Main depot 0 0\nB 3 0\nC 0 4", {}, 12),
         ("tsp", "Main depot,0,0\n1,3,0\n2,0,4", {}, 12),
@@ -247,6 +248,10 @@ REFUSED = [
     ("maxcut", "target,weight\na,2\nb,3", {}, "expected two ends"),
     ("maxcut", "source,target\n1,2,5\n2,3,4", {}, ":2: expected 2 cells, got 3"),
     ("maxcut", "1 2\n1 3 5\n2 3 1", {}, "gives the size as 1"),
+    ("maxcut", "Made in 2020\na b 1\nb c 2", {}, ":1: .* could be an edge or a heading"),
+    ("maxcut", "years,person,friend\n3,Ann,Bo\n4,Bo,Cy", {}, "name its column weight"),
+    ("maxcut", "team,person,friend,weight\nRed,Ann,Bo,1\nRed,Bo,Cy,2", {}, "name them source and target"),
+    ("maxcut", "9 5\nsource target\n1 2\n2 3", {}, "promises 5 rows, but 2 follow"),
     ("tsp", "x,lat\n10,20\n12,30", {}, "needs both latitude and longitude"),
     ("tsp", "szer,dlug\n10,20\n12,30", {}, "are not known"),
     ("tsp", "id,x,y\n1,0,0\n1,3,0", {}, ":3: city 1 is repeated from line 2"),

@@ -30,6 +30,7 @@ from evoframe.problems.spin.terms import Terms
 _ATTRIBUTES = re.compile(r"""(?<=[ \t,;])"?\{(?:'.*)?\}"?[ \t,;]*$""", re.M)
 _WEIGHT_ATTRIBUTE = re.compile(r"[{ ]'weight': (?:np\.\w+\()?([^,})]*)")
 _NO_VALUE = re.compile(r"n/?a|none|null|missing|unknown|error|[-?#].*", re.I)
+_IDS = ("", "id", "index", "key")
 _START = "from|source|src|von"
 _END = "to|target|dst|nach"
 
@@ -73,7 +74,7 @@ def are_named_edges(sample: Records) -> bool:
     records = _table(sample)
     if records.counts_above() or not records.rows or records.width < 2:
         return False
-    ends = _ends(records) if records.heading else [0, 1]
+    ends = _ends(records)
     rows = [[cells[end] for end in ends] for cells in records.rows if len(cells) > max(ends)]
     with_text = sum(not all(map(is_number, labels)) for labels in rows)
     if with_text:
@@ -95,7 +96,7 @@ def read_named_edges(source: Source) -> Model:
     records = records.rectangular()
     ends = _ends(records)
     weight = _weight_place(records, ends)
-    if weight is None and not records.heading and source.format == "auto":
+    if not records.heading and source.format == "auto":
         _check_first_row(records)
     if weight is None:  # a table still gives the lines for messages
         ones = np.ones(len(records.rows))
@@ -145,17 +146,23 @@ def _is_heading(cells: list[str], plain: Records, numeric: list[int]) -> bool:
 
 
 def _ends(records: Records) -> list[int]:
-    """The columns of the two ends: by their names, or else the first two that have a name."""
+    """The columns of the two ends: by their names, or else the two with text, or else the first two."""
     heading = records.heading
     starts, ends = places_named(heading, _START), places_named(heading, _END)
     if len(starts) == len(ends) == 1 and starts != ends:
         return [*starts, *ends]
     weights = places_named(heading, WEIGHT)
     others = [
-        place for place in range(records.width) if place not in weights and (not heading or heading[place])
+        place for place, name in enumerate(heading) if place not in weights and name.lower() not in _IDS
     ]
     named = [place for place in places_named(heading, INDEX) if place in others]
-    return named if len(named) == 2 else others[:2] if len(others) > 1 else [0, 1]
+    with_text = [place for place in others if not records.holds_numbers(place)]
+    for places in (named, with_text):
+        if len(places) == 2:
+            return places
+    if len(others) + len(weights) > 3 and with_text:
+        raise records.heading_fault("does not say which columns are the ends; name them source and target")
+    return others[:2] if len(others) > 1 else [0, 1]
 
 
 def _weight_place(records: Records, ends: list[int]) -> int | None:
@@ -168,9 +175,7 @@ def _weight_place(records: Records, ends: list[int]) -> int | None:
     others = [
         place
         for place, name in enumerate(records.heading)
-        if place not in ends
-        and records.holds_numbers(place)
-        and name.lower() not in ("", "id", "index", "key")
+        if place not in ends and records.holds_numbers(place) and name.lower() not in _IDS
     ]
     if others and (len(others) > 1 or others[0] < max(ends)):
         names = short_repr([records.heading[place] for place in others])
@@ -179,12 +184,12 @@ def _weight_place(records: Records, ends: list[int]) -> int | None:
 
 
 def _check_first_row(records: Records) -> None:
-    """Among rows of two words, a first one that is unlike the others may be a heading or a title."""
-    first, later = records.rows[0], {label for cells in records.rows[1:] for label in cells}
-    if later.intersection(first):
+    """A first row that is unlike the others may be a heading or a title."""
+    first, later = records.rows[0][:2], {label for cells in records.rows[1:] for label in cells[:2]}
+    if later.intersection(first) or (records.width == 3 and (records.separator or not later)):
         return
     is_alike = set(map(_style, first)) <= set(map(_style, later))
-    if records.separator or not is_alike or "".join(first).lower() in ("uv", "ij"):
+    if records.separator or not is_alike or "".join(records.rows[0]).lower() in ("uv", "ij"):
         cure = "set format: edges if it is an edge, or else write source and target, or put # in front"
         raise records.fault(0, f"{short_repr(first)} could be an edge or a heading; {cure}")
 

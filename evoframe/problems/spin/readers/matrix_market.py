@@ -48,7 +48,11 @@ def read_matrix_market(source: Source) -> Model:
         data = from_entries(source, terms, 1) if is_general else _one_triangle(terms, body, is_skew)
     if is_skew:  # x'Qx is 0 for every x
         data = Terms(size, np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-    facts = ["each weight is 1" if banner.field == "pattern" else "", table.skipped(TRIPLE)]
+    facts = [
+        "each weight is 1" if banner.field == "pattern" else "",
+        "mirror images cancel" if is_skew else "",
+        table.skipped(TRIPLE),
+    ]
     form = f"Matrix Market ({' '.join(banner[1:])})"
     return Model(form, data, facts, stated="once" if is_general else "twice")
 

@@ -106,10 +106,12 @@ def _read_pairs(source: Source, table: Table) -> Model:
     if source.kind != "maxcut":
         cause = "expected 3 numbers (i, j, weight), got 2; is the file truncated?"
         raise table.fault(1, f"{cause} If each weight is 1, set format: edges")
+    if table.rows(1).heading:
+        return read_rows(source, table)
     if not _fits(rest, size) or (count != len(rest) and count <= size):
         return read_numbered_edges(source, table)
     is_also_below = (np.sort(rest) == np.sort([size, count])).all(axis=1).any()
-    if is_also_below or table.rows(1).heading:
+    if is_also_below:
         return read_rows(source, table)
     cure = "set format: rows if it counts the nodes and edges, or format: edges"
     raise table.fault(0, f"could be a count line or an edge; {cure}")
