@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from evoframe.errors import InputError, short_repr
-from evoframe.io.comments import HASH, with_plain_signs
+from evoframe.io.comments import HASH, end_of_marks, with_plain_signs
 from evoframe.io.headings import places_named
 from evoframe.io.limits import require_memory
 from evoframe.io.reading import skipped
@@ -102,7 +102,7 @@ class Records:
                 cells = _with_one_name(cells, name_place, len(cells) - width)
             if len(cells) > width or (len(cells) < width and not (self.heading and self.separator)):
                 raise self.fault(row, f"expected {width} cells, got {len(cells)}: {short_repr(cells)}")
-            rows.append(cells + [""] * (width - len(cells)))
+            rows.append(cells if len(cells) == width else cells + [""] * (width - len(cells)))
         for line, cells in self.above.items():
             if len(cells) == width and sum(map(is_number, cells)) > 1:
                 raise fault(self.path, line, "could be a row, but is above the heading; move it down")
@@ -154,13 +154,13 @@ class Records:
 
     def numbers(self, places: Sequence[int], whats: Sequence[str]) -> Table:
         """Some columns as numbers, by the same rules as in a table of numbers."""
+        columns = [[cells[place] for cells in self.rows] for place in places]
+        for column, what in zip(columns, whats, strict=True):
+            if "" in column:
+                raise self.fault(column.index(""), f"the {what} is missing")
         lines = [""] * self.lines[-1]  # blank ones too, so that messages name the right line
-        for row, cells in enumerate(self.rows):
-            chosen = [cells[place] for place in places]
-            for cell, what in zip(chosen, whats, strict=True):
-                if not cell:
-                    raise self.fault(row, f"the {what} is missing")
-            lines[self.lines[row] - 1] = "\t".join(chosen)
+        for line, joined in zip(self.lines, map("\t".join, zip(*columns, strict=True)), strict=True):
+            lines[line - 1] = joined
         table = parse_cells(with_plain_signs("\n".join(lines)), self.path, self.separator == ";")
         if len(table) != len(self.rows) or (table.widths != len(places)).any():
             row = first_true(table.widths != len(places)) or 0
@@ -182,8 +182,9 @@ class Records:
 def records_in(text: str, path: Path) -> Records:
     """A file's text, cut into cells."""
     require_memory(_BYTES_PER_CHARACTER * len(text), f"{path}: reading it")
-    text, comments = _COMMENT_LINE.subn("", text)
-    text = _REMARK.sub("", text) if "#" in text or "//" in text else text
+    end = end_of_marks(text, "#%!/")
+    marked, comments = _COMMENT_LINE.subn("", text[:end])
+    text = _REMARK.sub("", marked) + text[end:]
     separator = _separator(text)
     rows, lines = [], []
     for line, cells in _delimited(text, separator, path) if separator else _spaced(text):
@@ -192,8 +193,10 @@ def records_in(text: str, path: Path) -> Records:
         if cells:
             rows.append(cells)
             lines.append(line)
-    margin = min((next(place for place, cell in enumerate(cells) if cell) for cells in rows), default=0)
-    return Records(path, [cells[margin:] for cells in rows] if margin else rows, lines, separator, comments)
+    if rows and not any(cells[0] for cells in rows):  # a spreadsheet's empty columns at the left
+        margin = min(next(place for place, cell in enumerate(cells) if cell) for cells in rows)
+        rows = [cells[margin:] for cells in rows]
+    return Records(path, rows, lines, separator, comments)
 
 
 def sample_of(text: str, path: Path) -> Records:
@@ -237,9 +240,9 @@ def _delimited(text: str, separator: str, path: Path) -> Iterator[tuple[int, lis
 
 
 def _spaced(text: str) -> Iterator[tuple[int, list[str]]]:
-    split = _SPACED_CELL.findall if '"' in text or "(" in text else str.split
     for line, row in enumerate(text.split("\n"), 1):
-        yield line, [cell.strip('"') for cell in split(row)]
+        is_grouped = '"' in row or "(" in row
+        yield line, [cell.strip('"') for cell in _SPACED_CELL.findall(row)] if is_grouped else row.split()
 
 
 def _are_row_numbers(rows: list[list[str]]) -> bool:

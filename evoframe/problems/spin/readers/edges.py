@@ -185,9 +185,11 @@ def _weight_place(records: Records, ends: list[int]) -> int | None:
 
 def _check_first_row(records: Records) -> None:
     """A first row that is unlike the others may be a heading or a title."""
-    first, later = records.rows[0][:2], {label for cells in records.rows[1:] for label in cells[:2]}
-    if later.intersection(first) or (records.width == 3 and (records.separator or not later)):
+    first, rest = records.rows[0][:2], records.rows[1:]
+    is_named_again = any(cells[0] in first or cells[1] in first for cells in rest)
+    if is_named_again or (records.width == 3 and (records.separator or not rest)):
         return
+    later = [label for cells in rest[:SAMPLE_ROWS] for label in cells[:2]]
     is_alike = set(map(_style, first)) <= set(map(_style, later))
     if records.separator or not is_alike or "".join(records.rows[0]).lower() in ("uv", "ij"):
         cure = "set format: edges if it is an edge, or else write source and target, or put # in front"
