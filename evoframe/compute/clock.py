@@ -14,24 +14,27 @@ class _CompilerWatch(event.Listener):  # type: ignore[misc]
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._depth = 0
-        self._began = 0.0
-        self._spent = 0.0
+        self._reading = (
+            0.0,
+            0.0,
+        )  # when it paused, and all earlier pauses; one value, so `now` needs no lock
 
     def on_start(self, _event: object) -> None:
         with self._lock:
             if self._depth == 0:
-                self._began = time.perf_counter()
+                self._reading = time.perf_counter(), self._reading[1]
             self._depth += 1
 
     def on_end(self, _event: object) -> None:
         with self._lock:
             self._depth = max(0, self._depth - 1)
-            if self._depth == 0 and self._began:
-                self._spent += time.perf_counter() - self._began
+            paused_at, spent = self._reading
+            if self._depth == 0 and paused_at:
+                self._reading = 0.0, spent + time.perf_counter() - paused_at
 
     def now(self) -> float:
-        with self._lock:
-            return (self._began if self._depth else time.perf_counter()) - self._spent
+        paused_at, spent = self._reading
+        return (paused_at or time.perf_counter()) - spent
 
 
 _watch = _CompilerWatch()

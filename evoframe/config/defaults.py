@@ -80,7 +80,10 @@ def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
     }
     stop = _GENERAL_STOP if problem.objectives == 1 else {"generations": 250}
     defaults = _GENERAL | {"stop": stop, "threads": usable_cores()}
-    defaults |= problem.space.defaults() | problem.defaults(chosen)
+    defaults |= problem.space.defaults()
+    if problem.objectives > 1:  # which have no single best to stall
+        defaults.pop("restart", None)
+    defaults |= problem.defaults(chosen)
     return {key: value for key, value in defaults.items() if key not in ("portfolio", "turns")}
 
 

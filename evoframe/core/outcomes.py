@@ -30,9 +30,9 @@ def outcome_table(values: Floats, excesses: Sequence[Floats], reported: Floats |
 
     The tables' columns are interleaved, so that a constraint keeps its column however many others there are.
     """
-    tables = [*excesses] if reported is None else [*excesses, reported]
-    if not tables:
+    if reported is None and not excesses:
         return values
+    tables = [*excesses] if reported is None else [*excesses, reported]
     first, stride = values.shape[1] + 1, len(excesses) + 1
     width = min(max([table.shape[1] for table in tables]), _MOST_COLUMNS_EACH)
     outcomes = np.zeros((len(values), first + stride * width))
@@ -62,14 +62,15 @@ def widened(outcomes: Floats, width: int) -> Floats:
 
 def stacked(tables: Sequence[Floats]) -> Floats:
     """The rows of all the tables, in a new one."""
-    width = max([table.shape[1] for table in tables])
-    return np.concatenate([widened(table, width) for table in tables])
+    try:
+        return np.concatenate(tables)
+    except ValueError:  # they seldom differ in width
+        width = max(table.shape[1] for table in tables)
+        return np.concatenate([widened(table, width) for table in tables])
 
 
 def joined(reports: Sequence[Report]) -> Report:
     """Consecutive reports as one."""
-    if len(reports) == 1:
-        return reports[0]
     outcomes = stacked([report.outcomes for report in reports])
     if not any(report.extras for report in reports):
         return Report(outcomes)

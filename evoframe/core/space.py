@@ -16,6 +16,8 @@ Trait: TypeAlias = Literal[
     "numeric",  # bounded, and decoded as an array of numbers
     "whole",  # bounded, and stored as int64
     "permutation",  # int32 rows that hold each of 0 .. genes-1 once
+    "subset",  # int32 rows of distinct items in rising order, padded with the number of items
+    "composite",  # made of named parts, each a space
 ]
 
 

@@ -1,13 +1,13 @@
 """Follow the best genome, the counters and the history from one generation to the next."""
 
+import functools
 import math
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.core.context import Best
-from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
 from evoframe.engine.state import UNRANKED, HistoryRow, Population, RankKey, State
 
@@ -20,18 +20,28 @@ def leader(problem: Problem, outcomes: Floats) -> tuple[int, RankKey]:
 
     A genome without a value can lead only by a violation that shows the way to feasible ones.
     """
-    costs = -outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0]
-    if outcomes.shape[1] == problem.objectives and not math.isnan(costs[row := int(costs.argmin())]):
-        return row, (0.0, float(costs[row])) if costs[row] < np.inf else UNRANKED
-    costs, violations = (
-        np.fmin(costs, np.inf),
-        np.fmin(total_violations(outcomes, problem.objectives), np.inf),
-    )
-    usable = np.flatnonzero((costs < np.inf) | ((violations > 0) & (violations < np.inf)))
-    if not len(usable):
-        return 0, UNRANKED
-    row = int(usable[np.lexsort((costs[usable], violations[usable]))[0]])
-    return row, (float(violations[row]), float(costs[row]))
+    row, violation, cost = _first_in_rank(outcomes, problem.objectives, -1.0 if problem.maximise[0] else 1.0)
+    return row, (violation, cost)
+
+
+@kernel
+def _first_in_rank(outcomes: Floats, objectives: int, sign: float) -> tuple[int, float, float]:
+    first, least_violation, least_cost = 0, np.inf, np.inf
+    for row in range(len(outcomes)):
+        cost, violation = (
+            sign * outcomes[row, 0],
+            outcomes[row, objectives] if outcomes.shape[1] > objectives else 0.0,
+        )
+        cost, violation = (
+            cost if cost < np.inf else np.inf,
+            violation if violation < np.inf else np.inf,
+        )  # NaN
+        is_usable = cost < np.inf or 0 < violation < np.inf
+        if is_usable and (
+            violation < least_violation or (violation == least_violation and cost < least_cost)
+        ):
+            first, least_violation, least_cost = row, violation, cost
+    return first, least_violation, least_cost
 
 
 def rank_key(problem: Problem, best: Best | None) -> RankKey:
@@ -79,9 +89,16 @@ def _finite_mean(outcomes: Floats) -> float:
 
 def diversity_of(problem: Problem, genomes: Genomes) -> float:
     """The mean distance over a few pairs, half the population apart so that they are not siblings."""
-    half = len(genomes) // 2
-    if half == 0:
+    if len(genomes) < 2:
         return 0.0
-    step = -(-half // min(_DIVERSITY_PAIRS, 1 + _DIVERSITY_GENES // genomes.shape[1]))
-    distances = problem.distances(genomes[:half:step].copy(), genomes[half : 2 * half : step].copy())
-    return float(distances.sum()) / len(distances)
+    rows = _pairs(*genomes.shape)
+    sample = genomes.take(rows, axis=0)
+    distances: list[float] = problem.distances(sample[0], sample[1]).tolist()
+    return sum(distances) / len(distances)
+
+
+@functools.lru_cache
+def _pairs(members: int, genes: int) -> Indices:
+    half = members // 2
+    firsts = np.arange(0, half, -(-half // min(_DIVERSITY_PAIRS, 1 + _DIVERSITY_GENES // genes)))
+    return np.array([firsts, firsts + half])

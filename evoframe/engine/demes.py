@@ -6,7 +6,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Mask
 from evoframe.core.context import Context
-from evoframe.engine.duplicates import breed_unique, changed
+from evoframe.engine.duplicates import breed_unique, inherited
 from evoframe.engine.generation import breed, initial_population, scored, survive
 from evoframe.engine.plan import Plan
 from evoframe.engine.recipe import Recipe
@@ -36,8 +36,7 @@ def propose(plan: Plan, recipe: Recipe, deme: Deme, context: Context) -> Proposa
     if plan.rescore:
         contenders = parents.genomes[recipe.survival.contenders(parents.scores)]
         return _unevaluated(plan, np.concatenate([children, contenders]))
-    inherited = parents.outcomes.take(context.lineage, axis=0)
-    return Proposal(children, inherited, changed(children, parents.genomes, context.lineage))
+    return Proposal(children, *inherited(children, parents, context.lineage))
 
 
 def settle(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evoframe.compute.arrays import Array, Genomes, Indices, Mask
+from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.core.context import Context
 from evoframe.engine.generation import breed
@@ -41,22 +41,22 @@ def _repeated(genomes: Genomes, *others: Genomes) -> Mask:
     return repeated[len(prints) - len(genomes) :]
 
 
-def changed(children: Genomes, parents: Genomes, lineage: Indices) -> Mask:
-    """Which children differ from their first parent."""
+def inherited(children: Genomes, parents: Population, lineage: Indices) -> tuple[Floats, Mask]:
+    """The outcome of each child's first parent, and whether the child differs and so needs its own."""
     differs = np.empty(len(lineage), np.bool_)
-    _mark_changed(children.view(np.uint8), parents.view(np.uint8), lineage, differs)
-    return differs
+    _mark_changed(children, parents.genomes, lineage, differs)
+    return parents.outcomes.take(lineage, axis=0), differs
 
 
 @kernel
-def _mark_changed(children: Array, parents: Array, lineage: Indices, differs: Mask) -> None:
+def _mark_changed(children: Genomes, parents: Genomes, lineage: Indices, differs: Mask) -> None:
     for row in range(len(lineage)):
-        difference = np.uint8(0)
+        difference = False
         # A stretch without an exit vectorises; leaving between stretches spares long genomes.
         for start in range(0, children.shape[1], 256):
             child, parent = children[row, start : start + 256], parents[lineage[row], start : start + 256]
-            for byte in range(len(child)):
-                difference = np.uint8(difference | (child[byte] ^ parent[byte]))
+            for gene in range(len(child)):
+                difference |= child[gene] != parent[gene]
             if difference:
                 break
-        differs[row] = difference != 0
+        differs[row] = difference

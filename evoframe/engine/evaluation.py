@@ -40,6 +40,8 @@ _Settled: TypeAlias = tuple[Report, int]  # with the number of genomes that were
 
 
 def _together(parts: list[_Settled]) -> _Settled:
+    if len(parts) == 1:
+        return parts[0]
     return joined([report for report, _ in parts]), sum([failures for _, failures in parts])
 
 
@@ -59,12 +61,15 @@ class Evaluator:
         if not self.problem.runs_user_code:
             yield Piece(0, self.problem.evaluate(genomes, threads).reshape(len(genomes), -1))
             return
+        if self.problem.batched:
+            yield from self._whole(threads, interruption, genomes)
+            return
         start, steps = 0, self._steps(genomes, threads)
         while start < len(genomes) and not (interruption.requested or (start and threads.halted())):
             settled: list[_Settled] = []
             pause, fatal = time.perf_counter() + _PIECE_SECONDS, None
             try:
-                with interruption.at_once():
+                with interruption:
                     for step in steps:
                         settled.append(step)
                         if time.perf_counter() > pause or threads.halted():
@@ -80,20 +85,29 @@ class Evaluator:
             if fatal:
                 raise fatal
 
+    def _whole(self, threads: Threads, interruption: Interruption, genomes: Genomes) -> list[Piece]:
+        if interruption.requested:
+            return []
+        try:
+            with interruption:
+                report, failures = self._settle(genomes, threads)
+        except KeyboardInterrupt:
+            interruption.request()
+            return []
+        return [Piece(0, report.outcomes, failures, report.extras)]
+
     def _steps(self, genomes: Genomes, threads: Threads) -> Iterator[_Settled]:
-        """Consecutive parts of a batch, each as much as one call to the problem covers."""
-        is_whole, done = self.problem.batched, 0
-        step = 1 if not is_whole and (self.worker or threads.halted()) else len(genomes)
+        """Consecutive parts of a batch whose genomes are valued one by one."""
+        done, step = 0, 1 if self.worker or threads.halted() else len(genomes)
         while done < len(genomes):
-            report = self._call(genomes[done : done + step], threads)
-            if count := len(report.outcomes):
-                yield report._replace(error=None), 0
-                done += count
-            if report.error:
-                failed = genomes if is_whole else genomes[done : done + 1]
-                yield self._recover(failed, report.error, threads)
-                done += len(failed)
-            step = 1 if self.worker else 2 * count + 1  # so that little is decoded in vain
+            outcomes, extras, error = self._call(genomes[done : done + step], threads)
+            if len(outcomes):
+                yield Report(outcomes, extras), 0
+                done += len(outcomes)
+            if error:
+                yield self._recover(genomes[done : done + 1], error, threads)
+                done += 1
+            step = 1 if self.worker else 2 * len(outcomes) + 1  # so that little is decoded in vain
 
     def _settle(self, genomes: Genomes, threads: Threads) -> _Settled:
         report = self._call(genomes, threads)
@@ -135,7 +149,11 @@ class Evaluator:
         except (Exception, SystemExit) as error:
             report = Report(np.empty((0, problem.objectives)), error=error)
         cause = report.error
-        if not isinstance(cause, Exception | SystemExit) or isinstance(cause, EvoframeError | _Failure):
+        if (
+            cause is None
+            or not isinstance(cause, Exception | SystemExit)
+            or isinstance(cause, EvoframeError | _Failure)
+        ):
             return report
         failure = _Failure(describe_exception(cause))
         failure.__cause__ = cause

@@ -5,12 +5,13 @@ Between `breed` and `survive`, the loop has the children evaluated.
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.context import Context
 from evoframe.core.operators import SurvivalPool
 from evoframe.core.outcomes import stacked
 from evoframe.engine.recipe import Recipe
 from evoframe.engine.state import Population
+from evoframe.engine.survivors import in_order, population_of
 from evoframe.operators.ranking import score
 
 
@@ -48,11 +49,10 @@ def survive(
     outcomes = stacked((parents.outcomes, outcomes))
     scores = scored(recipe, outcomes, context)
     pool = SurvivalPool(parents.genomes, children, context.lineage, scores, outcomes)
-    survivors = recipe.survival.survive(pool, context.for_role("survival"))
-    survivors = np.sort(survivors, kind="stable")  # which is quick on sorted runs
+    survivors = in_order(recipe.survival.survive(pool, context.for_role("survival")))
     for operator in recipe.learners:
         operator.learn(pool, survivors, context.for_role(operator.role))
-    return Population(_genomes_of(survivors, pool), outcomes.take(survivors, axis=0), scores[survivors])
+    return population_of(survivors, pool)
 
 
 def scored(recipe: Recipe, outcomes: Floats, context: Context) -> Floats:
@@ -70,14 +70,3 @@ def _improve_and_repair(recipe: Recipe, genomes: Genomes, context: Context) -> N
 def _usable(scores: Floats) -> Floats:
     """A population with no usable value yet is all equal, and may still breed its way out."""
     return scores if scores[0] > -np.inf or scores.max() > -np.inf else np.zeros_like(scores)
-
-
-def _genomes_of(survivors: Indices, pool: SurvivalPool) -> Genomes:
-    """`survivors` are sorted. They overwrite the parents' array, which spares fresh pages."""
-    size = len(pool.parents)
-    elders = int(survivors.searchsorted(size))
-    genomes = pool.parents if pool.parents.flags.writeable else pool.parents.copy()  # from a worker
-    genomes[:elders] = genomes.take(survivors[:elders], axis=0)
-    # Straight into place; any mode but "raise" spares numpy a buffer of the same size.
-    pool.children.take(survivors[elders:] - size, axis=0, out=genomes[elders:], mode="clip")
-    return genomes

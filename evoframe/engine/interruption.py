@@ -16,7 +16,7 @@ _ECHO_SECONDS = 0.5  # `timeout` and shells send one signal twice: to the proces
 
 
 class Interruption:
-    """A signal sets `requested`. It raises KeyboardInterrupt only inside `at_once`, or if it is repeated."""
+    """A signal sets `requested`. It raises KeyboardInterrupt only inside `with`, or if it is repeated."""
 
     def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
         self._is_called_off = is_called_off
@@ -45,14 +45,12 @@ class Interruption:
             for number in taken:
                 signal.signal(number, _USUAL[number])
 
-    @contextmanager
-    def at_once(self) -> Iterator[None]:
+    def __enter__(self) -> None:
         """Around the user's code, which may be slow and does not touch the state: a signal raises here."""
-        try:
-            self._at_once = True
-            yield
-        finally:
-            self._at_once = False
+        self._at_once = True
+
+    def __exit__(self, *_: object) -> None:
+        self._at_once = False
 
     def _on_signal(self, number: int, _frame: FrameType | None) -> None:
         if os.getpid() != self._process:  # a fork, such as a pool's worker, must stay easy to end

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from evoframe.engine.evaluation import Evaluate
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
 
+_NOTHING_TO_UNDO = nullcontext()
 _NO_POPULATION = Population(NO_ROWS, np.empty((0, 1)), np.empty(0))
 
 # glibc hands freed memory back to the system until it has seen a larger block freed (see M_MMAP_THRESHOLD in
@@ -24,7 +26,7 @@ np.empty(31 << 20, np.uint8)
 
 
 class Halted(Exception):
-    """Breeding was called off and the state is as it was. The genomes are valid, but unfinished."""
+    """Breeding was called off, which ends the run. The genomes are valid, but unfinished."""
 
     def __init__(self, genomes: Genomes) -> None:
         self.genomes = genomes
@@ -40,6 +42,8 @@ class Engine:
         self.plan = plan
         self.threads = threads
         self._budget = budget or plan.stop.evaluations
+        unused = np.random.default_rng(0)  # each state brings its own
+        self._contexts = [Context(plan.problem, unused, threads) for _ in plan.recipes]
 
     def advance(self, evaluate: Evaluate, state: State) -> Iterator[bool]:
         """One generation. Yields whenever the state is whole and has advanced: True once it is finished."""
@@ -79,8 +83,8 @@ class Engine:
             table = widened(offspring.outcomes, outcomes.shape[1])
             offspring = state.offspring = offspring._replace(outcomes=table)
             outcomes = widened(outcomes, table.shape[1])
-        offspring.outcomes[rows] = outcomes
-        offspring.waiting[rows] = False
+        places = slice(None) if len(rows) == len(offspring.waiting) else rows  # a slice is quicker
+        offspring.outcomes[places], offspring.waiting[places] = outcomes, False
         state.evaluations += len(rows)
         if side_outputs:
             extras.keep(
@@ -102,35 +106,26 @@ class Engine:
             return
 
     def _breed(self, state: State) -> Offspring:
-        """The offspring of the members whose turn it is. If that is cut short, nothing has changed."""
+        """The offspring of the members whose turn it is."""
         plan, members = self.plan, turns.next_turn(self.plan, state)
-        generator = state.rng.bit_generator.state
-        remembered = [memories.snapshot(plan, state.demes[member]) for member in members]
-        try:
-            proposals, origins, costs = zip(
-                *[self._propose(state, member) for member in members], strict=True
-            )
-        except BaseException:
-            state.rng.bit_generator.state = generator
-            for member, before in zip(members, remembered, strict=True):
-                state.demes[member].memories = before
-            raise
-        if len(plan.recipes) > 1:
-            for member, cost in zip(members, costs, strict=True):
-                turns.charge(plan, state, member, cost)
-        offspring = Offspring(*_merged(proposals), list(origins))
+        with memories.undone_if_cut_short(plan, state, members) if plan.is_kept else _NOTHING_TO_UNDO:
+            proposals = [self._propose(state, member) for member in members]
+        origins = []
+        for member, proposal in zip(members, proposals, strict=True):
+            context, rows = self._contexts[member], len(proposal.genomes)
+            origins.append(Origin(member, rows, context.lineage, context.notes))
+            if len(plan.recipes) > 1:
+                turns.charge(plan, state, member, rows + context.work)
+        offspring = Offspring(*_merged(proposals), origins)
         return cache.recall(state.cache, offspring) if plan.cache else offspring
 
-    def _propose(self, state: State, member: int) -> tuple[Proposal, Origin, float]:
-        plan, deme, context = self.plan, state.demes[member], self._context(state, member)
+    def _propose(self, state: State, member: int) -> Proposal:
+        plan, deme = self.plan, state.demes[member]
         with plan.attributes.of(deme.memories):
-            proposal = propose(plan, plan.recipes[member], deme, context)
+            proposal = propose(plan, plan.recipes[member], deme, self._context(state, member))
         if self.threads.halt[0]:
             raise Halted(proposal.genomes)
-        if plan.is_kept and plan.users_operators:
-            memories.require_plain(deme)
-        rows = len(proposal.genomes)
-        return proposal, Origin(member, rows, context.lineage, context.notes), rows + context.work
+        return proposal
 
     def _conclude(self, state: State, offspring: Offspring) -> None:
         plan, start = self.plan, 0
@@ -169,33 +164,26 @@ class Engine:
         return population, diversity
 
     def _context(self, state: State, member: int) -> Context:
-        plan, recipe, deme = self.plan, self.plan.recipes[member], state.demes[member]
-        genomes, outcomes, scores = deme.population or _NO_POPULATION
-        generation = state.gathered + len(state.history)
-        return Context(
-            plan.problem,
-            state.rng,
-            self.threads,
-            generation=generation,
-            age=deme.age,
-            spent=self._spent(state.evaluations, generation),
-            genomes=genomes,
-            scores=scores,
-            lineage=NO_ROWS,
-            outcomes=outcomes,
-            best=state.best,
-            restarts=deme.restarts,
-            effort=recipe.effort(deme.restarts),
-            heat=recipe.heat(deme, deme.restarts, deme.age),
-            memories=deme.memories,
-        )
+        """The member's context, brought up to date. Making a new one would take several times as long."""
+        context, recipe, deme = self._contexts[member], self.plan.recipes[member], state.demes[member]
+        context.rng, context.best, context.memories = state.rng, state.best, deme.memories
+        context.genomes, context.outcomes, context.scores = deme.population or _NO_POPULATION
+        context.generation, context.age = state.gathered + len(state.history), deme.age
+        context.restarts, context.effort = deme.restarts, recipe.effort(deme.restarts)
+        context.heat = recipe.heat(deme, deme.restarts, deme.age)
+        context.lineage, context.notes, context.work, context.parents_are_improved = NO_ROWS, {}, 0.0, False
+        if self.plan.users_operators:
+            context.spent = _share_spent(self.plan, state.evaluations, context.generation)
+        return context
 
-    def _spent(self, evaluations: int, generation: int) -> float | None:
-        stop, islands = self.plan.stop, self.plan.islands
-        if stop.evaluations is None and stop.generations is None:
-            return None
-        by_evaluations = evaluations * (islands.count if islands else 1) / (stop.evaluations or math.inf)
-        return min(1.0, max(by_evaluations, max(0, generation - 1) / (stop.generations or math.inf)))
+
+def _share_spent(plan: Plan, evaluations: int, generation: int) -> float | None:
+    """The package's own operators do without it, so that a budget can be raised on resuming."""
+    stop, islands = plan.stop, plan.islands.count if plan.islands else 1
+    if stop.evaluations is None and stop.generations is None:
+        return None
+    by_generations = max(0, generation - 1) / (stop.generations or math.inf)
+    return min(1.0, max(evaluations * islands / (stop.evaluations or math.inf), by_generations))
 
 
 def new_state(plan: Plan) -> State:
@@ -208,7 +196,7 @@ def new_state(plan: Plan) -> State:
     return State(rng, islands=[Island(with_demes(stream)) for stream in rng.spawn(plan.islands.count)])
 
 
-def _merged(proposals: tuple[Proposal, ...]) -> Proposal:
+def _merged(proposals: list[Proposal]) -> Proposal:
     if len(proposals) == 1:
         return proposals[0]
     genomes, outcomes, waiting = zip(*proposals, strict=True)

@@ -69,7 +69,7 @@ def _expected(weights: Floats, count: int) -> Floats:
 
 def tournaments(scores: Floats, count: int, size: int, replace: bool, rng: np.random.Generator) -> Indices:
     """The winners of `count` tournaments of `size`. Minus infinity only enters if nothing else is left."""
-    if replace and size <= _MOST_PLAYED and scores.min() > -math.inf:
+    if replace and size <= _MOST_PLAYED and scores[scores.argmin()] > -math.inf:  # argmin is quicker than min
         winners = np.empty(count, np.int64)
         _play(np.ascontiguousarray(scores), size, draw_seed(rng), winners)
         return winners

@@ -32,8 +32,12 @@ def fittest(scores: Floats, count: int) -> Indices:
 def _children_first(pool: SurvivalPool) -> Indices:
     """The best children, and the best parents in any places that are left."""
     size = len(pool.parents)
-    children = size + fittest(pool.scores[size:], size)
-    return np.concatenate((fittest(pool.scores[:size], size - len(children)), children))
+    born = len(pool.children)
+    if born > size:
+        return size + fittest(pool.scores[size:], size)
+    survivors = np.arange(born, born + size)  # which ends with every child
+    survivors[: size - born] = fittest(pool.scores[:size], size - born)
+    return survivors
 
 
 def _require_room(children: int, problem: Problem) -> None:

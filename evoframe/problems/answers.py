@@ -75,6 +75,13 @@ class Expectation:
 
     def answers(self, returned: Any, count: int) -> Answers:
         """A vectorised objective's answers for `count` genomes."""
+        if (
+            type(returned) is np.ndarray
+            and returned.shape == (count,)
+            and self.width == 1
+            and returned.dtype.kind in "fiub"
+        ):
+            return Answers(returned.astype(np.float64)[:, None])  # by far the commonest answer
         if isinstance(returned, list | tuple) and any(isinstance(each, Evaluation) for each in returned):
             if len(returned) != count:
                 raise self._refusal(

@@ -214,3 +214,11 @@ def test_a_pickled_ga_goes_on_exactly_from_any_point(keys):
         kept = pickle.loads(pickle.dumps(kept))
         kept.tell(values)
     assert kept.done and kept.result.history == unbroken.result.history
+
+
+def test_a_memory_that_is_replaced_is_not_silently_lost():
+    def replacing(genomes, rng, context):
+        context.memory = {"step": 1}
+
+    with pytest.raises(ef.EvoframeError, match=r"context\.memory cannot be replaced"):
+        ef.run(KEYS, mutation=replacing)

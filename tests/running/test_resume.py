@@ -215,12 +215,22 @@ def test_a_mishap_in_mid_generation_loses_no_evaluation(mishap, keys, tmp_path):
     assert next(calls) == resumed.evaluations + 2
 
 
+LEARNING = f"{Path(__file__).parents[1] / 'engine' / 'stateful.py'}:Shrinking"
+KILLED = {
+    "classic": {"problem": ONEMAX, "restart": {"patience": 20}},
+    "learning": {"problem": "rosenbrock", "crossover": "cma", "mutation": "none", "survival": "comma"},
+    "portfolio": {"problem": "rosenbrock", "portfolio": [{"crossover": "shade"}, {"mutation": LEARNING}]},
+}
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks, to spare fifty start-ups")
-def test_fifty_kills_lose_nothing_and_repeat_no_row(tmp_path):
-    config = {"problem": ONEMAX, "population": 10, "seed": 3, "threads": 1, "restart": {"patience": 20}}
+@pytest.mark.parametrize("name", KILLED)
+def test_fifty_kills_lose_nothing_and_repeat_no_row(name, tmp_path):
+    config = KILLED[name] | {"population": 10, "seed": 3, "threads": 1}
     endless = {"stop": {"generations": 10**9}, "checkpoint": {"generations": 1}}
     ef.run(config, stop={"generations": 1}, out=tmp_path)
     ef.resume(tmp_path)  # so that the children have everything loaded
+    ef.run(config, stop={"generations": 300})
     moments, rows = random.Random(1), []
     for _ in range(50):
         ready, started = os.pipe()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -42,10 +42,17 @@ def read_only(array: Array) -> Array:
     return view
 
 
+class _ReadOnlyContext(Context):
+    def __setattr__(self, name: str, value: Any) -> None:
+        if hasattr(self, name):
+            raise AttributeError(f"context.{name} cannot be replaced; set items of context.memory instead")
+        super().__setattr__(name, value)
+
+
 def protected(context: Context) -> Context:
     """A context through which the user's code cannot harm the population."""
-    arrays: dict[str, Any] = {key: read_only(getattr(context, key)) for key in _ARRAYS}
-    return replace(context, **arrays)
+    values = {field.name: getattr(context, field.name) for field in fields(Context)}
+    return _ReadOnlyContext(**values | {key: read_only(values[key]) for key in _ARRAYS})
 
 
 class _Guard(Operator):
