@@ -2,18 +2,19 @@
 # Roulette, tournament and rank selection in a textbook GA, on one spin glass and with equal budgets.
 #   evoframe compare configs/compare_selection.yaml --out selection
 #   evoframe plot selection
-problem: {name: spin_glass, size: 10, dimensions: 2, couplings: pm1, seed: 1}
+problem: {name: spin_glass, size: 12, dimensions: 2, seed: 1}
 population: 100
 crossover: two_point
 mutation: flip
 local_search: none
 survival: {name: generational, elites: 2}
-stop: {evaluations: 40000, target: -132}   # short of the -144 that the default spin settings reach
+stop: {evaluations: 10000}
 
 compare:
   seeds: 15
   variants:
     roulette: {selection: roulette}
     roulette, sigma scaling: {selection: {name: roulette, scaling: sigma}}
-    tournament: {selection: {name: tournament, size: 3}}
+    tournament of 2: {selection: {name: tournament, size: 2}}
+    tournament of 5: {selection: {name: tournament, size: 5}}
     rank: {selection: rank}

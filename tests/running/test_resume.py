@@ -242,7 +242,7 @@ def test_fifty_kills_lose_nothing_and_repeat_no_row(name, tmp_path):
             finally:
                 os._exit(1)
         os.close(started)
-        if moments.random() < 0.8:  # the others are killed while they start
+        for _ in range(moments.choice([0, 1, 1, 1, 2])):  # generations; with 0 it is killed while it starts
             assert os.read(ready, 1)
         time.sleep(moments.uniform(0, 0.02))
         os.kill(child, signal.SIGKILL)
@@ -251,8 +251,9 @@ def test_fifty_kills_lose_nothing_and_repeat_no_row(name, tmp_path):
         earlier, rows = rows, (tmp_path / "history.csv").read_text().splitlines()
         assert rows[: len(earlier)] == earlier
     assert len(rows) > 5
-    stop = {"generations": len(rows) + 5}
+    # The checkpoint is written first, so it may be ahead of the history.
+    stop = {"generations": ef.resume(tmp_path, stop={"generations": 0}).generations + 5}
     assert whole(ef.resume(tmp_path, stop=stop)) == whole(ef.run(config, stop=stop))
     final = (tmp_path / "history.csv").read_text().splitlines()
     assert final[: len(rows)] == rows
-    assert [int(row.split(",")[0]) for row in final[1:]] == list(range(len(rows) + 6))
+    assert [int(row.split(",")[0]) for row in final[1:]] == list(range(stop["generations"] + 1))

@@ -52,7 +52,8 @@ class _ReadOnlyContext(Context):
 def protected(context: Context) -> Context:
     """A context through which the user's code cannot harm the population."""
     values = {field.name: getattr(context, field.name) for field in fields(Context)}
-    return _ReadOnlyContext(**values | {key: read_only(values[key]) for key in _ARRAYS})
+    values |= {key: read_only(values[key]) for key in _ARRAYS}
+    return _ReadOnlyContext(**values)
 
 
 class _Guard(Operator):
