@@ -1,10 +1,11 @@
 """Pictures of a run. Matplotlib is imported only when one is drawn."""
 
+import importlib
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ Panel = Callable[["Axes"], None]
 
 _INK, _PALE, _ACCENT, _UP, _DOWN = "#1f4e79", "#8fb3d1", "#d7301f", "#f7f4ec", "#b5cde0"
 _PANEL_INCHES = 4.2
+_MOST_POINTS_TO_AVOID = 20_000  # Matplotlib is slow to find a legend's place among more
 
 
 class Run(NamedTuple):
@@ -46,7 +48,7 @@ def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
     first = (
         partial(_convergence, columns, run.value_name) if run.front is None else partial(_front, run.front)
     )
-    panels: list[Panel] = [first, partial(_diversity, columns["diversity"])]
+    panels: list[Panel] = [first, partial(_diversity, columns)]
     if run.best_genome is not None and run.problem and has_picture(run.problem):
         if (cities := getattr(run.problem, "coordinates", None)) is not None:
             panels.append(partial(_tour, cities[run.best_genome]))
@@ -57,7 +59,7 @@ def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
 
 def new_figure(panels: list[Panel], width: float, path: str | os.PathLike[str] | None) -> "Figure":
     """`width` is in panels. With a path, pyplot and the display are left alone."""
-    import_extra("matplotlib", "plot")
+    matplotlib = import_extra("matplotlib", "plot")
     if path is None:
         from matplotlib.pyplot import figure as blank
     else:
@@ -66,6 +68,8 @@ def new_figure(panels: list[Panel], width: float, path: str | os.PathLike[str] |
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         axes.spines[["top", "right"]].set_visible(False)
         panel(axes)
+    if path is None and "inline" in matplotlib.get_backend():
+        vars(figure)["_ipython_display_"] = partial(_show_once, figure)
     if path is not None:
         kind, kinds = Path(path).suffix[1:].lower(), figure.canvas.get_supported_filetypes()
         if kind not in kinds:
@@ -75,17 +79,31 @@ def new_figure(panels: list[Panel], width: float, path: str | os.PathLike[str] |
     return figure
 
 
+def _show_once(figure: "Figure") -> None:
+    """A notebook shows a cell's last value, and then pyplot's open figures. This one may be both."""
+    from matplotlib.pyplot import close
+
+    del vars(figure)["_ipython_display_"]
+    close(figure)
+    importlib.import_module("IPython.display").display(figure)
+
+
+def _line_style(columns: dict[str, Array]) -> dict[str, Any]:
+    """For figures of the population. A portfolio's members take turns, so a line would zigzag among them."""
+    if "member" in columns:
+        return {"linestyle": "", "marker": ".", "markersize": 3}
+    return {"marker": "o" if len(columns["best"]) == 1 else ""}
+
+
 def _convergence(columns: dict[str, Array], measure: str, axes: "Axes") -> None:
     marker = "o" if len(columns["best"]) == 1 else ""
-    axes.plot(columns["mean"], color=_PALE, marker=marker, label="population mean")
+    axes.plot(columns["mean"], color=_PALE, label="population mean", **_line_style(columns))
     axes.plot(columns["best"], color=_INK, marker=marker, label="best so far")
     if "member" in columns:
         _finders(columns["best"], columns["member"], axes)
     axes.set(title="Convergence", xlabel="generation", ylabel=measure, yscale=value_scale(columns["best"]))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.legend(
-        edgecolor="none", framealpha=0.9, loc="upper right" if _falls(columns["best"]) else "lower right"
-    )
+    axes.legend(edgecolor="none", framealpha=0.9, loc=_legend_place(columns["best"]))
 
 
 def _finders(best: Floats, members: Array, axes: "Axes") -> None:
@@ -97,8 +115,10 @@ def _finders(best: Floats, members: Array, axes: "Axes") -> None:
         axes.scatter(found, best[found], s=14, color=colour, marker=marker, label=label, zorder=3)
 
 
-def _falls(values: Array) -> bool:
-    return len(values) == 0 or bool(values[-1] <= values[0])
+def _legend_place(best: Floats) -> Literal["best", "upper right", "lower right"]:
+    if len(best) <= _MOST_POINTS_TO_AVOID:
+        return "best"
+    return "upper right" if best[-1] <= best[0] else "lower right"
 
 
 def value_scale(values: Array) -> str:
@@ -107,8 +127,8 @@ def value_scale(values: Array) -> str:
     return "log" if len(values) and values.min() > 0 and values.max() / 100 > values.min() else "linear"
 
 
-def _diversity(diversity: Array, axes: "Axes") -> None:
-    axes.plot(diversity, color=_INK, marker="o" if len(diversity) == 1 else "")
+def _diversity(columns: dict[str, Array], axes: "Axes") -> None:
+    axes.plot(columns["diversity"], color=_INK, **_line_style(columns))
     axes.set(title="Diversity", xlabel="generation", ylabel="mean distance between genomes", ylim=(0, None))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 

@@ -96,6 +96,18 @@ def test_a_folder_of_format_1_goes_on(has_other_defaults, tmp_path, capfd, monke
     assert (rows_in(tmp_path)[:2], len(rows_in(tmp_path))) == (before, 3)
 
 
+def test_a_variant_that_began_as_a_single_recipe_does_not_become_a_portfolio(tmp_path):
+    fixture = Path(__file__).parent / "format1" / "defaults"
+    (released,) = ef_compare(f"{fixture}.yaml", shutil.copytree(fixture, tmp_path / "out")).runs
+    next(tmp_path.glob("out/runs/*")).unlink()
+    (again,), (today,) = (
+        ef_compare(f"{fixture}.yaml", tmp_path / "out").runs,
+        ef_compare(f"{fixture}.yaml").runs,
+    )
+    assert again["generations"] == released["generations"] != today["generations"]
+    assert again["best_value"] == pytest.approx(released["best_value"])
+
+
 @pytest.mark.parametrize("younger", [[], ["cache", "islands", "selection.replace"]])
 def test_variants_keep_their_settings_under_other_defaults_and_more_keys(
     younger, tmp_path, capfd, monkeypatch

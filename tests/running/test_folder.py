@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.storage.checkpoint import read_checkpoint
+from evoframe.storage.checkpoint import read_checkpoint, write_checkpoint
 from evoframe.storage.encoding import decoded, encoded
 from tests.running.support import BOX, ONEMAX, cli, sphere, whole, write
 
@@ -196,3 +196,16 @@ def test_a_report_that_cannot_be_replaced_for_a_while_stops_nothing(tmp_path, mo
     }
     ef.run(CONFIG, out=tmp_path, **keys)
     assert len((tmp_path / "history.csv").read_text().splitlines()) == 5
+
+
+@pytest.mark.parametrize("evaluations", [3, 30])
+def test_a_run_whose_file_is_now_read_in_another_way_is_refused(evaluations, tmp_path):
+    (tmp_path / "items.csv").write_text("value,weight\n6,4\n5,3\n4,2\n")
+    problem = {"name": "knapsack", "file": tmp_path / "items.csv", "capacity": 6}
+    ef.run({"problem": problem}, population=10, stop={"evaluations": evaluations}, out=tmp_path)
+    saved = read_checkpoint(tmp_path)
+    for group in filter(None, [*saved.state.populations, saved.state.offspring]):
+        group.outcomes[:, 0] += 1
+    write_checkpoint(tmp_path, saved)
+    with pytest.raises(ValueError, match=r"other values\. The file is now read as: .+; start a new run"):
+        ef.resume(tmp_path)

@@ -18,6 +18,7 @@ from tqdm import tqdm
 
 import evoframe as ef
 from evoframe.api.comparing import compare
+from evoframe.result.display import as_text
 from evoframe.storage.spreadsheets import csv_text, text_cell
 from tests.running.support import BOX, ONEMAX, cli, sphere, whole, write
 
@@ -75,6 +76,12 @@ def test_users_text_spoils_neither_the_summary_nor_the_page():
     page = result._repr_html_()
     assert set(re.findall(r"<(\w+)", page)) == {"table", "tbody", "tr", "th", "td", "span"}
     assert "&lt;script&gt;" in page and "$a$" not in page
+
+
+def test_lists_and_dicts_of_names_are_cut_short():
+    names = [f"town {number}" for number in range(30)]
+    assert as_text(names[:2]) == "town 0, town 1"
+    assert as_text(dict.fromkeys(names, -1), "all {}").endswith("town 22 = -1, town 23 = -1 ... (all 30)")
 
 
 def test_the_repr_is_one_short_line_whatever_the_size():
