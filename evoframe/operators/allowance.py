@@ -1,5 +1,7 @@
 """Let slightly infeasible genomes compete by their value, so that thin feasible regions can be searched."""
 
+import math
+
 import numpy as np
 from pydantic import Field
 
@@ -9,8 +11,11 @@ from evoframe.core.operators import ConstraintHandling
 from evoframe.core.outcomes import total_violations
 from evoframe.operators.ranking import score
 
+_REBALANCING, _HARMLESS_IMBALANCE = 0.1, 1.2  # a share in each generation; a log of a ratio
 _FIRST_SHARE = 0.2  # of a new population, that lies within the first allowance
-_NEGLIGIBLE = 1e-12  # of a typical violation
+_THIN, _NEGLIGIBLE = 0.03, 1e-12  # allowances, in typical violations
+_SLOWEST, _SLOWER, _FASTER = 0.03, 0.7, 1.3
+_FORGETTING = 0.15  # of the usual value, in each generation
 
 
 class ShrinkingAllowance(ConstraintHandling):
@@ -40,38 +45,69 @@ class ShrinkingAllowance(ConstraintHandling):
     def score(self, outcomes: Floats, context: Context) -> Floats:
         objectives, memory = context.problem.objectives, context.memory
         violations = _relative_violations(outcomes, objectives, memory)
-        memory["allowance"] = allowance = self._next_allowance(violations, context)
+        memory["allowance"] = allowance = self._next_allowance(outcomes, violations, context)
         table = outcomes[:, : objectives + 1].copy()
         # Without a value there is nothing to compete by, and the violation still shows the way.
         is_allowed = (violations <= allowance) & np.isfinite(table[:, :objectives]).all(axis=1)
         table[:, objectives] = np.where(is_allowed, 0.0, violations)
         return score(table, context.problem)
 
-    def _next_allowance(self, violations: Floats, context: Context) -> float:
+    def _next_allowance(self, outcomes: Floats, violations: Floats, context: Context) -> float:
         memory = context.memory
         if "allowance" not in memory:
             first = float(np.sort(violations)[int(_FIRST_SHARE * len(violations))])
             return first if first < np.inf else 0.0
         allowance: float = memory["allowance"]
-        needed = self.within * len(violations)
-        memory["is_shrinking"] = allowance > 0 and np.count_nonzero(violations <= allowance) >= needed
+        is_within = violations <= allowance
+        memory["is_shrinking"] = bool(allowance > 0 and is_within.sum() >= self.within * len(violations))
         if not memory["is_shrinking"]:
             return allowance
-        return allowance * self.shrink ** (1 / context.effort) if allowance > _NEGLIGIBLE else 0.0
+        is_thin = allowance < _THIN and np.count_nonzero(violations <= 0) < _FIRST_SHARE * len(violations)
+        pace = _pace(outcomes[is_within, 0], context) if is_thin and context.problem.objectives == 1 else 1.0
+        return allowance * self.shrink ** (pace / context.effort) if allowance > _NEGLIGIBLE else 0.0
+
+
+def _pace(values: Floats, context: Context) -> float:
+    """The share of the full shrinking to apply. It falls while the values improve in spite of it.
+
+    The population is then still travelling along the constraints, which a narrower band would slow down.
+    """
+    memory = context.memory
+    cost = float(np.sort(-values if context.problem.maximise[0] else values)[len(values) // 2])
+    pace: float = memory.get("pace", 1.0)
+    if math.isfinite(cost):
+        usual = memory.get("cost", cost)
+        pace = max(_SLOWEST, pace * _SLOWER) if cost < usual else min(1.0, pace * _FASTER)
+        memory.update(pace=pace, cost=(1 - _FORGETTING) * usual + _FORGETTING * cost)
+    return pace
 
 
 def _relative_violations(outcomes: Floats, objectives: int, memory: Memory) -> Floats:
-    """The sum of each constraint's violation over its scale: the median when it was first seen broken."""
+    """The Euclidean norm of the violations over their scales. A plain sum would have kinks to get stuck in."""
     totals = total_violations(outcomes, objectives)
     table = outcomes[:, objectives + 1 :] if outcomes.shape[1] > objectives + 1 else totals[:, None]
-    scales = np.full(max(table.shape[1], len(known := memory.get("scales", ()))), np.inf)
-    scales[: len(known)] = known
-    is_broken = (table > 0) & (table < np.inf)
-    for column in np.flatnonzero(is_broken.any(axis=0) & (scales[: table.shape[1]] == np.inf)):
-        broken = np.sort(table[is_broken[:, column], column])
-        scales[column] = broken[len(broken) // 2]
-    memory["scales"] = scales
-    with np.errstate(over="ignore", invalid="ignore"):
-        # Summed in order, so that columns of zeros cannot change the rounding.
-        relative = (table / scales[: table.shape[1]]).cumsum(axis=1)[:, -1]
+    with np.errstate(all="ignore"):
+        memory["scales"] = scales = _scales(table[totals < np.inf], memory.get("scales", np.empty(0)))
+        relative = np.hypot.reduce(table / scales[: table.shape[1]], axis=1)
     return np.where((relative > 0) & (totals < np.inf), relative, totals)
+
+
+def _scales(table: Floats, known: Floats) -> Floats:
+    """Each constraint's median violation when it was first seen broken; infinite until then.
+
+    From there on, their ratios follow how much each varies in the population, so that none becomes a wall.
+    """
+    scales = np.full(max(table.shape[1], len(known)), np.inf)
+    scales[: len(known)] = known
+    if not len(table):
+        return scales
+    worst, own = table.max(axis=0), scales[: table.shape[1]]
+    for column in ((worst > 0) & (own == np.inf)).nonzero()[0]:
+        broken = np.sort(table[table[:, column] > 0, column])
+        own[column] = broken[len(broken) // 2]
+    spreads = np.log((worst - table.min(axis=0)) / own)
+    if len(varying := np.isfinite(spreads).nonzero()[0]) > 1:
+        imbalance = spreads[varying] - spreads[varying].mean()
+        excess = np.maximum(abs(imbalance) - _HARMLESS_IMBALANCE, 0.0)
+        own[varying] *= np.exp(_REBALANCING * np.copysign(excess, imbalance))
+    return scales

@@ -16,11 +16,12 @@ from evoframe.compute.kernels import kernel
 from evoframe.genomes.box import CHOICE, WHOLE, Box
 from evoframe.operators.cma.rates import covariance_rates, step_rates
 
-_BEND = 0.03  # the share of a range, at each end, over which samples are bent back inside
+_BEND = 0.001  # the share of a range, at each end, over which samples are bent back inside
 _WIDEST = 1 / 3  # deviation; with more, the bounds would fold the samples into uniform noise
 _NARROWEST = 1e-150
 _LEAST_PIVOT = 1e-15
 _REDRAWS = 3
+_CLEARANCE = 0.03  # a mean that is nearer to a bound may be heading for an optimum on it
 
 
 class Axes(NamedTuple):
@@ -150,7 +151,7 @@ def _place(
             share = point - start / widths[axis]
             if not _BEND <= share <= 1 - _BEND:  # elsewhere, the digits of a value near 0 are all kept
                 value = start + _folded(share) * widths[axis]
-                if not 0 <= share <= 1 and _BEND < mean[axis] - start / widths[axis] < 1 - _BEND:
+                if not 0 <= share <= 1 and _CLEARANCE < mean[axis] - start / widths[axis] < 1 - _CLEARANCE:
                     is_astray[child] = True
             if margins[axis]:
                 value = np.rint(value) + 0.0  # which turns -0.0 into 0.0
