@@ -68,7 +68,9 @@ def ridge_error(x: Genome) -> float:
     data = data[:, : x["features"]] - 0.5 * x["centred"]
     known = data[:80]
     if x["kernel"] in ("gaussian", "laplacian"):
-        gram = np.exp(-x["gamma"] * cdist(data, known, "sqeuclidean" if x["kernel"] == "gaussian" else "cityblock"))
+        gram = np.exp(
+            -x["gamma"] * cdist(data, known, "sqeuclidean" if x["kernel"] == "gaussian" else "cityblock")
+        )
     else:
         gram = (1 + x["gamma"] * data @ known.T) ** (1 if x["kernel"] == "linear" else x["degree"])
     ridge = x["penalty"] + 1e-12 * gram.max()  # never singular
@@ -91,7 +93,9 @@ def tuned(solver: str, objective: Callable[[Genome], float], genes: dict[str, An
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))  # the default, with a seed
-    study.optimize(lambda trial: objective({name: suggested(trial, name, genes[name]) for name in genes}), TRIALS)
+    study.optimize(
+        lambda trial: objective({name: suggested(trial, name, genes[name]) for name in genes}), TRIALS
+    )
     return study.best_value
 
 
@@ -101,12 +105,20 @@ def true_value_under_noise(solver: str, noise: float, seed: int) -> float:
     optimum = rng.uniform(-4, 4, NOISY_GENES)
 
     def noisy(batch: Any) -> list[float]:
-        return (((np.asarray(batch) - optimum) ** 2).sum(axis=1) + noise * rng.normal(size=len(batch))).tolist()
+        return (
+            ((np.asarray(batch) - optimum) ** 2).sum(axis=1) + noise * rng.normal(size=len(batch))
+        ).tolist()
 
     if solver == "pycma":
         import cma
 
-        options = {"bounds": [-5, 5], "maxfevals": NOISY_EVALUATIONS, "seed": seed, "verbose": -9, "verb_log": 0}
+        options = {
+            "bounds": [-5, 5],
+            "maxfevals": NOISY_EVALUATIONS,
+            "seed": seed,
+            "verbose": -9,
+            "verb_log": 0,
+        }
         search = cma.fmin2(None, np.zeros(NOISY_GENES), 2, options, restarts=9, parallel_objective=noisy)[1]
         found = search.result.xfavorite
     else:

@@ -83,7 +83,7 @@ def _pace(values: Floats, context: Context) -> float:
 
 
 def _relative_violations(outcomes: Floats, objectives: int, memory: Memory) -> Floats:
-    """The Euclidean norm of the violations over their scales. A plain sum would have kinks to get stuck in."""
+    """The Euclidean norm of the violations over their scales. A sum would have kinks to get stuck in."""
     totals = total_violations(outcomes, objectives)
     table = outcomes[:, objectives + 1 :] if outcomes.shape[1] > objectives + 1 else totals[:, None]
     with np.errstate(all="ignore"):

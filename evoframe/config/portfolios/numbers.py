@@ -54,9 +54,9 @@ def _shade(genes: int) -> dict[str, Any]:
 
 def _coordinate_search(genes: int) -> dict[str, Any]:
     """For genes that hardly depend on each other, and to polish what the other members find."""
-    population = min(max(genes, 6), 30)
+    population = min(4 + genes, 30)
     return {
-        "share": 0.2,
+        "share": 0.6,
         "population": population,
         "selection": {"name": "truncation", "fraction": 0.01},
         "crossover": "none",

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.core.context import Context
 from evoframe.core.operators import Mutation, SurvivalPool
@@ -12,14 +12,24 @@ from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples leave the smallest gaps in a range, however many are taken
 _LONGEST_STEP, _FRESH_STEP, _NEAR = 0.2, 0.01, 0.15  # shares of the range
+_TRIES_TO_HALVE_ITS_TURNS = 40  # a gene, since a jump last paid
+_MOST_SLOWING = 10
 
 
 class Coordinate(Mutation):
-    """Each child changes one gene, in turn: by that gene's learned step, or by a jump across its range.
+    """Each child changes one gene, in turn: by that gene's learned step, or by a jump within its range.
 
     The jumps cover the range evenly, so they find the best basin of a gene that does not depend on the
-    others. Changes that paid are then tried together. A restart goes on from the run's best genome. It is
-    meant for `plus` survival with strong selection, and no crossover.
+    others. Changes that paid are then tried together. A restart goes on from the run's best genome, and in a
+    portfolio it gets fewer turns while no jump pays. It is meant for `plus` survival with strong selection,
+    and no crossover.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"crossover": "none", "selection": {"name": "truncation", "fraction": 0.01}, "seed": 1}
+        >>> keys |= {"mutation": "coordinate", "stop": {"evaluations": 1000}}
+        >>> ef.minimize(lambda x: abs(x - 7).sum(), ef.Integer(0, 99, size=3), **keys).best_genome
+        array([7, 7, 7])
     """
 
     name = "coordinate"
@@ -37,34 +47,37 @@ class Coordinate(Mutation):
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
         memory, rng, (lows, highs, kinds) = context.memory, context.rng, box_of(context.problem.space)
-        free = np.flatnonzero(highs > lows)
+        free, count = (highs > lows).nonzero()[0], len(genomes)
         if not len(free):
             return
         if "steps" not in memory:
-            memory.update(steps=np.full(len(lows), _LONGEST_STEP), jumps=rng.random((len(lows), 2)), turn=0)
-        genes, moves = np.full(len(genomes), -1), np.zeros(len(genomes))
+            memory.update(steps=np.full(len(lows), _LONGEST_STEP), jumps=rng.random((len(lows), 2)))
+            memory.update(tries=0, last_jump=0)
+        genes, next_steps, jumped = np.full(count, -1), np.zeros(count), np.zeros(count, np.bool_)
         merged = self._merge_gains(genomes, context)
-        genes[merged:] = free[(memory["turn"] + np.arange(len(genomes) - merged)) % len(free)]
+        genes[merged:] = free[(memory["tries"] + np.arange(count - merged)) % len(free)]
         steps, jumps = memory["steps"].copy(), memory["jumps"].copy()
-        _probe(lows, highs, kinds, genes, rng.random((len(genomes), 2)), steps, jumps, genomes, moves)
-        memory.update(steps=steps, jumps=jumps, turn=memory["turn"] + len(genomes) - merged)
-        context.notes["coordinate_genes"], context.notes["coordinate_moves"] = genes, moves
+        _probe(lows, highs, kinds, genes, rng.random((count, 2)), steps, jumps, genomes, next_steps, jumped)
+        memory.update(steps=steps, jumps=jumps, tries=memory["tries"] + count - merged)
+        context.notes.update(coordinate_genes=genes, coordinate_steps=next_steps, coordinate_jumped=jumped)
+        in_vain = (memory["tries"] - memory["last_jump"]) / len(free)
+        context.work += count * min(in_vain / _TRIES_TO_HALVE_ITS_TURNS, _MOST_SLOWING)
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, scores = context.memory, pool.scores[len(pool.parents) :]
+        memory, notes, scores = context.memory, context.notes, pool.scores[len(pool.parents) :]
         memory.pop("gains", None)
-        winners = np.flatnonzero(scores > pool.scores[pool.lineage])
-        if not len(winners) or "coordinate_genes" not in context.notes:
+        winners = (scores > pool.scores[pool.lineage]).nonzero()[0]
+        if not len(winners) or "coordinate_genes" not in notes:
             return
-        winners = winners[scores[winners].argsort(kind="stable")]  # the best writes last
-        steps = memory["steps"].copy()
+        steps = memory["steps"] = memory["steps"].copy()
         gains: dict[int, float] = {}
-        for child in winners.tolist():
-            if (gene := context.notes["coordinate_genes"][child]) >= 0:
-                steps[gene] = context.notes["coordinate_moves"][child]
-            changed = np.flatnonzero(pool.children[child] != pool.parents[pool.lineage[child]])
+        for child in winners[scores[winners].argsort(kind="stable")].tolist():  # the best writes last
+            if (gene := notes["coordinate_genes"][child]) >= 0:
+                steps[gene] = notes["coordinate_steps"][child]
+            changed = (pool.children[child] != pool.parents[pool.lineage[child]]).nonzero()[0]
             gains.update(zip(changed.tolist(), pool.children[child, changed].tolist(), strict=True))
-        memory["steps"] = steps
+        if notes["coordinate_jumped"][winners].any():
+            memory["last_jump"] = memory["tries"]
         if len(winners) > 1 and len(gains) > 1:
             memory["gains"] = list(gains), list(gains.values())
 
@@ -87,9 +100,10 @@ def _probe(
     steps: Floats,
     jumps: Floats,
     genomes: Genomes,
-    moves: Floats,
+    next_steps: Floats,
+    jumped: Mask,
 ) -> None:
-    """Change each child's gene, and leave in `moves` the step to go on with if that pays."""
+    """Change each child's gene. `steps` goes on as if that will fail, and `next_steps` is for if it pays."""
     for child in range(len(genes)):
         gene = genes[child]
         if gene < 0:
@@ -98,15 +112,17 @@ def _probe(
         toss, jitter = uniforms[child, 0], uniforms[child, 1]
         if kind != CHOICE and steps[gene] and toss < 0.5:
             step = steps[gene] * (0.75 + jitter / 2)
-            moves[child] = 2 * step if abs(step) < _LONGEST_STEP else step
+            next_steps[child] = 2 * step if abs(step) < _LONGEST_STEP else step
             steps[gene] = _after_a_failure(steps[gene], value, high - low, kind)
         else:
-            is_near = int(kind != CHOICE and jitter < 0.5)
+            is_near = 1 if kind != CHOICE and jitter < 0.5 else 0
             place = jumps[gene, is_near] = (jumps[gene, is_near] + _GOLDEN) % 1.0
-            moves[child], step = _FRESH_STEP, _NEAR * (2 * place - 1)
+            jumped[child], next_steps[child], step = True, _FRESH_STEP, _NEAR * (2 * place - 1)
             if not is_near:
-                anywhere = low + place * (high - low + (kind != CONTINUOUS))
-                genomes[child, gene] = settle(anywhere - 0.5 * (kind != CONTINUOUS), low, high, kind)
+                margin = 0.0 if kind == CONTINUOUS else 0.5
+                genomes[child, gene] = settle(
+                    low - margin + place * (high - low + 2 * margin), low, high, kind
+                )
                 continue
         change = step * (high - low)
         if kind == WHOLE and abs(change) < 1:
@@ -119,4 +135,4 @@ def _after_a_failure(step: float, value: float, span: float, kind: int) -> float
     """Back the other way and half as far. When that is tiny, a real rests and a whole number starts anew."""
     if kind == WHOLE:
         return step / -2 if abs(step) * span > 0.6 else math.copysign(_LONGEST_STEP, -step)
-    return step / -2 if abs(step) > 1e-10 * abs(value) / span + 1e-14 else 0.0
+    return step / -2 if abs(step) > 1e-13 * abs(value) / span + 1e-14 else 0.0
