@@ -1,6 +1,6 @@
 """Temperature schedules, which Boltzmann selection and thermal mutation follow."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -47,7 +47,7 @@ class Cooling(_Falling):
 
 
 class Annealing(_Falling):
-    """Population annealing (Hukushima and Iba, 2003) as a warm-up, with 1/T rising in equal steps.
+    """Population annealing (Hukushima and Iba, 2003) as a warm-up.
 
     While it cools, a generation only selects and mutates, and the children replace the population; Boltzmann
     selection weighs by the step in 1/T. One generation at T = 0 adds the local search. From then on the
@@ -55,12 +55,23 @@ class Annealing(_Falling):
     """
 
     name = "annealing"
+    steps: Literal["inverse", "linear"] = Field(
+        default="inverse", description="Whether 1/T rises in equal steps, or T falls in them."
+    )
+    quench: bool = Field(
+        default=False,
+        description="Run the local search while it cools too, so that every generation is of local optima.",
+    )
 
     def heat(self, age: int, effort: float, memory: Memory) -> Heat:
         if age >= self._length(effort):
             return Heat(0.0, 0.0, _WHILE_QUENCHING if age == self._length(effort) else ())
         beta = self._beta(age, effort)
-        return Heat(1 / beta, beta - self._beta(max(0, age - 1), effort), _WHILE_COOLING)
+        resting = _WHILE_QUENCHING if self.quench else _WHILE_COOLING
+        return Heat(1 / beta, beta - self._beta(max(0, age - 1), effort), resting)
 
     def _beta(self, age: int, effort: float) -> float:
-        return 1 / self.start + self._progress(age, effort) * (1 / self.end - 1 / self.start)
+        progress = self._progress(age, effort)
+        if self.steps == "linear":
+            return 1 / ((1 - progress) * self.start + progress * self.end)
+        return 1 / self.start + progress * (1 / self.end - 1 / self.start)

@@ -28,7 +28,7 @@ def test_thermal_mutation_samples_the_boltzmann_distribution(weights, width):
     couplings, fields, temperature = np.zeros((4, 4)), np.array([weights[0], 0, 0, 0]), 2.0
     couplings[np.triu_indices(4, 1)] = weights
     problem = ef.Ising(couplings, fields, sign="minus").build()
-    assert problem.sweep_graph.floors.dtype == width
+    assert problem.model.sweep_graph(0).floors.dtype == width
     context = context_of(problem)
     genomes = problem.space.sample(40_000, context.rng)
     Thermal(sweeps=60, temperature=temperature).mutate(genomes, context)

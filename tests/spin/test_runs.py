@@ -64,7 +64,7 @@ def test_defaults_follow_the_scale_of_the_couplings():
     couplings = np.triu(np.random.default_rng(0).normal(size=(30, 30)), 1)
     plans = [load_config({"problem": ef.Ising(couplings * k, sign="minus")}, {}).plan for k in (1, 1000)]
     assert plans[1].recipes[0].schedule.start == pytest.approx(1000 * plans[0].recipes[0].schedule.start)
-    assert plans[1].selection == plans[0].selection
+    assert plans[1].recipes[0].selection == plans[0].recipes[0].selection
 
 
 @pytest.mark.parametrize("shape", [{"size": 30, "dimensions": 2}, {"size": 8}, {"model": "sk", "size": 99}])

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats
+from evoframe.compute.arrays import Array, Floats
 from evoframe.errors import short_repr, wrong
 from evoframe.io.limits import LARGEST_NUMBER, require_memory
-from evoframe.problems.spin.terms import Terms
+from evoframe.problems.spin.rows import narrowed, strips, suits_dense
+from evoframe.problems.spin.terms import TermMatrix, Terms
 
 _BYTES_PER_SPIN = 200
+_BYTES_PER_ENTRY = 4  # of a dense matrix of small whole numbers; floats need up to five times as much
 
 
 class Labelled(NamedTuple):
@@ -51,14 +53,51 @@ def bonds(key: str, source: Any) -> Labelled:
         gaps = summed(terms._replace(weights=terms.weights * (upper.astype(int) - lower)))
         uneven = np.flatnonzero(np.abs(gaps.weights) > 1e-12 * np.abs(summed(terms).weights))
         if len(uneven):
-            row, column = gaps.first[uneven[0]], gaps.second[uneven[0]]
-            raise wrong(
-                key,
-                f"must be symmetric or triangular, but [{row}, {column}] and [{column}, {row}] "
-                f"differ by {abs(gaps.weights[uneven[0]]):g}",
-            )
+            raise _asymmetry(key, *(column[uneven[0]] for column in gaps[1:]))
         terms = terms.only(~lower)
     return Labelled(terms, None)
+
+
+def dense_terms(key: str, source: Any, each_bond_once: bool) -> TermMatrix | None:
+    """What `entries` or `bonds` would give, summed, if this is a dense array; with no list of its terms."""
+    if isinstance(source, Mapping) or hasattr(source, "tocoo") or hasattr(source, "edges"):
+        return None
+    is_plain = isinstance(source, np.ndarray) and source.dtype.kind in "biuf"
+    matrix = np.asarray(source) if is_plain else _numbers(key, source)
+    if matrix.ndim != 2 or not matrix.size or len(matrix) != matrix.shape[1]:
+        return None
+    if not suits_dense(len(matrix), 2 * np.count_nonzero(matrix)):
+        return None
+    require_memory(_BYTES_PER_ENTRY * matrix.size, f"a matrix of {len(matrix)} variables")
+    if not -(2**53) < float(matrix.min()) <= float(matrix.max()) < 2**53:
+        matrix = _numbers(key, matrix)
+    is_mirrored = each_bond_once and _has_upper_triangle(matrix) and _has_upper_triangle(matrix.T)
+    pairs = np.concatenate(
+        [narrowed(_pair_weights(key, matrix, rows, is_mirrored)) for rows in strips(len(matrix))]
+    )
+    terms = TermMatrix(pairs, matrix.diagonal().astype(np.float64))
+    return terms if suits_dense(len(pairs), np.count_nonzero(pairs)) else None
+
+
+def _has_upper_triangle(matrix: Array) -> bool:
+    return any(np.triu(matrix[rows], rows.start + 1).any() for rows in strips(len(matrix)))
+
+
+def _pair_weights(key: str, matrix: Array, rows: slice, is_mirrored: bool) -> Floats:
+    own, facing = matrix[rows].astype(np.float64, order="C"), matrix[:, rows].T.astype(np.float64, order="C")
+    if not is_mirrored:
+        own += facing
+    elif not np.array_equal(own, facing):
+        for row, column in np.argwhere(np.abs(own - facing) > 1e-12 * np.abs(own + facing))[:1]:
+            raise _asymmetry(key, rows.start + row, column, own[row, column] - facing[row, column])
+        own = np.triu(own, rows.start) + np.tril(facing, rows.start - 1)
+    np.fill_diagonal(own[:, rows], 0)
+    return own
+
+
+def _asymmetry(key: str, row: int, column: int, gap: float) -> Exception:
+    places = f"[{row}, {column}] and [{column}, {row}]"
+    return wrong(key, f"must be symmetric or triangular, but {places} differ by {abs(gap):g}")
 
 
 def with_fields(couplings: Labelled, fields: Any) -> Labelled:

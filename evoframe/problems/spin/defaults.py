@@ -1,64 +1,116 @@
-"""The strong settings for a spin problem, from its structure alone.
+"""The strong settings for a spin problem, from what its survey has measured.
 
-Every problem is annealed and then recombined, in restarts of growing length. What differs is the balance.
-Cluster crossover lives on diversity and pays where regions are nearly independent, as on a lattice; selection
-spends diversity and pays where they are not.
+Every problem is annealed and then recombined, in restarts of growing length. Dense models and those with
+penalties get a portfolio, in which a tabu search and moves that keep the constraints take turns with that.
 """
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from evoframe.problems.spin.structure import Structure
+from evoframe.problems.spin.penalties.moves import Kind
+from evoframe.problems.spin.pilot import Freezing
+from evoframe.problems.spin.survey import Survey
 
-_MOST_GENES = 128 * 50_000  # in a population; beyond this one generation would take seconds
-
-
-class _Balance(NamedTuple):
-    pressure: float  # times sqrt(spins), since that is how the spread of energies grows
-    patience: int
-    growth: float
-    population_growth: float
+_BATCH = 16  # members that a thread sweeps together in a sparse model; also the threads to be kept busy
+_MOST_ENTRIES = 4 * 10**7  # of a sparse model, times the population; beyond this a generation takes seconds
+_OPTIONS = ("reduce", "hubs", "steps", "quench")
+_CROWDING = {"name": "crowding", "rival": "parent"}
 
 
-_FLAT = _Balance(0.3, patience=3, growth=1.2, population_growth=1.4)
-_CUBIC = _Balance(0.5, patience=3, growth=1.4, population_growth=1.25)
-_CUBIC_DISCRETE = _Balance(5, patience=2, growth=1.5, population_growth=1.1)
-_ENTANGLED = _Balance(15, patience=1, growth=1.3, population_growth=1.1)
-
-
-def spin_defaults(structure: Structure, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-    stop = {"seconds": 10, "patience": min(60 + 4 * structure.spins, 3000)}
-    if chosen.get("mutation", "thermal") != "thermal":  # nothing to anneal with, so a textbook GA
-        return {"local_search": "descent", "stop": stop}
-    balance = _balance(structure)
-    pressure = _short(min(1.0, balance.pressure / math.sqrt(structure.spins)))
-    # Where fields pin most spins, as penalties for constraints do, the few that are free freeze much later.
-    coldest = 0.12 / math.sqrt(min(max(structure.field, 1), 100))
-    start, end = (_short(max(share * structure.scale, 1e-300)) for share in (0.55, coldest))
-    schedule = chosen.get("schedule", "annealing")
-    restart = {key: getattr(balance, key) for key in ("patience", "growth", "population_growth")}
-    return {
-        "population": max(16, min(128, _MOST_GENES // structure.spins)),
-        "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
-        "crossover": "cluster",
-        "mutation": {"name": "thermal", "sweeps": 40},
-        "local_search": "descent",
-        "survival": {"name": "crowding", "rival": "parent"},
-        "schedule": {"name": schedule or "annealing", "start": start, "end": end, "generations": 10},
-        # Without a warm-up, such hasty restarts would multiply the effort every few generations.
-        "restart": restart if schedule == "annealing" else {"patience": 50, "growth": 1},
-        "stop": stop,
+def spin_defaults(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+    stop = {"seconds": 10, "patience": min(60 + 4 * survey.model.size, 3000)}
+    mutation, schedule = chosen.get("mutation", "thermal"), chosen.get("schedule", "annealing")
+    if mutation == "exchange" and survey.penalties:
+        return _exchanging(survey, next(iter(survey.penalties)), schedule) | {"stop": stop}
+    if mutation != "thermal":  # nothing to anneal with, so a textbook GA
+        return {"local_search": "descent", "stop": stop} | (
+            {"population": 32} if survey.model.rows.is_dense else {}
+        )
+    recipe = _flipping(survey, schedule)
+    return (_as_named(survey, recipe, chosen) if chosen else recipe | _portfolio(survey, recipe)) | {
+        "stop": stop
     }
 
 
-def _balance(structure: Structure) -> _Balance:
-    if structure.dimension < 2.4:
-        return _FLAT
-    if structure.is_discrete:
-        return _CUBIC_DISCRETE if structure.dimension < 2.9 else _ENTANGLED
-    # A few strong bonds among weak ones break any graph into nearly independent regions.
-    return _CUBIC if structure.dimension < 2.9 or structure.strong_bonds < 3.3 else _ENTANGLED
+def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str | None]) -> dict[str, Any]:
+    """An operator that the user names does what its name says, without the options that change that."""
+    if "mutation" in chosen and survey.hubs:  # which then need a hotter start
+        recipe["schedule"]["start"] = _short(recipe["schedule"]["start"] * survey.largest_field ** (1 / 3))
+    if chosen.get("local_search", "descent") != "descent":  # too slow to run in every generation
+        recipe["schedule"].pop("quench", None)
+    for role in chosen.keys() & {"crossover", "mutation", "schedule"}:
+        recipe[role] = {key: value for key, value in recipe[role].items() if key not in _OPTIONS}
+    return recipe
+
+
+def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
+    if survey.penalties:
+        exchanging = [_exchanging(survey, kind, "annealing") | {"share": 4} for kind in survey.penalties]
+        plain = flipping | ({"crossover": "none"} if survey.model.rows.is_dense else {})
+        return {"portfolio": [*exchanging, plain, _TABU]}
+    return {"portfolio": [flipping | {"share": 4}, _TABU]} if survey.model.rows.is_dense else {}
+
+
+def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
+    """Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured."""
+    model = survey.model
+    gain = 0.0 if survey.penalties and model.rows.is_dense else survey.crossover_gain
+    reduce = survey.reduced is not model
+    affordable = _MOST_ENTRIES // (model.rows.weights.size + model.size) // _BATCH
+    return _annealed(
+        survey.pilot.freezing, schedule, model.size, 1 - 1 / max(gain, 1) ** 2, model.rows.is_dense
+    ) | {
+        "population": _BATCH * max(1, min(affordable, 2 if model.rows.is_dense else _BATCH)),
+        "crossover": {"name": "cluster", "reduce": reduce},
+        "mutation": {"name": "thermal", "sweeps": 40, "hubs": survey.hubs, "reduce": reduce},
+    }
+
+
+def _exchanging(survey: Survey, kind: Kind, schedule: str | None) -> dict[str, Any]:
+    return _annealed(
+        survey.freezing_of(kind), schedule, survey.model.size, 0.0, survey.model.rows.is_dense
+    ) | {
+        "population": _BATCH,
+        "crossover": "none",
+        "mutation": {"name": "exchange", "sweeps": 20, "keep": kind},
+    }
+
+
+def _annealed(
+    freezing: Freezing, schedule: str | None, spins: int, recombining: float, quench: bool
+) -> dict[str, Any]:
+    """`recombining` runs from 0, where selection and longer annealing pay, to 1, where more members do."""
+    # The spread of energies grows as the root of the size.
+    pressure = _short(min(1.0, 15 * (0.3 / 15) ** recombining / math.sqrt(spins)))
+    start, end = (_short(max(temperature, 1e-300)) for temperature in freezing)
+    cooling = {"name": schedule or "annealing", "start": start, "end": end, "generations": 10}
+    restart = {
+        "patience": round(1 + 2 * recombining),
+        "growth": _short(1.4 - 0.2 * recombining**4),
+        "population_growth": _short(1.1 + 0.3 * recombining**4),
+    }
+    is_annealing = schedule == "annealing"
+    return {
+        "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
+        "local_search": "descent",
+        "survival": _CROWDING,
+        "schedule": cooling | ({"steps": "linear", "quench": quench} if is_annealing else {}),
+        # Without a warm-up, such hasty restarts would multiply the effort every few generations.
+        "restart": restart if is_annealing else {"patience": 50, "growth": 1},
+    }
+
+
+_TABU = {
+    "population": _BATCH,
+    "selection": {"name": "random", "replace": False},
+    "crossover": "uniform",
+    "mutation": "none",
+    "local_search": {"name": "tabu", "moves": 2},
+    "survival": _CROWDING,
+    "schedule": "none",
+    "restart": {"patience": 8, "growth": 1.5},
+}
 
 
 def _short(number: float) -> float:

@@ -5,19 +5,21 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from evoframe.compute.arrays import Array, Genomes, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.arrays import Genomes, Indices
 from evoframe.compute.streams import draw_seed
-from evoframe.compute.threads import is_raised
 from evoframe.core.context import Context
 from evoframe.core.operators import Crossover, LocalSearch, Mutation, Operator
 from evoframe.core.problem import Problem
-from evoframe.problems.spin.climbing import climb
-from evoframe.problems.spin.graph import Graph
-from evoframe.problems.spin.multispin import blocks
+from evoframe.errors import wrong
+from evoframe.problems.spin.local_fields.tabu import tabu_search
+from evoframe.problems.spin.model import UNTIL_STILL, Clustering, Model, families_in
+from evoframe.problems.spin.penalties.moves import Kind
 from evoframe.problems.spin.problem import SpinProblem
-from evoframe.problems.spin.renormalisation import recombine
-from evoframe.problems.spin.sweeps import sweep_blocks, thresholds
+
+_REDUCE = (
+    "Work on the spins that exact reduction leaves, and give the others their best values: "
+    "those with at most three bonds, a field counting as one, or with one that outweighs the rest."
+)
 
 
 class _OnSpins(Operator):
@@ -33,13 +35,15 @@ def _spins(problem: Problem) -> SpinProblem:
     return problem
 
 
-class Thermal(_OnSpins, Mutation):
-    """Metropolis sweeps at the schedule's temperature, on spin problems; none once it is frozen.
+def _model(problem: Problem, reduce: bool = False) -> Model:
+    return _spins(problem).survey.reduced if reduce else _spins(problem).model
 
-    It works on 64 members at a time, so a population that is a multiple of 64 times the threads is best.
-    """
 
-    name = "thermal"
+def _charge(context: Context, work: float) -> None:
+    context.work += _spins(context.problem).in_evaluations(work)
+
+
+class _Heated(_OnSpins, Mutation):
     sweeps: int = Field(
         default=10, ge=1, le=10**9, description="Sweeps a generation, times the restarts' effort."
     )
@@ -49,24 +53,72 @@ class Thermal(_OnSpins, Mutation):
         description="A fixed temperature. Without it or a schedule, a fifth of a typical local field.",
     )
 
-    def fitted(self, problem: Problem, population: int) -> Self:
-        _ = _spins(problem).sweep_graph  # made now, with the rest of the model
-        return self
-
     def follows_schedule(self) -> bool:
         return self.temperature is None
 
+    def _temperature(self, context: Context, scale: float) -> float:
+        if self.temperature is not None:
+            return self.temperature
+        return context.heat.temperature if context.heat else scale / 5
+
+
+class Thermal(_Heated):
+    """Metropolis sweeps at the schedule's temperature, on spin problems; none once it is frozen."""
+
+    name = "thermal"
+    hubs: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Each spin's temperature is multiplied by this power of the size of its local field, "
+        "relative to the mean. Above 0, hubs do not freeze long before the rest.",
+    )
+    reduce: bool = Field(default=False, description=_REDUCE)
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        _model(problem, self.reduce).prepare_sweeps(self.hubs)
+        return self
+
     def mutate(self, genomes: Genomes, context: Context) -> None:
-        problem, temperature = _spins(context.problem), self.temperature
-        if temperature is None:
-            temperature = context.heat.temperature if context.heat else problem.structure.scale / 5
-        if temperature == 0:
-            return
-        model, threads = problem.sweep_graph, context.threads
-        sweeps, count = round(self.sweeps * context.effort), blocks(len(genomes))
-        work = count * (sweeps + 4.0) * (len(model.neighbours) + 2 * len(model.sites))
-        arguments = (problem.form.down, thresholds(model, temperature), sweeps, draw_seed(context.rng))
-        threads.share(sweep_blocks, count, model, genomes, *arguments, threads.halt, work=work)
+        model = _model(context.problem, self.reduce)
+        if temperature := self._temperature(context, model.scale):
+            sweeps, seed = round(self.sweeps * context.effort), draw_seed(context.rng)
+            _charge(context, model.sweep(genomes, temperature, self.hubs, sweeps, seed, context.threads))
+
+
+class Exchange(_Heated):
+    """Metropolis moves that keep the constraints which a spin problem carries as penalties.
+
+    A genome that breaks them is mended first. The sweeps are followed by a descent with the same moves.
+    `evoframe check` says which constraints were found.
+    """
+
+    name = "exchange"
+    keep: Kind | None = Field(
+        default=None,
+        description="`grid`: one bit on in each row and column. `groups`: a fixed count in each group. "
+        "`exclusions`: no two on that exclude each other. By default, the first that the problem has.",
+    )
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return isinstance(problem, SpinProblem) and bool(problem.survey.penalties)
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        found = _spins(problem).survey.penalties
+        if self.keep is not None and self.keep not in found:
+            raise wrong(
+                "keep", f"must be what was found in this problem, {' or '.join(found)}; got {self.keep}"
+            )
+        return self.model_copy(update={"keep": self.keep or next(iter(found))})
+
+    def mutate(self, genomes: Genomes, context: Context) -> None:
+        found, threads = _spins(context.problem).survey.penalties, context.threads
+        moves = found[self.keep or next(iter(found))]
+        if temperature := self._temperature(context, moves.scale):
+            sweeps, seed = round(self.sweeps * context.effort), draw_seed(context.rng)
+            _charge(context, moves.sweep(genomes, temperature, sweeps, seed, threads))
+            _charge(context, moves.sweep(genomes, 0.0, UNTIL_STILL, seed, threads))
 
 
 class Cluster(_OnSpins, Crossover):
@@ -83,15 +135,13 @@ class Cluster(_OnSpins, Crossover):
     patience: int = Field(
         default=8, ge=0, le=64, description="Steps without gain before a cluster is given up."
     )
+    reduce: bool = Field(default=False, description=_REDUCE)
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
-        problem, threads, children = _spins(context.problem), context.threads, genomes[pool]
-        # Distinct offsets into the shuffled pool give distinct mates.
-        offsets = np.append(0, 1 + context.rng.permutation(len(pool) - 1)[: self.parents - 1])
-        families = pool[(np.arange(len(pool))[:, None] + offsets) % len(pool)]
-        settings = (problem.form.down, self.shrink, self.patience, problem.slack, threads.halt)
-        work = 30.0 * len(pool) * len(problem.graph.neighbours)
-        threads.share(recombine, len(pool), problem.graph, genomes, families, children, *settings, work=work)
+        model, children = _model(context.problem, self.reduce), genomes[pool]
+        families = families_in(pool, self.parents, context.rng)
+        settings = Clustering(self.shrink, self.patience)
+        _charge(context, model.recombine(genomes, families, children, settings, context.threads))
         return children
 
 
@@ -101,7 +151,7 @@ class Descent(_OnSpins, LocalSearch):
     name = "descent"
 
     def improve(self, genomes: Genomes, context: Context) -> None:
-        _improve(genomes, context, patience=0)
+        _charge(context, _model(context.problem).climb(genomes, 0, context.origins, context.threads))
 
 
 class KernighanLin(_OnSpins, LocalSearch):
@@ -113,49 +163,43 @@ class KernighanLin(_OnSpins, LocalSearch):
     )
 
     def improve(self, genomes: Genomes, context: Context) -> None:
-        _improve(genomes, context, self.patience)
+        _charge(
+            context, _model(context.problem).climb(genomes, self.patience, context.origins, context.threads)
+        )
 
 
-def _improve(genomes: Genomes, context: Context, patience: int) -> None:
-    problem, threads = _spins(context.problem), context.threads
-    origins, lineage = context.origins or (genomes, np.empty(0, np.int64))
-    settings = (problem.form.down, patience, problem.slack, threads.halt)
-    work = (3.0 + 5 * patience) * len(genomes) * (len(problem.graph.neighbours) + genomes.shape[1])
-    threads.share(_climb_rows, len(genomes), problem.graph, genomes, origins, lineage, *settings, work=work)
+class Tabu(_OnSpins, LocalSearch):
+    """Tabu search, on spin problems: make the best flip even if it loses, and bar that spin for a while.
 
+    A barred spin may flip if that beats the best state so far, which is the one that the child becomes.
+    Each move looks at every spin, so it suits dense or small models.
+    """
 
-@kernel
-def _climb_rows(
-    graph: Graph,
-    genomes: Genomes,
-    origins: Genomes,
-    lineage: Indices,
-    down: int,
-    patience: int,
-    slack: float,
-    halt: Array,
-    start: int,
-    stop: int,
-) -> None:
-    size = genomes.shape[1]
-    spins, is_seed = np.empty(size, np.int8), np.empty(size, np.bool_)
-    for row in range(start, stop):
-        if is_raised(halt):
-            return
-        genes, seeds = genomes[row], size
-        for site in range(size):
-            spins[site], is_seed[site] = 1 if genes[site] > 0 else -1, len(lineage) == 0
-        if len(lineage):  # the origin is a local optimum, so look only where a bond or a field has changed
-            origin, seeds = origins[lineage[row]], 0
-            for site in range(size):
-                if genes[site] != origin[site]:
-                    seeds += 1
-                    is_seed[site] |= graph.fields[site] != 0
-                    for bond in range(graph.starts[site], graph.starts[site + 1]):
-                        other = graph.neighbours[bond]
-                        if genes[other] == origin[other]:
-                            is_seed[site] = is_seed[other] = True
-        if seeds:
-            climb(graph, spins, is_seed, patience, slack, halt)
-            for site in range(size):
-                genes[site] = 1 if spins[site] > 0 else down
+    name = "tabu"
+    moves: float = Field(
+        default=5.0,
+        gt=0,
+        le=10**9,
+        description="Flips for each spin of the model, times the restarts' effort.",
+    )
+    tenure: int | None = Field(
+        default=None,
+        ge=0,
+        le=10**9,
+        description="The moves for which a spin is barred, plus 0 to 9 at random. By default each child "
+        "draws its own, from 1 to a tenth of the spins.",
+    )
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        _ = _model(problem).exact_bits  # made now, with the rest of the model
+        return self
+
+    def improve(self, genomes: Genomes, context: Context) -> None:
+        model, rng = _model(context.problem), context.rng
+        if self.tenure is None:
+            tenures = (max(2.0, model.size / 10) ** rng.random(len(genomes))).astype(np.int64)
+        else:
+            tenures = np.full(len(genomes), self.tenure)
+        moves = max(1, round(self.moves * model.size * context.effort))
+        arguments = (model.down, moves, tenures, draw_seed(rng), context.threads)
+        _charge(context, tabu_search(model.exact_bits, genomes, *arguments))

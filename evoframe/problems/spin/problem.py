@@ -7,18 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
-from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem
 from evoframe.genomes import Binary, Spin
 from evoframe.problems.spin.defaults import spin_defaults
-from evoframe.problems.spin.graph import graph_of, sum_at_sites
-from evoframe.problems.spin.multispin import LANES, add_where, blocks, filled, packed, store
-from evoframe.problems.spin.structure import Structure, structure_of
-from evoframe.problems.spin.sweeps import SweepGraph, sweep_graph
-from evoframe.problems.spin.terms import Terms
+from evoframe.problems.spin.dense.model import DenseModel
+from evoframe.problems.spin.dense.values import MatrixSums
+from evoframe.problems.spin.model import Model
+from evoframe.problems.spin.rows import dense_rows, suits_dense
+from evoframe.problems.spin.sparse.graph import graph_of, sum_at_sites
+from evoframe.problems.spin.sparse.model import SparseModel
+from evoframe.problems.spin.sparse.values import TermSums
+from evoframe.problems.spin.survey import Survey
+from evoframe.problems.spin.terms import TermMatrix, Terms
 
 BYTES_PER_TERM = 200  # at the peak of building a model
+_ROUNDING = 2.0**-44  # how much of a sum of couplings may be rounding, unless all are whole
 
 
 class Form(NamedTuple):
@@ -39,68 +43,88 @@ class SpinProblem(Problem):
 
     def __init__(
         self,
-        terms: Terms,
+        terms: Terms | TermMatrix,
         form: Form,
         maximise: bool = False,
         labels: Sequence[Hashable] | None = None,
         lattice: tuple[int, ...] | None = None,
         offset: float = 0.0,
     ) -> None:
-        self.terms, self.form = terms.only(terms.weights != 0), form
-        self.space = Binary(terms.size) if form == QUADRATIC else Spin(terms.size)
-        self.maximise, self.value_name = (maximise,), form.value_name
+        self.form, self.maximise, self.value_name = form, (maximise,), form.value_name
         self.labels, self.lattice, self.offset = labels, lattice, offset
-        first, second, weights = self.terms[1:]
-        # A term on one site is paired with the extra spin that is always up.
-        self._pairs = np.column_stack([first, np.where(first == second, terms.size, second)]).astype(
-            np.uint32
+        self._sign = 1.0 if maximise else -1.0
+        if isinstance(terms, Terms):
+            terms = terms.only(terms.weights != 0)
+            if suits_dense(terms.size, 2 * np.count_nonzero(terms.first != terms.second)):
+                terms = terms.as_matrix()
+        self.model: Model
+        self._sums: TermSums | MatrixSums
+        if isinstance(terms, Terms):
+            self.model, self._sums = self._sparse_model(terms), TermSums(terms, form == QUADRATIC)
+        else:
+            self.model, self._sums = self._dense_model(terms), MatrixSums(terms, form == QUADRATIC)
+        self.space = Binary(self.model.size) if form == QUADRATIC else Spin(self.model.size)
+
+    def _sparse_model(self, terms: Terms) -> SparseModel:
+        _, first, second, weights = terms.only(terms.first != terms.second)
+        couplings = self._sign * self.form.product_share * weights
+        fields = self._fields(terms.singles(), sum_at_sites(terms.size, first, second, couplings))
+        is_exact = np.all(terms.weights == np.rint(terms.weights)) and np.abs(terms.weights).sum() < 2**52
+        return SparseModel(
+            graph_of(first, second, couplings, fields), self.form.down, 0.0 if is_exact else _ROUNDING
         )
-        self.graph = graph_of(*self.bonds(), self._fields())
-        self._total = float(weights.sum())
-        is_exact = np.all(weights == np.rint(weights)) and np.abs(weights).sum() < 2**52
-        self.slack = 0.0 if is_exact else 2.0**-44  # how much of a sum of couplings may be rounding
+
+    def _dense_model(self, terms: TermMatrix) -> DenseModel:
+        factor = self._sign * self.form.product_share
+        fields = self._fields(terms.singles, factor * terms.pairs.sum(axis=1, dtype=np.float64))
+        return DenseModel(dense_rows(terms.pairs), factor, fields, self.form.down, _ROUNDING)
+
+    def _fields(self, singles: Floats, coupling_sums: Floats) -> Floats:
+        if self.form == QUADRATIC:  # x = (1 + s) / 2
+            return self._sign * singles / 2 + coupling_sums
+        return self._sign * singles
 
     def bonds(self) -> tuple[Indices, Indices, Floats]:
         """Sites and couplings J, such that a lower H = -sum(J s s) - sum(h s) is better by as much."""
-        bonds = self.terms.only(self.terms.first != self.terms.second)
-        return bonds.first, bonds.second, self._sign * self.form.product_share * bonds.weights
-
-    @property
-    def _sign(self) -> float:
-        return 1.0 if self.maximise[0] else -1.0
-
-    def _fields(self) -> Floats:
-        singles = self.terms.only(self.terms.first == self.terms.second)
-        fields = self._sign * np.bincount(singles.first, singles.weights, singles.size)
-        if self.form == QUADRATIC:  # x = (1 + s) / 2
-            fields = fields / 2 + sum_at_sites(singles.size, *self.bonds())
-        return np.asarray(fields, np.float64)
+        starts, second, weights = self.model.rows.listed()
+        first = np.arange(self.model.size).repeat(np.diff(starts).astype(np.int64))
+        once = first < second
+        return first[once], second[once].astype(np.int64), self.model.factor * weights[once]
 
     @cached_property
-    def sweep_graph(self) -> SweepGraph:
-        return sweep_graph(self.graph)
+    def survey(self) -> Survey:
+        return Survey(self.model, self._energies)
 
-    @cached_property
-    def structure(self) -> Structure:
-        return structure_of(self.graph)
+    def _energies(self, genomes: Genomes) -> Floats:
+        """H, up to a constant."""
+        return -self._sign * (self._without_offset(genomes, Threads()))
+
+    def _without_offset(self, genomes: Genomes, threads: Threads) -> Floats:
+        sums = self._sums(genomes, threads)
+        return self._sums.total - 2 * sums if self.form == ENERGY else sums  # s s is 1, less 2 if they differ
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
-        count = blocks(len(genomes))
-        values = np.empty(count * LANES)
-        work = count * (8.0 * len(self._pairs) + 8.0 * self.terms.size)
-        terms = (self._pairs, self.terms.weights, self.form == QUADRATIC)
-        threads.share(_sum_terms, count, genomes, *terms, values, work=work)
-        sums = values[: len(genomes)]
-        # s s is 1, less 2 if they differ
-        return self.offset + (self._total - 2 * sums if self.form == ENERGY else sums)
+        return self.offset + self._without_offset(genomes, threads)
+
+    def in_evaluations(self, work: float) -> float:
+        """A model's count of ns, in the unit that a portfolio's turns go by."""
+        return work / (self._sums.time + 1000)
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         shares = self.space.distances(first, second)
-        # Without fields, a state and its mirror image are one solution.
-        return shares if self.graph.fields.any() else np.minimum(shares, 1 - shares)
+        return shares if self.model.fields.any() else np.minimum(shares, 1 - shares)
+
+    def canonical(self, genomes: Genomes) -> Genomes:
+        """Without fields, a state and its mirror image are one solution: the one whose first gene is 1."""
+        if self.model.fields.any():
+            return genomes
+        return np.where(genomes[:, :1] > 0, genomes, 1 + self.form.down - genomes)
+
+    def findings(self) -> list[str]:
+        return self.survey.findings()
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return spin_defaults(self.structure, chosen)
+        return spin_defaults(self.survey, chosen)
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
         details: dict[str, Any] = {}
@@ -109,21 +133,3 @@ class SpinProblem(Problem):
         if self.labels is not None:
             details["assignment"] = dict(zip(self.labels, genome.tolist(), strict=True))
         return details
-
-
-@kernel
-def _sum_terms(
-    genomes: Genomes,
-    pairs: Array,
-    weights: Floats,
-    counts_both_up: bool,
-    values: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    for block in range(start, stop):
-        words, total = packed(genomes, block), filled(0.0)
-        for term in range(len(weights)):
-            first, second = words[pairs[term, 0]], words[pairs[term, 1]]
-            total = add_where(total, first & second if counts_both_up else first ^ second, weights[term])
-        store(total, values, block * LANES)

@@ -1,8 +1,16 @@
-"""A quadratic form as a list of its terms."""
+"""A quadratic form as a list of its terms, or as a matrix of them."""
 
 from typing import NamedTuple
 
-from evoframe.compute.arrays import Floats, Indices, Mask
+import numpy as np
+
+from evoframe.compute.arrays import Array, Floats, Indices, Mask
+from evoframe.problems.spin.rows import narrowed
+
+
+class TermMatrix(NamedTuple):
+    pairs: Array  # each pair's weight, in both triangles; in narrow integers if that changes none
+    singles: Floats  # the fields, or the diagonal
 
 
 class Terms(NamedTuple):
@@ -16,3 +24,14 @@ class Terms(NamedTuple):
     def only(self, kept: Mask) -> "Terms":
         """The chosen terms."""
         return Terms(self.size, self.first[kept], self.second[kept], self.weights[kept])
+
+    def singles(self) -> Floats:
+        """The weight on each index alone."""
+        alone = self.only(self.first == self.second)
+        return np.bincount(alone.first, alone.weights, self.size).astype(np.float64)
+
+    def as_matrix(self) -> TermMatrix:
+        weights = narrowed(np.where(self.first == self.second, 0.0, self.weights))
+        pairs = np.zeros((self.size, self.size), weights.dtype)
+        pairs[self.first, self.second] = pairs[self.second, self.first] = weights
+        return TermMatrix(pairs, self.singles())

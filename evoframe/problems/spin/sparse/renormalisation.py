@@ -8,8 +8,8 @@ import numpy as np
 from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import is_raised
-from evoframe.problems.spin.climbing import climb
-from evoframe.problems.spin.graph import Graph
+from evoframe.problems.spin.sparse.climbing import climb
+from evoframe.problems.spin.sparse.graph import Graph
 
 
 @kernel
@@ -39,13 +39,13 @@ def recombine(
             other = genomes[families[child, mate]]
             for site in range(size):
                 signatures[site] |= np.uint32(other[site] != first[site]) << np.uint32(mate - 1)
-        _search_blocks(graph, spins, signatures, families.shape[1] - 1, shrink, patience, slack, halt)
+        search_blocks(graph, spins, signatures, families.shape[1] - 1, shrink, patience, slack, halt)
         for site in range(size):
             first[site] = 1 if spins[site] > 0 else down
 
 
 @kernel
-def _search_blocks(
+def search_blocks(
     graph: Graph,
     spins: Array,
     signatures: Array,

@@ -1,6 +1,5 @@
-"""Metropolis sweeps over 64 members at once, in the narrowest integers that hold the couplings."""
+"""Metropolis sweeps over many members at once, in the narrowest integers that hold the couplings."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,20 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import stream
 from evoframe.compute.threads import is_raised
-from evoframe.problems.spin.graph import Graph
-from evoframe.problems.spin.multispin import LANES, add_where, at_most, filled, negate_where, packed, unpack
+from evoframe.problems.spin.sparse.graph import Graph
+from evoframe.problems.spin.sparse.multispin import (
+    TILE,
+    Width,
+    add_where,
+    filled,
+    flipped,
+    spin_table,
+    spins_at,
+    store,
+    transpose,
+)
+from evoframe.problems.spin.thresholds import OFFSET_BITS, OVERHANG, exponential_quantiles
 
-_OFFSET_BITS = 13
 _FINE_ENOUGH = 16  # steps in a typical coupling, when couplings have to be rounded
 
 
@@ -27,10 +36,14 @@ class SweepGraph(NamedTuple):
     unit: float
 
 
-def sweep_graph(graph: Graph) -> SweepGraph:
-    """Rounding here only blurs the thermal moves; values and local search use the true couplings."""
+def sweep_graph(graph: Graph, warmth: Floats) -> SweepGraph:
+    """Each site's row is divided by its `warmth`, which multiplies its temperature.
+
+    Rounding here only blurs the thermal moves; values and local search use the true couplings.
+    """
     size, degrees = len(graph.fields), np.diff(graph.starts).astype(np.int64)
     owners = np.repeat(np.arange(size, dtype=np.int32), degrees)
+    graph = graph._replace(couplings=graph.couplings / warmth[owners], fields=graph.fields / warmth)
     unit, dtype = _unit_and_width(graph, owners)
     couplings = np.rint(graph.couplings / unit)
     floors = np.rint(graph.fields / unit) - np.bincount(owners, couplings, size)
@@ -82,24 +95,13 @@ def _colours(graph: Graph, colours: Indices, taken_by: Indices) -> Indices:
     return colours
 
 
-@functools.cache
-def _exponential_quantiles() -> Floats:
-    count = 2**_OFFSET_BITS + LANES
-    return np.random.default_rng(0).permutation(-np.log((np.arange(count) + 0.5) / count))
-
-
 def thresholds(model: SweepGraph, temperature: float) -> Array:
-    """Values of -T log(u) / 2: a spin flips when its sign times its local field is at most one of them.
-
-    Each site reads 64 in a row from a random offset, at the cost of one random number and no logarithm. So
-    flips rarer than 1 in 16,000 never happen, which suits optimising but not measuring thermodynamics.
-    """
+    """A spin flips when its sign times its local field is at most one of these."""
     largest = np.iinfo(model.floors.dtype).max
     scale = min(temperature / 2 / model.unit, 1e30)
-    return np.minimum(_exponential_quantiles() * scale, largest).astype(model.floors.dtype)
+    return np.minimum(exponential_quantiles() * scale, largest).astype(model.floors.dtype)
 
 
-@kernel
 def sweep_blocks(
     model: SweepGraph,
     genomes: Genomes,
@@ -107,25 +109,43 @@ def sweep_blocks(
     limits: Array,
     sweeps: int,
     seed: np.uint64,
+    width: Width,
     halt: Array,
     start: int,
     stop: int,
 ) -> None:
+    lanes = TILE * len(width)
+    for first in range(start * lanes, stop * lanes, lanes):
+        if halt[0]:
+            return
+        members = genomes[first : first + lanes]
+        table = spin_table(members, width)
+        # Each 64 members share a stream and read their own part of its thresholds, whatever the width.
+        _sweep(model, table, limits[first % OVERHANG :], sweeps, seed, first // OVERHANG, width, halt)
+        transpose(table, members, -1, 1, down)
+
+
+@kernel
+def _sweep(
+    model: SweepGraph,
+    table: Array,
+    limits: Array,
+    sweeps: int,
+    seed: np.uint64,
+    number: int,
+    width: Width,
+    halt: Array,
+) -> None:
     sites, starts, neighbours, doubled, floors, _ = model
-    for block in range(start, stop):
+    state = stream(seed, number)
+    for _ in range(sweeps):
         if is_raised(halt):
             return
-        words, state = packed(genomes, block), stream(seed, block)
-        for _ in range(sweeps):
-            if is_raised(halt):
-                return
-            for row in range(len(sites)):
-                field = filled(floors[row])
-                for bond in range(starts[row], starts[row + 1]):
-                    field = add_where(field, words[neighbours[bond]], doubled[bond])
-                # The top bits of a plain congruential generator (Knuth's constants) do for an offset.
-                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                offset = np.int64(state >> np.uint64(64 - _OFFSET_BITS))
-                word = words[sites[row]]
-                words[sites[row]] = word ^ at_most(negate_where(field, ~word), limits, offset)
-        unpack(words, genomes, block, down)
+        for row in range(len(sites)):
+            field = filled(floors[row], width)
+            for bond in range(starts[row], starts[row + 1]):
+                field = add_where(field, spins_at(table, neighbours[bond], width), doubled[bond])
+            # The top bits of a plain congruential generator (Knuth's constants) do for an offset.
+            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            offset = np.int64(state >> np.uint64(64 - OFFSET_BITS))
+            store(flipped(spins_at(table, sites[row], width), field, limits, offset), table, sites[row])

@@ -5,13 +5,50 @@ This is Kernighan and Lin's (1970) search as Houdayer and Martin (1999) use it o
 
 import numpy as np
 
-from evoframe.compute.arrays import Array, Floats, Mask
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import is_raised
-from evoframe.problems.spin.graph import Graph
+from evoframe.problems.spin.sparse.graph import Graph
 
 _LARGEST_CLUSTER = 64
 _MOST_MOVES_PER_SPIN = 100  # rounding could otherwise keep two moves undoing each other
+
+
+@kernel
+def climb_rows(
+    graph: Graph,
+    genomes: Genomes,
+    origins: Genomes,
+    lineage: Indices,
+    down: int,
+    patience: int,
+    slack: float,
+    halt: Array,
+    start: int,
+    stop: int,
+) -> None:
+    size = genomes.shape[1]
+    spins, is_seed = np.empty(size, np.int8), np.empty(size, np.bool_)
+    for row in range(start, stop):
+        if is_raised(halt):
+            return
+        genes, seeds = genomes[row], size
+        for site in range(size):
+            spins[site], is_seed[site] = 1 if genes[site] > 0 else -1, len(lineage) == 0
+        if len(lineage):  # the origin is a local optimum, so look only where a bond or a field has changed
+            origin, seeds = origins[lineage[row]], 0
+            for site in range(size):
+                if genes[site] != origin[site]:
+                    seeds += 1
+                    is_seed[site] |= graph.fields[site] != 0
+                    for bond in range(graph.starts[site], graph.starts[site + 1]):
+                        other = graph.neighbours[bond]
+                        if genes[other] == origin[other]:
+                            is_seed[site] = is_seed[other] = True
+        if seeds:
+            climb(graph, spins, is_seed, patience, slack, halt)
+            for site in range(size):
+                genes[site] = 1 if spins[site] > 0 else down
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The sparse Ising model that every spin operator works on."""
+"""The sparse Ising model as its kernels see it."""
 
 from typing import NamedTuple
 

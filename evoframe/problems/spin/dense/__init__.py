@@ -1,0 +1,1 @@
+"""Models in which most pairs of spins have a bond."""

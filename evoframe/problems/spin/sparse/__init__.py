@@ -1,0 +1,1 @@
+"""Models with few bonds a spin: many members are swept at once, and spins can be eliminated."""
