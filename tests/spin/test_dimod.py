@@ -52,3 +52,47 @@ def test_unknown_keywords_only_warn():
 def test_bad_arguments_are_named(bad):
     with pytest.raises(EvoframeError, match=next(iter(bad))):
         EvoframeSampler().sample_ising({0: 1}, {}, **bad)
+
+
+def test_many_reads_are_the_best_distinct_states_of_one_search():
+    bqm = dimod.generators.gnp_random_bqm(12, 1, "SPIN", random_state=2)
+    one, many = (EvoframeSampler().sample(bqm, num_reads=n, seed=1, settings=BRIEF) for n in (None, 100))
+    assert (len(one), len(many), len(many.aggregate())) == (1, 100, 100)
+    assert one.first.energy == many.record.energy[0] == dimod.ExactSolver().sample(bqm).first.energy
+    assert (np.diff(many.record.energy) >= -1e-12).all()
+
+
+def test_reads_repeat_when_there_are_too_few_states():
+    samples = EvoframeSampler().sample_ising({"a": 1}, {}, num_reads=5, settings=BRIEF)
+    assert samples.record.energy.tolist() == [-1, -1, -1, 1, 1]
+
+
+def test_a_target_includes_the_offset():
+    bqm = dimod.generators.ran_r(1, 200, seed=1)
+    bqm.offset = 5000
+    stop = {"target": 2950, "generations": 60}
+    assert EvoframeSampler().sample(bqm, seed=1, settings={"stop": stop}).first.energy <= 2950
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_initial_states_are_matched_by_label_and_never_lost(vartype):
+    chain = dimod.BQM({0: -1}, {(site, site + 1): (-1) ** site for site in range(299)}, 0, "SPIN")
+    ground = {site: -1 if site % 4 in (1, 2) else 1 for site in reversed(range(300))}
+    others = [dict.fromkeys(ground, 1) | {site: -1} for site in range(299)]
+    states = dimod.SampleSet.from_samples_bqm([*others, ground], chain).change_vartype(vartype)
+    samples = EvoframeSampler().sample(chain, initial_states=states, settings={"stop": {"generations": 0}})
+    assert (len(samples), samples.first.sample, samples.first.energy) == (300, ground, -300)
+
+
+@pytest.mark.parametrize(
+    ("states", "message"),
+    [
+        ({"a": 1}, "no value for .*'b'"),
+        ({"a": 1, "b": 1, "c": 1}, "'c'"),
+        ({"a": 2, "b": 1}, "2"),
+        ([{"a": 1, "b": 1}, {"a": 1}], "samples"),
+    ],
+)
+def test_bad_initial_states_are_explained(states, message):
+    with pytest.raises(EvoframeError, match=f"initial_states .*{message}"):
+        EvoframeSampler().sample_ising({"a": 1, "b": 1}, {}, initial_states=states)

@@ -27,7 +27,7 @@ def families_in(pool: Indices, parents: int, rng: np.random.Generator) -> Indice
     offsets = np.append(
         0, 1 + rng.permutation(len(pool) - 1)[: parents - 1]
     )  # distinct, and so are the mates
-    return pool.take(np.arange(len(pool))[:, None] + offsets, mode="wrap")
+    return np.stack([np.roll(pool, -offset) for offset in offsets], axis=1)
 
 
 class Model(ABC):

@@ -76,7 +76,9 @@ class _Detector:
         yield from (partial(_is_strong, sign, share * strongest) for share in _SHARES)
         sampled = np.concatenate([[0], *(sign * self._bits.rows.row(site)[1] for site in self._sample)])
         values, counts = np.unique(sampled[sampled > 0], return_counts=True)
-        yield from (partial(_has_value, sign * value) for value in values[np.argsort(-counts, kind="stable")[:2]])
+        yield from (
+            partial(_has_value, sign * value) for value in values[np.argsort(-counts, kind="stable")[:2]]
+        )
 
     def _is_never_worthwhile(self, one: Array, other: Array, weight: Array) -> Mask:
         """Whether a pair costs at least what one of its bits can ever gain, which needs no check."""
