@@ -7,10 +7,11 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from evoframe.api.comparing import compare
     from evoframe.api.running import maximize, minimize, resume, run
     from evoframe.api.stepping import GA
     from evoframe.errors import EvoframeError
-    from evoframe.genomes import Binary, Integer, Mixed, Permutation, Real, Spin
+    from evoframe.genomes import Binary, Integer, Mixed, Ordinal, Permutation, Real, Spin, Subset
     from evoframe.problems.evaluation import Evaluation
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
     from evoframe.result.result import Result
@@ -25,11 +26,14 @@ __all__ = [
     "Ising",
     "MaxCut",
     "Mixed",
+    "Ordinal",
     "Permutation",
     "Qubo",
     "Real",
     "Result",
     "Spin",
+    "Subset",
+    "compare",
     "maximize",
     "minimize",
     "resume",
@@ -38,10 +42,11 @@ __all__ = [
 
 # Loaded on first use, so that `evoframe --help` and `import evoframe.sampling` stay quick.
 _HOMES = {
+    "api.comparing": ("compare",),
     "api.running": ("maximize", "minimize", "resume", "run"),
     "api.stepping": ("GA",),
     "result.result": ("Result",),
-    "genomes": ("Binary", "Integer", "Mixed", "Permutation", "Real", "Spin"),
+    "genomes": ("Binary", "Integer", "Mixed", "Ordinal", "Permutation", "Real", "Spin", "Subset"),
     "problems.evaluation": ("Evaluation",),
     "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),

@@ -1,6 +1,7 @@
 """Genomes of numbers between bounds."""
 
 import math
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -10,8 +11,12 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Mask
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.box import CONTINUOUS, WHOLE, Bounded, Box
 from evoframe.genomes.given import MOST_GENES, first_fault, keywords, listed, number_table
+from evoframe.genomes.grid import Grid, last_position
 
 _LARGEST_WHOLE = 10**15  # operators work in float64, which holds every whole number to 9e15
+_FINEST_STEP = 1e-14  # of a bound; finer ones drown in rounding
+_OFF_GRID = 1e-6  # of a step; so near, a number that was worked out still means the grid's value
+_STEP = "Take only `low`, `low + step` and so on, up to `high`: one step for all genes, or one for each."
 
 
 def _one_or_each(bound: Any) -> Any:
@@ -34,7 +39,7 @@ def _is_finite(value: Any) -> bool:
 
 
 class Numbers(Bounded):
-    """Genes of one kind, with bounds given once or gene by gene."""
+    """Genes of one kind, with bounds given once or gene by gene. With a step, positions are stored."""
 
     kind: ClassVar[int]
     noun: ClassVar[str]
@@ -47,26 +52,43 @@ class Numbers(Bounded):
         le=MOST_GENES,
         description="The number of genes. By default, as many as there are bounds.",
     )
+    step: Any
 
     @property
     def genes(self) -> int:
-        return self.size or next((len(b) for b in (self.low, self.high) if isinstance(b, tuple)), 1)
+        each = (self.low, self.high, self.step)
+        return self.size or next((len(given) for given in each if isinstance(given, tuple)), 1)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.low, self.high, self.step)
 
     @model_validator(mode="after")
     def _check_bounds(self) -> Self:
-        for key, bound in (("low", self.low), ("high", self.high)):
+        given = {"low": self.low, "high": self.high, "step": self.step}
+        for key, bound in given.items():
             if isinstance(bound, tuple) and len(bound) != self.genes:
                 raise wrong(
                     key, f"must be one number, or one for each of {self.genes} genes, got {len(bound)}"
                 )
-        for gene, (low, high) in enumerate(
-            np.broadcast(np.array(self.low, object), np.array(self.high, object))
+        for gene, (low, high, step) in enumerate(
+            np.broadcast(*(np.array(each, object) for each in given.values()))
         ):
-            place = f" for gene {gene}" if tuple in (type(self.low), type(self.high)) else ""
+            place = f" for gene {gene}" if tuple in map(type, given.values()) else ""
             if low > high:
                 raise wrong("high", f"must be at least low ({low}){place}, got {high}")
             self._check_range(low, high, place)
+            if step is not None:
+                self._check_step(low, high, step, place)
         return self
+
+    def _check_step(self, low: float, high: float, step: float, place: str) -> None:
+        if step <= 0:
+            raise wrong("step", f"must be above 0{place}, got {step}")
+        if low < high and not last_position(low, high, step):
+            raise wrong(
+                "step", f"must fit between low ({low}) and high ({high}){place}, got {short_repr(step)}"
+            )
 
     def _check_range(self, low: float, high: float, place: str) -> None:
         if not math.isfinite(high - low):
@@ -77,22 +99,39 @@ class Numbers(Bounded):
         return np.full(self.genes, self.low, float), np.full(self.genes, self.high, float)
 
     def make_box(self) -> Box:
+        if self.step:
+            lasts = np.full(self.genes, self._grid.last)
+            return Box(np.zeros(self.genes), lasts, np.full(self.genes, WHOLE, np.int8))
         return Box(*self.bounds(), np.full(self.genes, self.kind, np.int8))
+
+    def nearest(self, table: Array) -> Floats:
+        """The nearest genes that belong to the space, in the user's terms. NaN stays NaN."""
+        numbers = table.astype(np.float64)
+        if not self.step:
+            return np.clip(np.rint(numbers) if self.kind == WHOLE else numbers, *self.bounds())
+        values = self._grid.values(self._grid.positions(np.nan_to_num(numbers)))
+        return np.where(np.isnan(numbers), np.nan, values)
 
     def holds(self, table: Array) -> Mask:
         """Which of these genes, in the user's terms, belong to the space."""
         lows, highs = self.bounds()
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
+            if self.step:
+                slack = 0 if self.kind == WHOLE else _OFF_GRID * np.array(self.step, float)
+                inside = np.asarray((table >= lows - slack) & (table <= highs + slack), bool)
+                numbers = np.where(inside, table, lows).astype(np.float64)
+                return np.asarray(inside & (np.abs(numbers - self.nearest(numbers)) <= slack))
             inside = (table >= lows) & (table <= highs)
             return np.asarray(inside & (table % 1 == 0) if self.kind == WHOLE else inside, bool)
 
     def expected(self, gene: int) -> str:
         """What a gene may be, in words."""
-        low, high = (bound[gene] if isinstance(bound, tuple) else bound for bound in (self.low, self.high))
-        return f"{self.noun} between {low} and {high}"
+        given = (self.low, self.high, self.step)
+        low, high, step = (each[gene] if isinstance(each, tuple) else each for each in given)
+        return f"{self.noun} between {low} and {high}" + (f" in steps of {step}" if step else "")
 
     def decode(self, genomes: Genomes) -> Array:
-        return genomes.astype(self.dtype)
+        return (self._grid.values(genomes) if self.step else genomes).astype(self.dtype)
 
     def encode(self, decoded: Any) -> Genomes:
         table = number_table(decoded, self.genes)
@@ -100,11 +139,25 @@ class Numbers(Bounded):
             row, gene = fault
             value = short_repr(table[fault])
             raise InputError(f"gene {gene} of genome {row} must be {self.expected(gene)}, got {value}")
-        return table.astype(self.dtype, order="C")
+        stored = self._grid.positions(table.astype(np.float64)) if self.step else table
+        return stored.astype(self.dtype, order="C")
 
 
 class Integer(Numbers):
-    """Whole numbers between two bounds, both included. The objective gets an int64 array."""
+    """Whole numbers between two bounds, both included. The objective gets an int64 array.
+
+    Args:
+        low: The least value: one for all genes, or a list with one for each.
+        high: The greatest value, likewise.
+        size: The number of genes. By default, as many as there are bounds.
+        step: Take only `low`, `low + step` and so on, up to `high`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> fives = ef.Integer(0, 100, size=2, step=5)
+        >>> ef.minimize(lambda x: abs(x - [12, 58]).sum(), fives, seed=1).best_genome
+        array([10, 60])
+    """
 
     name = "integer"
     dtype = np.int64
@@ -118,9 +171,19 @@ class Integer(Numbers):
     high: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_each)] = Field(
         description="The greatest value, which is included: one for all genes, or a list with one for each."
     )
+    step: Annotated[int | tuple[int, ...], BeforeValidator(_one_or_each)] | None = Field(
+        None, description=_STEP
+    )
 
-    def __init__(self, low: Any = None, high: Any = None, size: int | None = None, **given: Any) -> None:
-        super().__init__(**keywords(low=low, high=high, size=size), **given)
+    def __init__(
+        self, low: Any = None, high: Any = None, size: int | None = None, *, step: Any = None, **given: Any
+    ) -> None:
+        super().__init__(**keywords(low=low, high=high, size=size, step=step), **given)
+
+    def _check_step(self, low: float, high: float, step: float, place: str) -> None:
+        super()._check_step(low, high, step, place)
+        if step > 2 * _LARGEST_WHOLE:
+            raise wrong("step", f"must be at most 2e15{place}, got {short_repr(step)}")
 
     def _check_range(self, low: float, high: float, place: str) -> None:
         for key, bound in (("low", low), ("high", high)):
@@ -129,7 +192,21 @@ class Integer(Numbers):
 
 
 class Real(Numbers):
-    """Real numbers between two bounds, both included. The objective gets a float64 array."""
+    """Real numbers between two bounds, both included. The objective gets a float64 array.
+
+    Args:
+        low: The least value: one for all genes, or a list with one for each.
+        high: The greatest value, likewise.
+        size: The number of genes. By default, as many as there are bounds.
+        step: Take only `low`, `low + step` and so on, up to `high`. Each is exactly what its decimal gives.
+        log: Search on a log scale, so that every decade gets equal attention.
+
+    Example:
+        >>> import evoframe as ef
+        >>> tenths = ef.Real(0, 1, size=2, step=0.1)
+        >>> ef.minimize(lambda x: abs(x - [0.31, 0.68]).sum(), tenths, seed=1).best_genome.tolist()
+        [0.3, 0.7]
+    """
 
     name = "real"
     dtype = np.float64
@@ -143,10 +220,29 @@ class Real(Numbers):
     high: Annotated[float | tuple[float, ...], BeforeValidator(_one_or_each)] = Field(
         description="The greatest value: one for all genes, or a list with one for each."
     )
+    step: Annotated[float | tuple[float, ...], BeforeValidator(_one_or_each)] | None = Field(
+        None, description=_STEP
+    )
     log: bool = Field(False, description="Search on a log scale, so that every decade gets equal attention.")
 
-    def __init__(self, low: Any = None, high: Any = None, size: int | None = None, **given: Any) -> None:
-        super().__init__(**keywords(low=low, high=high, size=size), **given)
+    def __init__(
+        self,
+        low: Any = None,
+        high: Any = None,
+        size: int | None = None,
+        *,
+        step: Any = None,
+        log: bool | None = None,
+        **given: Any,
+    ) -> None:
+        super().__init__(**keywords(low=low, high=high, size=size, step=step, log=log), **given)
+
+    def _check_step(self, low: float, high: float, step: float, place: str) -> None:
+        if self.log:
+            raise wrong("step", "cannot go with a log scale; list the values in an `ordinal`")
+        super()._check_step(low, high, step, place)
+        if low < high and step < (finest := _FINEST_STEP * max(abs(low), abs(high))):
+            raise wrong("step", f"must be at least {finest:.3g} between these bounds{place}, got {step}")
 
     def _check_range(self, low: float, high: float, place: str) -> None:
         super()._check_range(low, high, place)
@@ -159,7 +255,7 @@ class Real(Numbers):
 
     def decode(self, genomes: Genomes) -> Array:
         if not self.log:
-            return genomes.copy()
+            return self._grid.values(genomes) if self.step else genomes.copy()
         # exp(log(x)) can miss x by a rounding error, to either side.
         values = np.clip(np.exp(genomes), self.low, self.high)
         return np.where(

@@ -13,15 +13,7 @@ from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.distances import mismatches
 from evoframe.genomes.given import MOST_GENES, genome_list, is_number, label_key, listed, require_length
-
-
-class _Labels:
-    """The labels as an array: a numeric one where that changes none of them."""
-
-    def __init__(self, labels: Sequence[Any]) -> None:
-        kinds = {type(label) for label in labels}
-        numeric = kinds == {float} or (kinds == {int} and max(map(abs, labels)) < 2**63)
-        self.array: Array = np.array(labels) if numeric else np.fromiter(labels, object, len(labels))
+from evoframe.genomes.labels import Labels
 
 
 def _are_orders(rows: Sequence[Any] | Array, genes: int) -> bool:
@@ -33,7 +25,16 @@ def _are_orders(rows: Sequence[Any] | Array, genes: int) -> bool:
 
 
 class Permutation(Space):
-    """An ordering of 0 .. size-1, or of any labels. The objective gets an array of them."""
+    """An ordering of 0 .. size-1, or of any labels. The objective gets an array of them.
+
+    Args:
+        items: The number of items, or their labels. A label may appear more than once.
+
+    Example:
+        >>> import evoframe as ef
+        >>> ef.maximize(lambda order: order @ [3, 1, 2], ef.Permutation([10, 20, 30]), seed=1).best_genome
+        array([30, 10, 20])
+    """
 
     name = "permutation"
     dtype = np.int32
@@ -67,8 +68,8 @@ class Permutation(Space):
         return self.size or len(self.labels or ())
 
     @cached_property
-    def _labels(self) -> _Labels:
-        return _Labels(self.labels or ())
+    def _labels(self) -> Labels:
+        return Labels(self.labels or ())
 
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         genomes = np.tile(np.arange(self.genes, dtype=np.int32), (count, 1))

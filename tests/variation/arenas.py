@@ -32,6 +32,17 @@ SPACES = {
     "labels": ef.Permutation("ABCD"),
     "two items": ef.Permutation(2),
     "one item": ef.Permutation(1),
+    "ordinal": ef.Ordinal(["low", None, 2.5], size=2),
+    "subset": ef.Subset(30, size=6),
+    "some labels": ef.Subset(list("ABC"), size=(0, 3)),
+    "composite": ef.Mixed(
+        {
+            "order": ef.Permutation(5),
+            "spins": ef.Spin(3),
+            "grid": ef.Real(-1, [1, 2], step=0.1),
+            "inner": ef.Mixed({"some": ef.Subset(9, size=(1, 3)), "kind": ["a", "b"]}),
+        }
+    ),
 }
 
 

@@ -173,6 +173,8 @@ def test_a_schedule_never_warms(cls):
 @on_each_arena()
 def test_a_run_reports_the_value_of_its_genome(cls, name):
     settings = {"population": 7, "stop": {"generations": 4}, "seed": 1, "threads": 1}
+    if cls.role == "schedule":  # which is refused unless an operator follows it
+        settings["selection"] = "boltzmann"
     result = ef.run({"problem": ARENAS[name], cls.role: made(cls).plain()}, **settings)
     problem = arena(name)
     outcome = outcomes_of(problem.space.encode([result.best_genome]), problem)[0]

@@ -17,6 +17,7 @@ from evoframe.errors import InputError, short_repr
 from evoframe.genomes.bits import Spin
 from evoframe.genomes.given import require_length
 from evoframe.genomes.mixed import Mixed
+from evoframe.genomes.parts import Part
 from evoframe.genomes.permutation import Permutation
 from evoframe.operators.adapters.outputs import checked_genomes
 
@@ -93,18 +94,38 @@ def weighted_objectives(outcomes: Floats, scores: Floats, problem: Problem) -> F
 
 
 def gene_lists(genomes: Genomes, space: Space) -> list[list[Any]]:
-    """Genomes as the objective sees them, each as a list."""
-    decoded = space.decode(genomes)
-    return [list(genes.values()) for genes in decoded] if isinstance(space, Mixed) else decoded.tolist()
+    """Genomes as the objective sees them, each as a list. That of a mixed one has an entry for each part."""
+    if not isinstance(space, Mixed):
+        return _as_lists(space.decode(genomes))
+    columns = [_part_lists(genomes, part) for part in space.parts.values()]
+    return [list(values) for values in zip(*columns, strict=True)]
+
+
+def _part_lists(genomes: Genomes, part: Part) -> Any:
+    if isinstance(part.space, Mixed):
+        return gene_lists(part.read(genomes), part.space)
+    return part.decode(genomes) if part.is_scalar else _as_lists(part.decode(genomes))
+
+
+def _as_lists(decoded: Any) -> list[Any]:
+    if isinstance(decoded, np.ndarray):
+        return list(decoded.tolist())
+    return [genome.tolist() if isinstance(genome, np.ndarray) else genome for genome in decoded]
 
 
 def decoded_from(individuals: Sequence[Any], space: Space) -> Sequence[Any]:
     """The inverse of `gene_lists`, up to `Space.encode`."""
+    if space.has("subset"):  # whose length may vary
+        return individuals
     for row, individual in enumerate(individuals):
-        require_length(individual, row, space.genes)
-    if isinstance(space, Mixed):
-        return [dict(zip(space.variables, individual, strict=True)) for individual in individuals]
-    return individuals
+        require_length(individual, row, len(space.parts) if isinstance(space, Mixed) else space.genes)
+    if not isinstance(space, Mixed):
+        return individuals
+    columns = [
+        decoded_from(values, part.space) if isinstance(part.space, Mixed) else values
+        for part, values in zip(space.parts.values(), zip(*individuals, strict=True), strict=False)
+    ]
+    return [dict(zip(space.parts, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def as_individuals(genomes: Genomes, problem: Problem, for_library: bool) -> list[Individual]:

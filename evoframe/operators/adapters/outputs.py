@@ -1,6 +1,7 @@
 """Check what foreign code returns, before it reaches a kernel or the objective."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr
-from evoframe.genomes.box import CONTINUOUS, WHOLE, box_of
-from evoframe.genomes.given import first_fault, genome_list, is_number, number_table
+from evoframe.genomes.box import CONTINUOUS, box_of
+from evoframe.genomes.given import first_fault, genome_list, number_table
 from evoframe.genomes.mixed import Mixed
 from evoframe.genomes.numbers import Numbers
 
@@ -35,9 +36,9 @@ def checked_genomes(returned: Any, count: int, space: Space) -> Genomes:
     if len(rows) != count:
         raise InputError(f"expected {count} genomes, got {len(rows)}")
     if isinstance(space, Numbers):
-        rows = _settled(number_table(rows, space.genes), space)
+        rows = space.nearest(number_table(rows, space.genes))
     elif isinstance(space, Mixed):
-        rows = [_settled_genes(row, space) if isinstance(row, Mapping) else row for row in rows]
+        rows = [_nearest_parts(row, space) for row in rows]
     return space.encode(rows)
 
 
@@ -52,6 +53,10 @@ def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
         lows, highs, kinds = box_of(space)
         table = np.clip(np.where(kinds == CONTINUOUS, table, np.rint(table) + 0.0), lows, highs)
         return table.astype(space.dtype, order="C")
+    if isinstance(space, Mixed):
+        return _checked_parts(table, space)
+    if space.has("subset"):
+        table = np.sort(table, axis=1)
     genomes = table.astype(space.dtype, order="C")
     try:
         is_valid = np.isclose(space.encode(space.decode(genomes)), table, rtol=1e-9, atol=0)
@@ -62,15 +67,31 @@ def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
     return genomes
 
 
-def _settled(table: Array, space: Numbers) -> Array:
-    table = table.astype(np.float64)
-    settled: Array = np.clip(np.rint(table) if space.kind == WHOLE else table, *space.bounds())
-    return settled
+def _checked_parts(table: Array, space: Mixed) -> Genomes:
+    genomes = np.empty(table.shape)
+    for part in space.parts.values():
+        own = table[:, part.columns]
+        try:
+            if part.space.has("two_valued"):
+                genomes[:, part.columns] = own >= 0.5
+            else:
+                part.write(genomes, checked_stored(own, len(own), part.space))
+        except InputError as error:
+            raise InputError(f"in part {part.name!r}, {error}") from error
+    return genomes
 
 
-def _settled_genes(genome: Mapping[str, Any], space: Mixed) -> dict[str, Any]:
-    genes = dict(genome)
-    for name, variable in space.variables.items():
-        if isinstance(variable, Numbers) and is_number(genes.get(name)):
-            genes[name] = _settled(np.array([genes[name]]), variable).item()
-    return genes
+def _nearest_parts(genome: Any, space: Mixed) -> Any:
+    """Whatever is malformed stays, for `encode` to name."""
+    if not isinstance(genome, Mapping):
+        return genome
+    values = dict(genome)
+    for name, part in space.parts.items():
+        if isinstance(part.space, Mixed) and name in values:
+            values[name] = _nearest_parts(values[name], part.space)
+        elif isinstance(part.space, Numbers) and name in values:
+            with suppress(InputError):
+                genes = [values[name]] if part.is_scalar else values[name]
+                nearest = part.space.nearest(number_table([genes], part.space.genes))[0]
+                values[name] = nearest.item() if part.is_scalar else nearest
+    return values

@@ -19,30 +19,39 @@ _NS_PER_STRIKE = 20
 _BLOCK_GENES = 2**15
 
 
-class GenewiseMutation(Mutation):
-    """Has a kernel skip from one struck gene to the next, so that the genes between cost nothing."""
+class RateMutation(Mutation):
+    """Strikes each gene with the same chance."""
 
     rate: float | None = Field(
         None, ge=0, le=1, description="The chance for each gene. By default 1 / genes, and at most 0.5."
     )
 
+    def fitted(self, problem: Problem, population: int) -> Self:
+        return self.model_copy(update={"rate": self._rate(problem.space.genes)})
+
+    def log_miss(self, genes: int) -> float:
+        """The logarithm of the chance that a gene is spared, as `next_gap` takes it."""
+        rate = self._rate(genes)
+        return math.log1p(-rate) if rate < 1 else -math.inf
+
+    def _rate(self, genes: int) -> float:
+        return 1 / max(genes, 2) if self.rate is None else self.rate
+
+
+class GenewiseMutation(RateMutation):
+    """Has a kernel skip from one struck gene to the next, so that the genes between cost nothing."""
+
     @abstractmethod
     def recipe(self, problem: Problem) -> tuple[Callable[..., None], *tuple[Any, ...]]:
         """A kernel `(*arguments, genomes, log_miss, seed, start, stop)` over blocks, and those arguments."""
-
-    def fitted(self, problem: Problem, population: int) -> Self:
-        return self.model_copy(update={"rate": self._rate(problem.space.genes)})
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
         rows, genes = genomes.shape
         if rate := self._rate(genes):
             strike, *arguments = self.recipe(context.problem)
-            arguments += [genomes, math.log1p(-rate) if rate < 1 else -math.inf, draw_seed(context.rng)]
+            arguments += [genomes, self.log_miss(genes), draw_seed(context.rng)]
             blocks = -(-rows // _block_rows(genes))
             context.threads.share(strike, blocks, *arguments, work=_NS_PER_STRIKE * rate * genomes.size)
-
-    def _rate(self, genes: int) -> float:
-        return 1 / max(genes, 2) if self.rate is None else self.rate
 
 
 @kernel
