@@ -159,6 +159,12 @@ class Configured:
     def _write(self, genomes: Genomes, *individuals: Any) -> None:
         self.plan.problem.repair(genomes, Threads())
         for individual, genes in zip(individuals, gene_lists(genomes, self.plan.problem.space), strict=True):
+            if len(individual) != len(genes):  # a subset may grow or shrink
+                if isinstance(individual, np.ndarray):
+                    raise InputError(
+                        "individual must be a list, since the number of genes varies; got an ndarray"
+                    )
+                del individual[len(genes) :]
             overwrite(individual, genes)
 
 

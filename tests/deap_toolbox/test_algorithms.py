@@ -165,6 +165,17 @@ def test_a_violation_leads_the_fitness_so_that_the_feasible_win():
     assert best(population).values == pytest.approx((0, 0.5), abs=0.02)
 
 
+def test_subsets_grow_and_shrink_unless_they_are_ndarrays():
+    problem = {"name": "custom", "genome": ef.Subset(9, size=(1, 4)), "objective": sum, "sense": "maximize"}
+    toolbox = configured({"problem": problem}, creator.Listed)
+    individual = toolbox.individual()
+    mutants = [tuple(toolbox.mutate(individual)[0]) for _ in range(200)]
+    assert {len(each) for each in mutants} == {len(set(each)) for each in mutants} == {1, 2, 3, 4}
+    toolbox = configured({"problem": problem}, creator.Arrayed)
+    with pytest.raises(InputError, match="number of genes varies"):
+        list(map(toolbox.mutate, toolbox.population(200)))
+
+
 def test_a_skipped_objective_has_the_worst_value():
     problem = REALS | {"objective": sum, "constraints": lambda x: 0.5 - x, "skip_infeasible": True}
     toolbox = configured({"problem": problem})
