@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
-from evoframe.core.declarations import Settings, choose, name_and_parameters, plain
+from evoframe.core.declarations import Settings, choose, plain
 from evoframe.core.operators import (
     ConstraintHandling,
     Crossover,
@@ -20,12 +20,11 @@ from evoframe.core.operators import (
     Survival,
 )
 from evoframe.core.problem import ProblemSettings
-from evoframe.core.user_code import load_user_code, names_user_code
 from evoframe.core.validation import means_none, spelling
 from evoframe.engine.plan import Dask, Islands, OnError, Stop
 from evoframe.engine.restarts import Restart
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong
-from evoframe.operators.adapters.roles import adapt
+from evoframe.operators.adapters.choosing import choose_operator
 from evoframe.problems.own_class import choose_problem
 
 OPERATOR_ROLES: dict[str, type[Operator]] = {
@@ -47,12 +46,7 @@ def _operator(base: type[Operator], choice: Any) -> Operator | None:
         return None
     if isinstance(choice, base):
         return choice
-    name, parameters = name_and_parameters(choice)
-    if names_user_code(name) and base.role in OPEN_ROLES:
-        code = load_user_code(name)
-        if not (isinstance(code.function, type) and issubclass(code.function, Operator)):
-            return adapt(base, code, parameters)
-    return choose(base, choice)
+    return choose_operator(base, choice) if base.role in OPEN_ROLES else choose(base, choice)
 
 
 def _slot(base: type[Operator]) -> BeforeValidator:

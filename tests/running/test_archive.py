@@ -161,3 +161,24 @@ def test_all_without_a_budget_keeps_the_best_that_fit_and_says_so(monkeypatch):
         archive = ef.minimize(objective, BOX, archive="all", stop={"generations": 30}, seed=1).archive
     assert len(archive) <= 100 < len(seen)
     assert archive.values[:50].tolist() == sorted(sphere(np.array(x)) for x in seen)[:50]
+
+
+@pytest.mark.parametrize(
+    ("genome", "count", "heading"),
+    [
+        (ef.Real(0, 1, step=0.25), 5, '"x[0]"'),
+        (ef.Subset(4, size=2), 6, '"x[0]","x[1]"'),
+        (ef.Subset(4, size=(1, 2)), 10, '"genome"'),
+        (ef.Permutation(["a", "b", "=c"]), 6, '"genome"'),
+        (
+            ef.Mixed({"on": ef.Binary(2), "size": ef.Ordinal([8, 16]), "two": ef.Subset(3, size=2)}),
+            24,
+            '"on","size","two"',
+        ),
+    ],
+)
+def test_each_solution_of_any_kind_of_genome_counts_once(genome, count, heading, tmp_path):
+    keys = {"population": 300, "stop": {"generations": 1}, "seed": 1}
+    assert len(ef.minimize(lambda _: 0, genome, archive="all", out=tmp_path, **keys).archive) == count
+    first, *rows = (tmp_path / "archive.csv").read_text().splitlines()
+    assert (first, len(set(rows))) == (f'"value","feasible",{heading}', count)

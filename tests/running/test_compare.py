@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import evoframe as ef
-from evoframe.api.comparing import compare as ef_compare
 from evoframe.comparison.report import ComparisonResult
 from evoframe.comparison.summaries import Entry, summaries
 from evoframe.comparison.trials import Trial
@@ -98,11 +97,11 @@ def test_a_folder_of_format_1_goes_on(has_other_defaults, tmp_path, capfd, monke
 
 def test_a_variant_that_began_as_a_single_recipe_does_not_become_a_portfolio(tmp_path):
     fixture = Path(__file__).parent / "format1" / "defaults"
-    (released,) = ef_compare(f"{fixture}.yaml", shutil.copytree(fixture, tmp_path / "out")).runs
+    (released,) = ef.compare(f"{fixture}.yaml", shutil.copytree(fixture, tmp_path / "out")).runs
     next(tmp_path.glob("out/runs/*")).unlink()
     (again,), (today,) = (
-        ef_compare(f"{fixture}.yaml", tmp_path / "out").runs,
-        ef_compare(f"{fixture}.yaml").runs,
+        ef.compare(f"{fixture}.yaml", tmp_path / "out").runs,
+        ef.compare(f"{fixture}.yaml").runs,
     )
     assert again["generations"] == released["generations"] != today["generations"]
     assert again["best_value"] == pytest.approx(released["best_value"])
@@ -224,19 +223,19 @@ def test_runs_that_reach_the_target_are_ranked_by_their_effort():
 def test_python_gives_what_the_command_does(tmp_path, capfd):
     rules, base = {"seeds": 2, "variants": SCHEMES}, BASE | {"stop": {"generations": 6}}
     table = compare(capfd, tmp_path, rules, base)[1]
-    ranking = ef_compare(base, compare=rules)
+    ranking = ef.compare(base, compare=rules)
     assert f"{ranking}\n" == table
     assert [run["best_value"] for run in ranking.runs] == [
         float(row["best_value"]) for row in rows_in(tmp_path)
     ]
     assert ranking.rows[1]["median"] == np.mean([run["best_value"] for run in ranking.runs[2:]])
     assert ranking.complete
-    assert ef_compare(tmp_path / "compare.yaml", tmp_path / "out").rows == ranking.rows
+    assert ef.compare(tmp_path / "compare.yaml", tmp_path / "out").rows == ranking.rows
     assert len(ranking.plot(tmp_path / "plot.png").axes[0].lines) == 2
 
 
 def test_labels_are_escaped_in_a_notebook():
-    page = ef_compare(BASE, compare={"seeds": 1, "variants": {"<b>&": None}})._repr_html_()
+    page = ef.compare(BASE, compare={"seeds": 1, "variants": {"<b>&": None}})._repr_html_()
     assert "&lt;b&gt;&amp;" in page and "<b>" not in page
 
 
@@ -245,7 +244,7 @@ def test_a_folder_knows_python_objects_by_name_and_settings_by_value(tmp_path, m
         problem = {"name": "custom", "objective": objective, "genome": ef.Real(0, high)}
         keys = {"initial": np.array([[start]]), "stop": {"generations": 1}}
         rules = {"seeds": seeds, "grid": {"population": range(4, 6)}}
-        return ef_compare({"problem": problem, **keys}, tmp_path, compare=rules)
+        return ef.compare({"problem": problem, **keys}, tmp_path, compare=rules)
 
     with monkeypatch.context() as earlier:
         earlier.setattr("evoframe.comparison.entries.saved_keys", saved_without(["cache"]))
@@ -263,7 +262,7 @@ def test_two_lambdas_are_two_problems():
         "high": {"problem.objective": lambda x: x[0] + 9},
     }
     rules = {"seeds": 2, "variants": variants, "grid": {"population": [4, 5]}}
-    rows = ef_compare({"problem": problem, "stop": {"generations": 0}}, compare=rules).rows
+    rows = ef.compare({"problem": problem, "stop": {"generations": 0}}, compare=rules).rows
     assert [sum(row["p"] is None for row in pair) for pair in (rows[:2], rows[2:])] == [1, 1]
 
 
@@ -295,7 +294,7 @@ def test_several_objectives_are_ranked_kept_and_drawn(tmp_path, capfd):
     rules = {"seeds": 2, "grid": {"stop.generations": [0, 30]}}
     compare(capfd, tmp_path, rules | {"seeds": 1}, base)
     assert "median hypervolume" in compare(capfd, tmp_path, rules, base)[1]
-    ranking = ef_compare(base, compare=rules)
+    ranking = ef.compare(base, compare=rules)
     assert ranking.rows[1]["p"] is None and ranking.rows[1]["median"] > ranking.rows[0]["best"]
     assert [float(row["best_value"]) for row in rows_in(tmp_path)] == [
         run["best_value"] for run in ranking.runs

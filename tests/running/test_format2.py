@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import evoframe as ef
-from evoframe.api.comparing import compare
 from evoframe.storage.checkpoint import read_checkpoint
 from tests.running.support import cli
 
@@ -48,7 +47,7 @@ def comparison(seeds, out=None):
         "stop": {"generations": 2},
         **RELEASED,
     }
-    return compare(base, out, compare={"seeds": seeds, "grid": {"population": [4, 8]}})
+    return ef.compare(base, out, compare={"seeds": seeds, "grid": {"population": [4, 8]}})
 
 
 @pytest.fixture

@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 from tqdm import tqdm
 
 import evoframe as ef
-from evoframe.api.comparing import compare
 from evoframe.result.display import as_text
 from evoframe.storage.spreadsheets import csv_text, text_cell
 from tests.running.support import BOX, ONEMAX, cli, sphere, whole, write
@@ -40,7 +39,7 @@ def test_the_bar_shows_only_on_request_and_changes_nothing(tmp_path, capsys):
         lambda: ef.maximize(sphere, BOX, progress=True, out=tmp_path, **KEYS),
         lambda: ef.resume(tmp_path, sphere, progress=True, stop={"generations": 6}),
         lambda: ef.run({"problem": ONEMAX}, progress=True, islands=2, **KEYS),
-        lambda: compare({"problem": ONEMAX}, progress=True, compare={"seeds": 3}, **KEYS),
+        lambda: ef.compare({"problem": ONEMAX}, progress=True, compare={"seeds": 3}, **KEYS),
     ]
     for call, words in zip(calls, ["evaluations", "generation [45]", "value", "0/3"], strict=True):
         call()
