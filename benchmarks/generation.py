@@ -1,4 +1,4 @@
-"""The time of one generation beside pymoo, PyGAD and DEAP, and how time and memory grow."""
+"""The time of one generation beside genoxide, pymoo, PyGAD and DEAP, and how time and memory grow."""
 
 import itertools
 import statistics
@@ -8,13 +8,17 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
+from benchmarks.report import report
 from evoframe.compute.arrays import Array
+
+if TYPE_CHECKING:
+    from benchmarks.peers import Task
 
 PLAIN_GA = {
     "selection": {"name": "tournament", "size": 2},
@@ -22,14 +26,10 @@ PLAIN_GA = {
     "threads": 1,
     "seed": 1,
 }
-ON_BITS = {"crossover": {"name": "two_point", "rate": 0.9}, "mutation": "flip"}
-ON_REALS = {
-    "crossover": {"name": "sbx", "rate": 0.9, "eta": 15},
-    "mutation": {"name": "polynomial", "eta": 20},
-}
-# Early generations are the dearest: later, parents agree on many genes and there is less to do.
-GENERATIONS = 30
-TURNS = 4
+ON_BITS = {"crossover": {"name": "two_point", "rate": 1}, "mutation": "flip"}
+ON_REALS = {"crossover": {"name": "sbx", "rate": 1, "eta": 15}, "mutation": {"name": "polynomial", "eta": 20}}
+GENERATIONS = 100
+TURNS = 7
 
 
 def negated_rastrigin(x: Array) -> Array:
@@ -43,17 +43,20 @@ def run_onemax(population: int, generations: int, bits: int = 1000) -> ef.Result
     )
 
 
-def run_rastrigin(population: int, generations: int) -> ef.Result:
-    settings = {"population": population, "stop": {"generations": generations}, **PLAIN_GA, **ON_REALS}
-    return ef.maximize(negated_rastrigin, ef.Real(-5.12, 5.12, size=30), vectorized=True, **settings)
-
-
-def our_milliseconds(
-    run: Callable[[int], ef.Result], generations: int = GENERATIONS, repeats: int = 9
-) -> float:
-    """The median over whole runs, with the first population counted against us."""
-    run(1)
-    return 1e3 * statistics.median(run(generations).seconds for _ in range(repeats)) / generations
+def our_seconds(task: "Task", population: int, generations: int, given_as: str = "int64") -> float:
+    """The search of a whole run, with its first population."""
+    keys = PLAIN_GA | {
+        "population": population,
+        "stop": {"generations": generations},
+        "vectorized": task.vectorized,
+    }
+    if task.reach is None:
+        return ef.maximize(
+            task.objective, ef.Binary(task.genes, given_as=given_as), **keys, **ON_BITS
+        ).seconds
+    return ef.maximize(
+        task.objective, ef.Real(-task.reach, task.reach, task.genes), **keys, **ON_REALS
+    ).seconds
 
 
 def peer_milliseconds(run: Callable[[int, Callable[[], None]], None], generations: int) -> float:
@@ -63,31 +66,41 @@ def peer_milliseconds(run: Callable[[int, Callable[[], None]], None], generation
     return 1e3 * statistics.median(later - sooner for sooner, later in itertools.pairwise(marks))
 
 
-def best_in_turns(timers: Sequence[Callable[[], float]]) -> list[float]:
+def best_in_turns(timers: Sequence[Callable[[], float]], turns: int = TURNS) -> list[float]:
     """Each timer's least result. Taking turns keeps a busy spell of the machine from falling on one side."""
-    return np.min([[timer() for timer in timers] for _ in range(TURNS)], axis=0).tolist()
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "missed"
+    return np.min([[timer() for timer in timers] for _ in range(turns)], axis=0).tolist()
 
 
 def beside_peers() -> Iterator[list[Any]]:
-    from benchmarks.peers import PEERS, Task  # here, to keep them out of the process whose memory is measured
+    """Everyone gets the same Python objective."""
+    from benchmarks.peers import (  # not in the process whose memory counts
+        PYTHON_PEERS,
+        Task,
+        genoxide_seconds,
+    )
 
-    onemax = ("OneMax, 1000 bits", run_onemax, Task(lambda x: x.sum(axis=1), 1000, None))
-    rastrigin = ("Rastrigin, 30 reals", run_rastrigin, Task(negated_rastrigin, 30, 5.12))
-    cases = [(*onemax, 1000, 150), (*rastrigin, 1000, 25), (*onemax, 100, 10), (*rastrigin, 100, 10)]
-    for title, run, task, population, target in cases:
-        generations = 5 if population == 1000 else GENERATIONS
-        timers = [partial(our_milliseconds, partial(run, population))]
-        timers += [
-            partial(peer_milliseconds, partial(peer, task, population), generations)
-            for peer in PEERS.values()
-        ]
-        ours, *theirs = best_in_turns(timers)
-        ratio = min(theirs) / ours
-        yield [title, population, ours, *theirs, ratio, target, verdict(ratio >= target)]
+    tasks = {
+        "1000 bits, `x.sum(1)` on the batch": Task(lambda x: x.sum(1), 1000, None, vectorized=True),
+        "1000 bits, `x.sum()` on each": Task(lambda x: x.sum(), 1000, None, vectorized=False),
+        "30 reals, Rastrigin on the batch": Task(negated_rastrigin, 30, 5.12, vectorized=True),
+        "30 reals, `x @ x` on each": Task(lambda x: x @ x, 30, 5.12, vectorized=False),
+    }
+    for (title, task), population in itertools.product(tasks.items(), (100, 1000)):
+        runs = [genoxide_seconds, our_seconds] + [partial(our_seconds, given_as="bool")] * (
+            task.reach is None
+        )
+        seconds = best_in_turns([partial(run, task, population, GENERATIONS) for run in runs])
+        theirs, *ours = (1e3 * each / GENERATIONS for each in seconds)
+        cells = [f"{each:.3g} ({theirs / each:.2f}×)" for each in ours] + [""] * (2 - len(ours))
+        others = ""
+        if task.vectorized:
+            timers = [
+                partial(peer_milliseconds, partial(peer, task, population), 5)
+                for peer in PYTHON_PEERS.values()
+            ]
+            least, name = min(zip(best_in_turns(timers, 2), PYTHON_PEERS, strict=True))
+            others = f"{least:.3g}, {name}"
+        yield [title, population, theirs, *cells, others]
 
 
 def copy_milliseconds(rows: int, bits: int) -> float:
@@ -97,13 +110,14 @@ def copy_milliseconds(rows: int, bits: int) -> float:
 
 
 def growth() -> Iterator[list[Any]]:
-    """A step out of one of the processor's caches is dearer than tenfold, as the plain copy shows."""
+    """A step out of one of the processor's caches costs more than tenfold, as the plain copy shows."""
     steps = [(1000, 1000), (10_000, 1000), (100_000, 1000), (1000, 10_000), (1000, 100_000)]
-    timers = [partial(our_milliseconds, partial(run_onemax, rows, bits=bits), 10, 1) for rows, bits in steps]
-    ours, copies = best_in_turns(timers), best_in_turns([partial(copy_milliseconds, *step) for step in steps])
+    ours = best_in_turns(
+        [lambda rows=rows, bits=bits: 100 * run_onemax(rows, 10, bits).seconds for rows, bits in steps], 3
+    )
+    copies = best_in_turns([partial(copy_milliseconds, *step) for step in steps], 3)
     for before, now in ((0, 1), (1, 2), (0, 3), (3, 4)):
-        ratio, target = ours[now] / ours[before], "about 10 (at most 15)"
-        yield [*steps[now], ours[now], ratio, copies[now] / copies[before], target, verdict(ratio <= 15)]
+        yield [*steps[now], ours[now], ours[now] / ours[before], copies[now] / copies[before]]
 
 
 def peak_megabytes() -> float:
@@ -128,28 +142,22 @@ def traced_peak(generations: int) -> int:
 def memory() -> Iterator[list[Any]]:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
         peak = fresh.submit(peak_megabytes).result()
-    yield ["whole process, 100,000 × 1000 bits (MB)", peak, "under 1000", verdict(peak < 1000)]
+    yield ["whole process, 100,000 × 1000 bits (MB)", peak]
     run_onemax(100, 1)
     each = (traced_peak(3000) - traced_peak(1000)) / 2000
-    yield ["growth with each generation (bytes)", each, "a history row (under 300)", verdict(each < 300)]
+    yield ["growth with each generation (bytes)", each]
 
 
-def main() -> None:
-    # Memory comes first, because on Linux a child's peak starts from the size of its parent.
-    print_table("Memory", ["measure", "evoframe", "target", ""], memory())
-    columns = ["work", "population", "evoframe", "pymoo", "PyGAD", "DEAP", "× the fastest peer", "target", ""]
-    print_table("Milliseconds per generation, one thread", columns, beside_peers())
-    columns = [
-        "population",
-        "bits",
-        "ms per generation",
-        "× a tenth of the size",
-        "the same for a plain copy",
-        "target",
-        "",
-    ]
-    print_table("OneMax, ten times larger at each step from 1000 × 1000", columns, growth())
-
+_PEERS = ["work", "population", "genoxide", "evoframe", "with `given_as: bool`", "best of pymoo, PyGAD, DEAP"]
+_GROWTH = ["population", "bits", "ms a generation", "× a tenth of the size", "the same for a plain copy"]
+# Memory comes first, because on Linux a child's peak starts from the size of its parent.
+TABLES = {
+    "memory": lambda: print_table("Memory", ["measure", "evoframe"], memory()),
+    "peers": lambda: print_table("Milliseconds a generation, one thread", _PEERS, beside_peers()),
+    "growth": lambda: print_table(
+        "OneMax, ten times larger at each step from 1000 × 1000", _GROWTH, growth()
+    ),
+}
 
 if __name__ == "__main__":
-    main()
+    report(__doc__, TABLES)

@@ -1,15 +1,17 @@
-"""pymoo, PyGAD and DEAP, each set up to run a plain generational GA as quickly as it can.
+"""genoxide, pymoo, PyGAD and DEAP, each set up to run a plain generational GA as quickly as it can.
 
-Every function runs a number of generations with binary tournaments and a crossover rate of 0.9, mutating one
+Every function runs a number of generations with binary tournaments, crossing every pair and mutating one
 gene of a child on average. Bits use two-point crossover and flips, reals SBX and polynomial mutation. The
-objective is vectorised and maximised.
+objective is maximised.
 """
 
 import array
 import random
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import genoxide
 import numpy as np
 import pygad
 from deap import algorithms, base, creator, tools
@@ -29,6 +31,32 @@ class Task(NamedTuple):
     objective: Callable[[Array], Array]
     genes: int
     reach: float | None  # reals lie within ± this; None for bits
+    vectorized: bool
+
+
+def genoxide_seconds(task: Task, population: int, generations: int) -> float:
+    """A whole run, since a callback would slow it. It breeds and evaluates on one thread."""
+    if task.reach is None:
+        genome = genoxide.Binary(task.genes)
+        operators = {
+            "crossover": genoxide.PointCrossover(2),
+            "mutation": genoxide.BitFlip(rate=1 / task.genes),
+        }
+    else:
+        genome = genoxide.Real((-task.reach, task.reach), length=task.genes)
+        mutation = genoxide.PolynomialMutation(20, rate=1 / task.genes)
+        operators = {"crossover": genoxide.SimulatedBinaryCrossover(15), "mutation": mutation}
+    ga = genoxide.Ga(
+        genome,
+        population_size=population,
+        select=genoxide.Tournament(2),
+        crossover_rate=1.0,
+        seed=1,
+        **operators,
+    )
+    began = time.perf_counter()
+    ga.run(task.objective, generations=generations, batch=task.vectorized)
+    return time.perf_counter() - began
 
 
 class PymooProblem(Problem):
@@ -48,12 +76,12 @@ def run_pymoo(task: Task, population: int, generations: int, mark: Callable[[], 
         bounds = {"xl": 0, "xu": 1, "vtype": bool}
         operators = {
             "sampling": BinaryRandomSampling(),
-            "crossover": TwoPointCrossover(prob=0.9),
+            "crossover": TwoPointCrossover(prob=1.0),
             "mutation": BitflipMutation(prob=1.0, prob_var=1 / task.genes),
         }
     else:
         bounds = {"xl": -task.reach, "xu": task.reach}
-        operators = {"crossover": SBX(prob=0.9, eta=15), "mutation": PM(prob=1.0, eta=20)}
+        operators = {"crossover": SBX(prob=1.0, eta=15), "mutation": PM(prob=1.0, eta=20)}
     problem = PymooProblem(lambda x: -task.objective(x), n_var=task.genes, **bounds)
     algorithm = GA(pop_size=population, eliminate_duplicates=False, **operators)
     minimize(problem, algorithm, ("n_gen", generations + 1), seed=1, callback=lambda _: mark())
@@ -76,7 +104,7 @@ def run_pygad(task: Task, population: int, generations: int, mark: Callable[[], 
         K_tournament=2,
         keep_elitism=1,
         crossover_type="two_points",
-        crossover_probability=0.9,
+        crossover_probability=1.0,
         mutation_num_genes=1,
         mutation_by_replacement=True,
         random_mutation_min_val=low,
@@ -108,8 +136,8 @@ def run_deap(task: Task, population: int, generations: int, mark: Callable[[], N
     for _ in range(generations + 1):
         for member, value in zip(members, task.objective(np.array(members)).tolist(), strict=True):
             member.fitness.values = (value,)
-        members = algorithms.varAnd(tools.selTournament(members, population, 2), toolbox, 0.9, 1.0)
+        members = algorithms.varAnd(tools.selTournament(members, population, 2), toolbox, 1.0, 1.0)
         mark()
 
 
-PEERS = {"pymoo": run_pymoo, "PyGAD": run_pygad, "DEAP": run_deap}
+PYTHON_PEERS = {"pymoo": run_pymoo, "PyGAD": run_pygad, "DEAP": run_deap}
