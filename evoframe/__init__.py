@@ -1,6 +1,7 @@
 """Fast genetic algorithms around roulette-wheel selection by stochastic acceptance.
 
-The public surface is `__all__` here and in `evoframe.core`, `.sampling`, `.networks`, `.deap` and `.dimod`.
+The public surface is `__all__` here and in `evoframe.core`, `.sampling`, `.networks`, `.deap`,
+`.dimod` and `.testing`.
 """
 
 import importlib
@@ -51,7 +52,7 @@ _HOMES = {
     "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
 }
-_PUBLIC_MODULES = ("core", "deap", "dimod", "networks", "sampling")
+_PUBLIC_MODULES = ("core", "deap", "dimod", "networks", "sampling", "testing")
 
 
 def __dir__() -> list[str]:

@@ -28,7 +28,7 @@ from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
 from evoframe.io.limits import require_memory
 from evoframe.operators.adapters.attributes import Attributes
 from evoframe.operators.adapters.guards import guarded
-from evoframe.operators.adapters.roles import Adapted
+from evoframe.operators.by_part import users_code
 from evoframe.problems.own_class import choose_problem
 
 _COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
@@ -86,15 +86,12 @@ def resolve(given: Mapping[str, Any], *, strict: bool = True) -> Config:
 
 
 def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> Plan:
-    recipes, users_code = [], []
+    recipes, found = [], []
     for index, (_, recipe) in enumerate(settings.recipes()):
         keys = {key: value for key, value in recipe if key in Member.model_fields}
         for role, operator in [(role, keys[role]) for role in OPERATOR_ROLES if keys[role]]:
             keys[role] = guarded(operator)
-            if isinstance(operator, Adapted) or keys[role] is not operator:
-                users_code.append(
-                    (f"{role}[{index}]" if index else role, getattr(operator, "function", operator))
-                )
+            found += users_code(operator, f"{role}[{index}]" if index else role)
         recipes.append(Recipe(**keys))
     values: dict[str, Any] = dict(settings) | {
         "problem": problem,
@@ -102,8 +99,8 @@ def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> P
         "initial": initial,
         "seed": secrets.randbits(32) if settings.seed is None else settings.seed,
         "on_error": settings.on_error or OnError(),
-        "users_operators": bool(users_code),
-        "attributes": Attributes(users_code),
+        "users_operators": bool(found),
+        "attributes": Attributes(found),
     }
     return Plan(**{field.name: values[field.name] for field in fields(Plan) if field.name in values})
 

@@ -15,7 +15,6 @@ from evoframe.config.defaults import spelt
 from evoframe.config.loading import Source, load
 from evoframe.config.resolving import resolve
 from evoframe.core.context import Context, Memory
-from evoframe.core.operators import Operator
 from evoframe.deap.arguments import members_and_count, whole_number
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone
@@ -24,6 +23,7 @@ from evoframe.engine.plan import Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.operators.adapters.deap_style import Individual, decoded_from, gene_lists
+from evoframe.operators.by_part import must_learn
 from evoframe.operators.ranking import score
 
 _ROLES = ("selection", "crossover", "mutation", "local_search")
@@ -174,7 +174,7 @@ def _plan_for_a_toolbox(keys: Mapping[str, Any]) -> Plan:
     if settings.portfolio:
         raise wrong("portfolio", "cannot go into a toolbox, which holds one operator for each role")
     for role in filter(spelt(keys).__contains__, _ROLES):
-        if (operator := getattr(settings, role)) and type(operator).learn is not Operator.learn:
+        if (operator := getattr(settings, role)) and must_learn(operator):
             reason = "learns from whole generations, which a toolbox does not see; use evoframe.run"
             raise wrong(role, f"{str(operator.known_as())!r} {reason}")
     return plan

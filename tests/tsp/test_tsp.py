@@ -205,3 +205,15 @@ def test_tours_are_as_far_apart_as_their_edges(tmp_path):
     problem = from_points(tmp_path, [(city, city**2) for city in range(5)]).build()
     others = np.array([[2, 3, 4, 0, 1], [4, 3, 2, 1, 0], [0, 2, 1, 3, 4], [0, 2, 4, 1, 3]], np.int32)
     assert problem.distances(np.tile(np.arange(5, dtype=np.int32), (4, 1)), others).tolist() == [0, 0, 0.4, 1]
+
+
+def test_an_archive_holds_each_round_trip_once(tmp_path):
+    (tmp_path / "five.txt").write_text("0 0\n1 7\n4 2\n9 3\n6 8\n")
+    keys = {"crossover": "none", "local_search": "none", "mutation": "scramble", "population": 200, "seed": 1}
+    result = ef.run(
+        {"problem": {"name": "tsp", "file": tmp_path / "five.txt"}},
+        archive="all",
+        stop={"generations": 3},
+        **keys,
+    )
+    assert len(result.archive) == 12  # 4! / 2

@@ -40,6 +40,13 @@ class TspProblem(Problem):
         steps = np.abs(visits - np.roll(visits, 1, axis=1))
         return np.asarray(((steps != 1) & (steps != second.shape[1] - 1)).mean(axis=1))
 
+    def canonical(self, genomes: Genomes) -> Genomes:
+        """From city 0, toward its lower-numbered neighbour."""
+        rows, size = np.arange(len(genomes)), genomes.shape[1]
+        starts = genomes.argmin(axis=1)
+        directions = np.where(genomes[rows, (starts + 1) % size] < genomes[rows, starts - 1], 1, -1)
+        return genomes[rows[:, None], (starts[:, None] + directions[:, None] * np.arange(size)) % size]
+
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         # Edge assembly makes good children by itself; changing them costs the variety that it feeds on.
         assembling = chosen.get("crossover", "edge_assembly") == "edge_assembly"
