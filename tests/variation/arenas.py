@@ -11,6 +11,7 @@ from evoframe.config.catalogue import register_all
 from evoframe.core.context import Context
 from evoframe.core.declarations import choose
 from evoframe.core.problem import ProblemSettings
+from tests.variation.spin_arenas import SPIN_ARENAS
 
 register_all()
 
@@ -63,6 +64,7 @@ ARENAS = {name: custom(space) for name, space in SPACES.items()} | {
     "qubo": ef.Qubo(np.random.default_rng(1).integers(-9, 10, (12, 12))),
     "tsp": {"name": "tsp", "file": str(_DATA / "towns200.tsp")},
     "knapsack": {"name": "knapsack", "file": str(_DATA / "cargo60.txt")},
+    **SPIN_ARENAS,
 }
 
 

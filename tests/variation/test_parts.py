@@ -4,8 +4,10 @@ import json
 
 import numpy as np
 import pytest
+from deap import algorithms, base, tools
 
 import evoframe as ef
+from evoframe import deap as efd
 from evoframe.config.resolving import resolve
 from evoframe.core import Mutation, Space
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of
@@ -184,6 +186,16 @@ def test_an_operator_in_deaps_form_gets_lists(space):
     crossover = resolve({"problem": custom(space), "crossover": exchange}).plan.recipes[0].crossover
     genomes = space.sample(2, context.rng)
     np.testing.assert_array_equal(crossover.cross(genomes, np.arange(2), context), genomes[::-1])
+
+
+@each_newer
+def test_a_toolbox_evolves_them(space):
+    toolbox, fame = base.Toolbox(), tools.HallOfFame(1)
+    efd.register(toolbox, {"problem": custom(space, objective=checksum)})
+    population, _ = algorithms.eaSimple(
+        toolbox.population(20), toolbox, 0.8, 1, 8, halloffame=fame, verbose=False
+    )
+    assert all(toolbox.evaluate(each) == each.fitness.values for each in (*population, *fame))
 
 
 def test_yaml_on_workers_and_islands_is_the_serial_run(tmp_path):

@@ -22,7 +22,7 @@ from evoframe.operators.mutation.genewise import RateMutation
 _NOISE = 0.01  # the variance of a gain
 _DRIFT = 0.003  # added to the variance of a merit at each trial, since merits depend on the other items
 _LARGEST_GAIN = 10.0  # so that one penalty does not drown all else
-_USUAL_LOSS = 3.0
+_USUAL_LOSS = 3.0  # beyond it, the items that left take more of the blame
 _OPTIMISM = 5.0  # the bonus of an untried item
 _TRUST = 2.0  # children for each item, without a new best, after which half of the guidance is left
 _MOST_ENTRANTS = 1000
