@@ -12,7 +12,7 @@ from evoframe.config.resolving import resolve
 from evoframe.core import Mutation, Space
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of
 from evoframe.result.result import strict
-from tests.running.support import write
+from tests.running.support import whole, write
 from tests.variation.arenas import SPACES, context_for, custom
 
 PLAN = ef.Mixed({"order": ef.Permutation(6), "on": ef.Binary(4), "speed": ef.Real(0, 1, size=4), "k": [1, 2]})
@@ -125,6 +125,22 @@ def test_each_parts_operator_has_its_own_memory_and_notes():
     assert (memory["order"], memory["on"]) == ({"count": 6}, {"count": 60})
 
 
+def test_a_parts_operator_keeps_its_attributes_across_a_resume(tmp_path):
+    class Shrinking:
+        step = 1.0
+
+        def __call__(self, speeds, rng):
+            self.step /= 2
+            return speeds + self.step * rng.normal(size=speeds.shape)
+
+    def keys(generations):
+        return {"mutation": {"parts": {"speed": Shrinking()}}, "stop": {"generations": generations}}
+
+    ef.minimize(checksum, PLAN, **keys(3), seed=1, out=tmp_path / "run")
+    resumed = ef.resume(tmp_path / "run", objective=checksum, **keys(6))
+    assert whole(resumed) == whole(ef.minimize(checksum, PLAN, **keys(6), seed=1))
+
+
 def test_a_users_operator_on_the_whole_genome_has_its_numbers_settled():
     def beyond(genomes, rng):
         return [genome | {"grid": genome["grid"] + 9.04} for genome in genomes]
@@ -196,6 +212,14 @@ def test_a_toolbox_evolves_them(space):
         toolbox.population(20), toolbox, 0.8, 1, 8, halloffame=fame, verbose=False
     )
     assert all(toolbox.evaluate(each) == each.fitness.values for each in (*population, *fame))
+
+
+def test_a_toolbox_takes_operators_by_part_unless_one_must_learn():
+    toolbox, config = base.Toolbox(), {"problem": custom(PLAN, objective=checksum)}
+    efd.register(toolbox, config | {"mutation": {"parts": {"on": {"rate": 1}}}})
+    assert toolbox.mutate([[0, 1, 2, 3, 4, 5], [0, 0, 1, 1], [0.5] * 4, 1])[0][1] == [1, 1, 0, 0]
+    with pytest.raises(ef.EvoframeError, match="learns from whole generations"):
+        efd.register(toolbox, config | {"crossover": {"rest": "cma"}})
 
 
 def test_yaml_on_workers_and_islands_is_the_serial_run(tmp_path):
