@@ -14,10 +14,11 @@ _PREFACE = """# Python API
 Every public function and class; `help()` shows the same. The keys that they take as keywords are in the
 [reference](reference.md).
 
-<!-- Generated from the docstrings by `python docs/generate.py`; edit those, not this page. -->"""
+<!-- Generated from the docstrings by `python docs/generate.py`; edit those, not this page. -->
+<!-- fmt: off -->"""
 # What a third party writes or calls. The other methods of problems, genomes and operators are the engine's.
 _METHODS = {
-    "Problem": ("evaluate", "repair", "defaults", "details"),
+    "Problem": ("evaluate", "repair", "defaults", "details", "canonical"),
     "Space": ("genes", "sample", "decode", "encode", "distances", "defaults"),
     "Selection": ("select",),
     "Crossover": ("cross",),

@@ -45,7 +45,8 @@ class TspProblem(Problem):
         rows, size = np.arange(len(genomes)), genomes.shape[1]
         starts = genomes.argmin(axis=1)
         directions = np.where(genomes[rows, (starts + 1) % size] < genomes[rows, starts - 1], 1, -1)
-        return genomes[rows[:, None], (starts[:, None] + directions[:, None] * np.arange(size)) % size]
+        places = (starts[:, None] + directions[:, None] * np.arange(size)) % size
+        return np.take_along_axis(genomes, places, axis=1)
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         # Edge assembly makes good children by itself; changing them costs the variety that it feeds on.
