@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Indices, Mask
+from evoframe.compute.arrays import Array, Floats, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
@@ -54,6 +54,14 @@ def pareto_front(outcomes: Floats, problem: Problem) -> Indices:
     return front
 
 
+def ranked_costs(outcomes: Floats, scores: Floats, problem: Problem) -> tuple[Indices, Floats, Floats]:
+    """The members that `score` has sorted into fronts, their costs, and each one's front."""
+    feasible = total_violations(outcomes, problem.objectives) <= 0
+    members = (feasible & (scores > -np.inf)).nonzero()[0]
+    costs = np.clip(_costs(outcomes[members], problem), -_HUGE, _HUGE)
+    return members, costs, np.floor(-0.25 - scores[members])  # front f scores from -f - 1 to -f - 0.5
+
+
 def _single_scores(outcomes: Floats, problem: Problem) -> Floats:
     values = outcomes[:, 0]
     scores: Floats = np.fmax(values if problem.maximise[0] else -values, -np.inf)  # fmax passes over NaN
@@ -90,26 +98,44 @@ def _pareto_scores(costs: Floats) -> Floats:
     """The front, and within it the crowding distance (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
     costs = np.clip(costs, -_HUGE, _HUGE)
     fronts = _fronts(costs)
+    columns = np.ascontiguousarray(costs.T)
+    levels = _levels(columns)
     # Copies get no room of their own, and do not take away that of the first among them.
-    order = np.lexsort(costs.T)
-    distinct = order[np.append(True, (costs[order[1:]] != costs[order[:-1]]).any(axis=1))]
+    order = np.lexsort(levels)
+    distinct = order[np.append(True, np.diff(levels.take(order, axis=1)).any(axis=0))]
     room = np.zeros(len(costs))
-    for column in np.ascontiguousarray(costs.T):
-        _add_gaps(column, fronts, distinct[np.lexsort((column[distinct], fronts[distinct]))], room)
+    orders = distinct[levels.take(distinct, axis=1).argsort(kind="stable")]
+    _add_gaps(columns, fronts, orders, room)
     return -0.5 - fronts - 0.5 / (1.0 + room)
 
 
+def _levels(columns: Floats) -> Array:
+    """Each value's rank in its row, ties alike. A stable sort is far quicker on 16 bits than on floats."""
+    places = columns.argsort() + np.arange(0, columns.size, columns.shape[1])[:, None]
+    ascending = columns.take(places)
+    levels = np.zeros(columns.shape, np.uint16 if columns.shape[1] <= 2**16 else np.int64)
+    levels.put(places[:, 1:], (ascending[:, 1:] != ascending[:, :-1]).cumsum(axis=1))
+    return levels
+
+
 @kernel
-def _add_gaps(costs: Floats, fronts: Indices, order: Indices, room: Floats) -> None:
-    """Add the gap between each member's two neighbours. `order` sorts by front, then by cost."""
-    first = 0
-    while first < len(order):
-        last = first
-        while last + 1 < len(order) and fronts[order[last + 1]] == fronts[order[first]]:
-            last += 1
-        span = costs[order[last]] - costs[order[first]]
-        if span > 0 or first == last:
-            room[order[first]] = room[order[last]] = np.inf
-            for place in range(first + 1, last):
-                room[order[place]] += (costs[order[place + 1]] - costs[order[place - 1]]) / span
-        first = last + 1
+def _add_gaps(columns: Floats, fronts: Indices, orders: Indices, room: Floats) -> None:
+    """For each objective, add the gap between a member's two neighbours in its front."""
+    last = np.empty(len(fronts), np.int64)  # of each front
+    before, latest = np.empty(len(fronts), np.int64), np.empty(len(fronts), np.int64)  # met in each front
+    spans = np.empty(len(fronts))
+    for objective in range(len(columns)):
+        costs, order = columns[objective], orders[objective]
+        for member in order:
+            last[fronts[member]], latest[fronts[member]] = member, -1
+        for member in order:
+            front = fronts[member]
+            if latest[front] < 0:
+                spans[front], before[front] = costs[last[front]] - costs[member], -1
+                if spans[front] > 0 or member == last[front]:
+                    room[member] = room[last[front]] = np.inf
+            else:
+                if before[front] >= 0 and spans[front] > 0:
+                    room[latest[front]] += (costs[member] - costs[before[front]]) / spans[front]
+                before[front] = latest[front]
+            latest[front] = member

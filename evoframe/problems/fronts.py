@@ -1,6 +1,7 @@
 """Test functions with several objectives, all minimised."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -15,11 +16,25 @@ from evoframe.io.limits import require_memory
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.formula import Formula
 
-FOR_A_FRONT: dict[str, Any] = {
-    "population": 100,
-    "selection": {"name": "tournament", "size": 2},
-    "survival": "nsga2",
-}
+_FOR_A_SURFACE = 210  # members: a full lattice of directions for 3, 5 and 7 objectives alike
+
+
+def front_defaults(objectives: int, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+    """The settings for a front. Crowding spreads members well along a curve, but not over a surface.
+
+    It copes with three objectives, so there it stays for whoever has picked other operators to go with it.
+    """
+    survival = "nsga2" if objectives <= (3 if chosen else 2) else "nsga3"
+    if chosen.get("survival", survival) != "nsga3":
+        return {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
+    # A real tournament would favour the uncrowded, which among many objectives are those far from the front.
+    selection = {"name": "tournament", "size": 2 if "selection" in chosen else 1}
+    return {"population": _FOR_A_SURFACE, "selection": selection, "survival": "nsga3"}
+
+
+class FrontFormula(Formula):
+    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        return front_defaults(self.objectives, chosen)
 
 
 class Zdt(ProblemSettings):
@@ -33,7 +48,7 @@ class Zdt(ProblemSettings):
         return Real(0, 1, self.size)
 
     def build(self) -> Problem:
-        return Formula(self.space(), (False, False), _zdt, self.number, cost=3.0, suits=FOR_A_FRONT)
+        return FrontFormula(self.space(), (False, False), _zdt, self.number, cost=3.0)
 
 
 class Zdt1(Zdt):
@@ -94,7 +109,7 @@ class Dtlz2(ProblemSettings):
         return self
 
     def build(self) -> Problem:
-        return Formula(Real(0, 1, self.size), (False,) * self.objectives, _dtlz2, cost=5.0, suits=FOR_A_FRONT)
+        return FrontFormula(Real(0, 1, self.size), (False,) * self.objectives, _dtlz2, cost=5.0)
 
 
 @kernel

@@ -15,7 +15,7 @@ from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode, describe_exception
 from evoframe.errors import InputError, RunError, short_repr
 from evoframe.problems.answers import Answers, excess, ragged_table
-from evoframe.problems.fronts import FOR_A_FRONT
+from evoframe.problems.fronts import front_defaults
 from evoframe.problems.user_functions import UserFunction
 
 _SLICE_SECONDS = 0.003  # between two looks at the stop rules, when genomes are valued one by one
@@ -166,4 +166,4 @@ class CustomProblem(Problem):
         return given if returned is None else copy.copy(returned)  # it may reuse one buffer for every call
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return dict(FOR_A_FRONT) if self.objectives > 1 else {}
+        return front_defaults(self.objectives, chosen) if self.objectives > 1 else {}
