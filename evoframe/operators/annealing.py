@@ -1,0 +1,154 @@
+"""Simulated annealing as a selection and a survival: one member walks, and the others keep its best finds."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_uniform, stream
+from evoframe.core.context import Context, Memory
+from evoframe.core.operators import Selection, Survival, SurvivalPool
+from evoframe.core.problem import Problem
+
+_HOT, _COLD = 0.08, 0.02  # the share of children that pass the test, at a cycle's start and at its end
+_FULL_HEAT_GENES = 30  # longer genomes have more moves for each one that matters, so fewer may pass
+_FULL_HEAT_CHILDREN = 16  # only one child is taken, so more children must not make more pass
+_ADAPTATION = 0.1  # of the temperature's logarithm, in a generation
+_COLDEST = 1e-3  # of the least loss; from much further down, warming up would take too long
+
+
+class Latest(Selection):
+    """All children descend from the member that joined the population last; at first, from the best.
+
+    Example:
+        >>> import evoframe as ef
+        >>> ef.maximize(sum, ef.Binary(20), selection="latest", seed=1).best_value
+        20.0
+    """
+
+    name = "latest"
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        context.memory.clear()
+
+    def select(self, scores: Floats, count: int, context: Context) -> Indices:
+        row = context.memory.get("row", len(scores))
+        if row < len(scores):
+            return np.full(count, row, np.int64)
+        return context.rng.choice((scores == scores.max()).nonzero()[0], count)
+
+    def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
+        elders = int(survivors.searchsorted(len(pool.parents)))
+        if elders < len(survivors):  # otherwise no row has moved
+            context.memory["row"] = elders + int(pool.scores[survivors[elders:]].argmax())
+
+
+class Annealing(Survival):
+    """The best child that beats its parent replaces the worst member; or else one that passes by chance.
+
+    With `latest` selection this is simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983). It takes no
+    loss until the first descent has stalled. Then it cools in cycles, and sets the temperature by the share
+    of children that pass, so the scale of the values does not matter. A `restart` follows each cycle.
+
+    Args:
+        cycle: The generations of a cycle.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"selection": "latest", "crossover": "none", "survival": "annealing", "seed": 1}
+        >>> ef.minimize(lambda x: abs(x - range(8)).sum(), ef.Permutation(8), **keys).best_value
+        0.0
+    """
+
+    name = "annealing"
+
+    cycle: int | None = Field(
+        None,
+        ge=1,
+        le=10**15,
+        description="The generations of a cycle, which goes on while it gains, and grows by "
+        "`restart.growth`. By default 3 × genes; for a permutation, items to the power of 1.5.",
+    )
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        return self.model_copy(update={"cycle": self._cycle(problem)})
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        memory = context.memory
+        memory["last_gain"], memory["is_over"] = 0, False
+        if "start" in memory:
+            memory["start"] = 0
+
+    def survive(self, pool: SurvivalPool, context: Context) -> Indices:
+        memory, size = context.memory, len(pool.parents)
+        temperature = memory.get("temperature", 0.0)
+        child, passing, unequal, least, most = _test(
+            pool.scores, pool.lineage, temperature, draw_seed(context.rng)
+        )
+        survivors = np.arange(size)
+        if child >= 0:
+            elders = pool.scores[:size]
+            survivors[elders.argmin()] = size + child
+            if pool.scores[size + child] > elders.max():
+                memory["last_gain"] = context.age
+        phase = self._phase(memory, context)
+        if phase is not None and most > 0:
+            wanted = _HOT * (_COLD / _HOT) ** min(phase, 1.5) * unequal
+            wanted *= min(1, _FULL_HEAT_GENES / pool.parents.shape[1])
+            wanted *= min(1, _FULL_HEAT_CHILDREN / len(pool.children))
+            # Where passes are rare, a generation says little about their rate.
+            change = _ADAPTATION * max(1 - passing / wanted, -3) * min(1, 4 * wanted)
+            temperature = (temperature or 0.1 * least) * math.exp(change)
+            memory["temperature"] = min(max(temperature, _COLDEST * least), max(most, temperature / 1.2))
+        return survivors
+
+    def has_converged(self, context: Context) -> bool:
+        return bool(context.memory.get("is_over", False))
+
+    def _phase(self, memory: Memory, context: Context) -> float | None:
+        """How far the cycle has come, from 0 to 1 and beyond; None during the first descent."""
+        length = self._cycle(context.problem) * context.effort
+        has_stalled = context.age - memory.get("last_gain", 0) > length / 4
+        memory["is_over"] = has_stalled and context.age - memory.get("start", math.inf) >= length
+        if memory["is_over"] or (has_stalled and "start" not in memory):
+            memory["start"] = context.age
+        return (context.age - memory["start"]) / length if "start" in memory else None
+
+    def _cycle(self, problem: Problem) -> int:
+        genes = problem.space.genes
+        return self.cycle or (math.ceil(genes**1.5) if problem.space.has("permutation") else 3 * genes)
+
+
+@kernel
+def loss_of(child: int, scores: Floats, lineage: Indices) -> float:
+    """How much worse a child is than its parent. Two equal infinities differ by nothing."""
+    before, after = scores[lineage[child]], scores[len(scores) - len(lineage) + child]
+    return 0.0 if before == after else float(before - after)
+
+
+@kernel
+def _test(
+    scores: Floats, lineage: Indices, temperature: float, seed: np.uint64
+) -> tuple[int, float, int, float, float]:
+    """Metropolis's test. Gives the child to take, or -1, and then figures of those that gain or lose.
+
+    They are: how many are expected to pass, how many there are, and the least and the greatest loss.
+    """
+    state, taken, lowest = stream(seed, 0), -1, np.inf
+    passing, unequal, least, most = 0.0, 0, np.inf, 0.0
+    for child in range(len(lineage)):
+        loss = loss_of(child, scores, lineage)
+        chance = 1.0 if loss <= 0 else math.exp(-loss / temperature)
+        if 0 < abs(loss) < np.inf:
+            passing, unequal = passing + chance, unequal + 1
+        if 0 < loss < np.inf:
+            least, most = min(least, loss), max(most, loss)
+        state, uniform = next_uniform(state)
+        if uniform < chance:
+            place = loss if loss < 0 else uniform / chance  # the best gain, or else any that passes
+            if place < lowest:
+                taken, lowest = child, place
+    return taken, passing, unequal, least, most
