@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -10,11 +11,11 @@ from evoframe.api.keywords import ConstraintKeys, Genome, SteppingKeys
 from evoframe.compute.arrays import Floats, Indices, Mask
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
-from evoframe.config.defaults import spelt
-from evoframe.config.loading import load_config
+from evoframe.config.loading import load
+from evoframe.config.resolving import resolve
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
-from evoframe.core.validation import means_none
+from evoframe.core.validation import means_none, spelt
 from evoframe.engine.loop import Engine, new_state
 from evoframe.engine.stopping import require_some_value, stop_reason
 from evoframe.errors import InputError, short_repr
@@ -34,7 +35,8 @@ class _Question(NamedTuple):
 class GA:
     """Ask for genomes, evaluate them in any way, and tell their values.
 
-    The run is the one that `run` would make. A `GA` can be pickled at any point, and goes on exactly.
+    With the same `stop`, the run is the one that `run` would make. Without one, the defaults are those for a
+    budget in generations. A `GA` can be pickled at any point, and goes on exactly.
 
     Args:
         problem: A genome, a list of `(low, high)` pairs, or what the `problem:` key takes.
@@ -67,7 +69,8 @@ class GA:
         for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
             if not means_none(spelt(keys).get(key)):
                 raise InputError(f"{key} goes with run, minimize or maximize; with GA, the loop is yours")
-        self._plan = load_config({"problem": problem}, keys).plan
+        # A loop without `stop` mostly counts its own steps.
+        self._plan = load({"problem": problem}, keys, partial(resolve, counts_steps=True)).plan
         self._engine = Engine(self._plan, Threads(self._plan.threads))
         self._state = new_state(self._plan)
         self._clock: Clock | None = None

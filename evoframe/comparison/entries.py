@@ -7,10 +7,10 @@ from typing import Any
 
 from evoframe.comparison.summaries import Entry
 from evoframe.comparison.variants import Variant
-from evoframe.config.defaults import spelt
 from evoframe.config.resolving import Config, resolve
 from evoframe.core.declarations import plain
 from evoframe.core.plain_data import other_objects
+from evoframe.core.validation import spelt
 from evoframe.storage.encoding import decoded, encoded
 from evoframe.storage.saved_keys import (
     as_data,

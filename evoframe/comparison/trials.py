@@ -63,7 +63,7 @@ def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: in
 
 
 def _trial(label: str, plan: Plan, interruption: Interruption) -> Trial | None:
-    plan = replace(plan, archive=None)
+    plan = replace(plan, archive=None, is_compared=True)
     state = new_state(plan)
     try:
         reason = search(plan, state, interruption=interruption)

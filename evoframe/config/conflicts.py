@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from evoframe.config.defaults import spelt
 from evoframe.config.settings import RECIPE_KEYS, RecipeSettings, RunSettings
 from evoframe.core.declarations import is_built_in
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none
+from evoframe.core.validation import means_none, spelt
 from evoframe.engine.plan import Islands, OnError
 from evoframe.errors import KeyPath, Mistake
 from evoframe.operators.schedules import Cooling
@@ -49,9 +48,9 @@ def without_effect(given: Mapping[str, Any], settings: RunSettings, problem: Pro
     if settings.turns != "by_gain" and not settings.portfolio:
         yield Mistake(("turns",), "has no effect without a portfolio")
     members = [spelt(each) for each in written.get("portfolio", ()) if isinstance(each, Mapping)]
-    for key in [key for key in written if key in RECIPE_KEYS] if members else ():
-        if all(key in member and not isinstance(member[key], Mapping) for member in members) or all(
-            isinstance(member.get(key), Mapping) and "name" in spelt(member[key]) for member in members
+    for key in RECIPE_KEYS if members else ():
+        if key in written and all(
+            key in member and _replaces(member[key], written[key]) for member in members
         ):
             yield Mistake((key,), "has no effect, since every member of the portfolio has its own")
     recipes = settings.recipes()
@@ -60,6 +59,13 @@ def without_effect(given: Mapping[str, Any], settings: RunSettings, problem: Pro
     for (path, recipe), member in zip(recipes, members, strict=False):
         if "schedule" in member and _ignores_schedule(recipe):
             yield _idle_schedule(path)
+
+
+def _replaces(own: Any, shared: Any) -> bool:
+    """Whether nothing of a shared key shows through a member's."""
+    if isinstance(own, Mapping):
+        return spelt(own).keys() >= (spelt(shared).keys() if isinstance(shared, Mapping) else {"name"})
+    return not isinstance(shared, Mapping) or means_none(own)
 
 
 def _ignores_schedule(recipe: RecipeSettings) -> bool:

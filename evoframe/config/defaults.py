@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from evoframe.compute.threads import usable_cores
-from evoframe.config.portfolios import default_portfolio
+from evoframe.config.portfolio_rules import portfolio_for
 from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS
 from evoframe.core.declarations import Declared, name_and_parameters
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import means_none, spelling, spelt
 
 _GENERAL = {"population": 100, "selection": "roulette", "survival": "generational"}
 _GENERAL_STOP = {"generations": 1000, "patience": 200}
@@ -16,60 +16,29 @@ _GENERAL_RESTART = {"tolerance": 0.01}
 _PATIENCE_FOR_A_TARGET = 1000  # a target may be out of reach, and a run must end
 
 
-def with_defaults(given: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+def with_defaults(given: Mapping[str, Any], problem: Problem, counts_steps: bool) -> dict[str, Any]:
     """Every key of a run. Keys that are not understood are kept, for validation to report."""
     written = spelt(given)
     shared = {key: value for key, value in given.items() if spelling(key) in RECIPE_KEYS}
     others = {key: value for key, value in given.items() if spelling(key) not in RECIPE_KEYS}
     defaults = _defaults(problem, shared)
     members = written.get("portfolio")
-    if isinstance(members, list | tuple):
+    if isinstance(members, list | tuple):  # the user's members adjust the shared keys
         members = [_recipe(problem, shared, each) if isinstance(each, Mapping) else each for each in members]
         others = {key: members if spelling(key) == "portfolio" else value for key, value in others.items()}
         return _laid(others, _without_recipe(defaults))
-    if "portfolio" not in written and (portfolio := _portfolio_for(written, problem)):
-        members = [_recipe(problem, each, shared) for each in portfolio["portfolio"]]
+    if portfolio := portfolio_for(written, problem, counts_steps):  # the shared keys adjust our members
+        members = portfolio["portfolio"]
         if portfolio.get("turns") == "together" or not means_none(written.get("population")):
-            members = [each if "restart" in written else _of_fixed_size(each) for each in members]
+            members = [_of_fixed_size(_recipe(problem, each, {})) for each in members]
+        members = [_recipe(problem, each, shared) for each in members]
         return _laid(others, _without_recipe(defaults) | portfolio | {"portfolio": members})
     return _laid(given, defaults)
-
-
-def spelt(keys: Mapping[Any, Any]) -> dict[str, Any]:
-    return {spelling(key): value for key, value in keys.items()}
 
 
 def is_nameless(choice: Any) -> bool:
     """Whether an operator is given by parameters alone, which adjust the default one."""
     return isinstance(choice, Mapping) and "name" not in map(spelling, choice)
-
-
-def _portfolio_for(written: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
-    """The default portfolio's keys, unless what the user wrote calls for a single recipe."""
-    if written.keys() & OPERATOR_ROLES or any(
-        not means_none(written.get(key)) for key in ("islands", "unique", "rescore")
-    ):
-        return {}
-    own = problem.defaults({})
-    portfolio: dict[str, Any]
-    if own.keys() & {"portfolio", *OPERATOR_ROLES}:
-        portfolio = {key: own[key] for key in ("portfolio", "turns") if own.get("portfolio") and key in own}
-    else:
-        portfolio = default_portfolio(problem)
-        if portfolio and "stop" in own:
-            portfolio["stop"] = own["stop"]
-    rules = spelt(written["stop"]) if isinstance(written.get("stop"), Mapping) else {}
-    if not portfolio or all(means_none(rules.get(rule)) for rule in ("generations", "patience")):
-        return portfolio
-    # Members that took turns would each get only some of the generations. So the single recipe breeds in
-    # every one, beside the leading member; unless the user has fixed what a generation costs.
-    if not means_none(written.get("population")):
-        return {}
-    leading: dict[str, Any] = next(
-        (member for member in portfolio["portfolio"] if member.keys() - {"share"}), {}
-    )
-    leading = {key: value for key, value in leading.items() if key != "share"}
-    return {"portfolio": [{}, leading], "turns": "together"}
 
 
 def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
@@ -121,10 +90,7 @@ def _merged(key: str, value: Any, defaults: Mapping[str, Any]) -> Any:
     if key in ("population", "threads") and means_none(value):
         return default
     if key == "restart" and (value is True or isinstance(value, Mapping)):
-        return _over(
-            {} if value is True else value,
-            spelt(default) if isinstance(default, Mapping) else _GENERAL_RESTART,
-        )
+        return _restart({} if value is True else value, default)
     if key not in OPERATOR_ROLES or means_none(default) or not isinstance(value, str | Mapping):
         return value
     if is_nameless(default):  # there is no operator to adjust, which validation reports
@@ -138,6 +104,13 @@ def _merged(key: str, value: Any, defaults: Mapping[str, Any]) -> Any:
 def _over(given: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     written = set(map(spelling, given))
     return {key: value for key, value in defaults.items() if spelling(key) not in written} | dict(given)
+
+
+def _restart(given: Mapping[Any, Any], default: Any) -> dict[str, Any]:
+    # Older versions printed just these three keys, in a config that must keep its meaning.
+    if spelt(given).keys() == {"patience", "growth", "population_growth"}:
+        return dict(given)
+    return _over(given, default if isinstance(default, Mapping) else _GENERAL_RESTART)
 
 
 def _stop(value: Any, default: Any) -> Any:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from evoframe.config.resolving import Config, resolve
-from evoframe.config.settings import SHORT_FORMS
+from evoframe.config.settings import RECIPE_KEYS, SHORT_FORMS
 from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
 from evoframe.core.problem import Problem, ProblemSettings
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import means_none, spelling, spelt
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, wrong
 from evoframe.io.paths import relative_to
 
@@ -63,11 +63,22 @@ def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[st
     for dotted, value in overrides.items():
         head, dot, rest = dotted.partition(".")
         key = next((key for key in result if spelling(key) == spelling(head)), head)
-        if dot and spelling(key) == "portfolio":
+        if "portfolio" not in spelt(overrides) and (members := _members_with(head, result)):
+            result = overridden(result, {f"portfolio.{index}.{dotted}": value for index in members})
+        elif dot and spelling(key) == "portfolio":
             result[key] = _with_member_key(result.get(key), rest, value)
         else:
             result[key] = overridden(_as_mapping(key, result.get(key)), {rest: value}) if dot else value
     return result
+
+
+def _members_with(key: str, keys: Mapping[str, Any]) -> range:
+    """All members of the portfolio if each has this key, since it would have no effect at the top level."""
+    members = spelt(keys).get("portfolio")
+    if spelling(key) not in RECIPE_KEYS or not isinstance(members, list | tuple):
+        return range(0)
+    is_everywhere = all(isinstance(each, Mapping) and spelling(key) in spelt(each) for each in members)
+    return range(len(members) if is_everywhere else 0)
 
 
 def _with_member_key(given: Any, dotted: str, value: Any) -> list[Any]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from evoframe.compute.arrays import Genomes
 from evoframe.config.conflicts import conflicts, without_effect
-from evoframe.config.defaults import is_nameless, spelt, with_defaults
+from evoframe.config.defaults import is_nameless, with_defaults
 from evoframe.config.settings import (
     OPERATOR_ROLES,
     RECIPE_KEYS,
@@ -21,7 +21,7 @@ from evoframe.core.declarations import REGISTRY
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
-from evoframe.core.validation import spelling
+from evoframe.core.validation import spelling, spelt
 from evoframe.engine.plan import Islands, OnError, Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
@@ -58,10 +58,11 @@ def _spelt_out(settings: RecipeSettings) -> dict[str, Any]:
     return {key: keys[key] for key in type(settings).model_fields if key in keys}
 
 
-def resolve(given: Mapping[str, Any], *, strict: bool = True) -> Config:
+def resolve(given: Mapping[str, Any], *, strict: bool = True, counts_steps: bool = False) -> Config:
     """Raises one `SettingsError` with every mistake that can be found.
 
     If `strict`, a key without effect is a mistake. It is none in a stored run, or in one variant of several.
+    If `counts_steps`, a run without `stop` is taken to have a budget in generations.
     """
     mistakes: list[Mistake] = []
     keys, problem = dict(given), None
@@ -71,7 +72,7 @@ def resolve(given: Mapping[str, Any], *, strict: bool = True) -> Config:
             problem = keys[key].build()
     if problem is None:
         raise SettingsError(*mistakes, *_mistakes_without_problem(keys, skip_problem=bool(mistakes)))
-    settings = _valid_part(with_defaults(keys, problem), mistakes)
+    settings = _valid_part(with_defaults(keys, problem, counts_steps), mistakes)
     initial = None
     if all(recipe.population for _, recipe in settings.recipes()):
         settings = _all_fitted(settings, problem, mistakes)
@@ -185,7 +186,7 @@ def _require_room(problem: Problem, population: int) -> None:
 
 
 def _initial(settings: RunSettings, problem: Problem) -> Genomes | None:
-    """Every member of a portfolio begins with them, and its first population grows to hold them."""
+    """In a portfolio, the first population grows to hold them."""
     if settings.initial is None:
         return None
     genomes = problem.space.encode(settings.initial)

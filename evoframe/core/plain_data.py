@@ -21,13 +21,15 @@ def has_plain_type(value: object) -> bool:
     return type(value) in (*SCALARS, *GENERATORS, *SEQUENCES, *MAPPINGS)
 
 
-def other_objects(value: Any) -> Iterator[Any]:
-    """Whatever a value is or holds that is not plain data."""
-    if type(value) in MAPPINGS or type(value) in SEQUENCES:
-        for item in value.items() if type(value) in MAPPINGS else value:
-            yield from other_objects(item)
-    elif not has_plain_type(value):
+def other_objects(value: Any, within: frozenset[int] = frozenset()) -> Iterator[Any]:
+    """Whatever a value is or holds that is not plain data. A collection that holds itself is none."""
+    if id(value) in within or not has_plain_type(value):
         yield value
+    elif type(value) in MAPPINGS or type(value) in SEQUENCES:
+        inside = within | {id(value)}
+        for item in (*value, *value.values()) if type(value) in MAPPINGS else value:
+            if type(item) not in SCALARS:
+                yield from other_objects(item, inside)
 
 
 def copied(value: Any) -> Any:

@@ -1,12 +1,13 @@
 """What the engine needs from a kind of genome."""
 
+import inspect
 from abc import abstractmethod
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes
-from evoframe.core.declarations import Declared
+from evoframe.core.declarations import Declared, is_built_in
 
 Trait: TypeAlias = Literal[
     "positional",  # a gene is valid whatever the others are, so parents can exchange genes place by place
@@ -77,6 +78,14 @@ class Space(Declared):
     @abstractmethod
     def defaults(self) -> dict[str, Any]:
         """Settings that suit this space, as YAML would give them."""
+
+
+def round_trip(space: Space, genomes: Genomes) -> Genomes:
+    """Decode and encode, which refuses invalid genes. A subclass of a built-in genome may have no inverse."""
+    base = next(kind for kind in type(space).__mro__ if is_built_in(kind))
+    kind: Any = type(space) if inspect.isabstract(base) else base
+    again: Genomes = kind.encode(space, kind.decode(space, genomes))
+    return again
 
 
 def genome_bytes(space: Space) -> int:

@@ -32,6 +32,10 @@ def spelling(word: object) -> str:
     return str(word).strip().lower().replace("-", "_")
 
 
+def spelt(keys: Mapping[Any, Any]) -> dict[str, Any]:
+    return {spelling(key): value for key, value in keys.items()}
+
+
 def means_none(value: object) -> bool:
     """Whether a value switches something off."""
     if isinstance(value, str):

@@ -11,10 +11,10 @@ from deap import base
 
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
-from evoframe.config.defaults import spelt
 from evoframe.config.loading import Source, load
 from evoframe.config.resolving import resolve
 from evoframe.core.context import Context, Memory
+from evoframe.core.validation import spelt
 from evoframe.deap.arguments import members_and_count, whole_number
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone

@@ -6,6 +6,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Mask
 from evoframe.core.context import Context
+from evoframe.core.outcomes import widened
 from evoframe.engine.duplicates import breed_unique, inherited
 from evoframe.engine.generation import breed, initial_population, scored, survive
 from evoframe.engine.plan import Plan
@@ -21,11 +22,11 @@ class Proposal(NamedTuple):
     waiting: Mask
 
 
-def propose(plan: Plan, recipe: Recipe, deme: Deme, context: Context) -> Proposal:
+def propose(plan: Plan, recipe: Recipe, deme: Deme, known: Population | None, context: Context) -> Proposal:
     """A new population, or else children. Of the deme, only the memories change."""
     parents = deme.population
     if parents is None or has_no_value(deme) or _has_stalled(recipe, deme):
-        return _unevaluated(plan, _new_population(plan, recipe, deme, context))
+        return _new_population(plan, recipe, deme, known, context)
     if recipe.schedule:
         before = recipe.during(recipe.heat(deme, deme.restarts, max(0, deme.age - 1)))
         context.parents_are_improved = before.local_search is not None
@@ -70,6 +71,12 @@ def settle(
     return deme.population
 
 
+def ranked_initial(first: Population, count: int) -> Population:
+    """The `initial` genomes of a first population, best first."""
+    rows = np.argsort(-first.scores[:count], kind="stable")
+    return Population(*(column[rows] for column in first))
+
+
 def has_no_value(deme: Deme) -> bool:
     """Whether a new population gave only NaN, and no violations to go by."""
     if deme.age or deme.population is None:
@@ -85,14 +92,27 @@ def _restarts_of_next(deme: Deme) -> int:
     return deme.restarts + (deme.population is not None and not has_no_value(deme))
 
 
-def _new_population(plan: Plan, recipe: Recipe, deme: Deme, context: Context) -> Genomes:
+def _new_population(
+    plan: Plan, recipe: Recipe, deme: Deme, known: Population | None, context: Context
+) -> Proposal:
+    """The first member of a portfolio evaluates all the `initial` genomes, which are then `known`."""
     restarts, size = _restarts_of_next(deme), recipe.population
     context.restarts, context.age, context.lineage = restarts, 0, NO_ROWS
     context.effort, context.heat = recipe.effort(restarts), recipe.heat(deme, restarts, 0)
     if recipe.restart:
         size = recipe.restart.population(restarts, size, plan.problem.space)
-    given = plan.initial if deme.population is None else None
-    return initial_population(recipe, size if given is None else max(size, len(given)), given, context)
+    if deme.population is not None or plan.initial is None:
+        return _unevaluated(plan, initial_population(recipe, size, None, context))
+    if known is None:
+        return _unevaluated(
+            plan, initial_population(recipe, max(size, len(plan.initial)), plan.initial, context)
+        )
+    given = known.genomes[:size]
+    genomes, outcomes, waiting = _unevaluated(plan, initial_population(recipe, size, given, context))
+    outcomes = widened(outcomes, known.outcomes.shape[1])
+    outcomes[: len(given)] = known.outcomes[:size]
+    waiting[: len(given)] = (genomes[: len(given)] != given).any(axis=1)  # a local search may have moved them
+    return Proposal(genomes, outcomes, waiting)
 
 
 def _unevaluated(plan: Plan, genomes: Genomes) -> Proposal:

@@ -149,11 +149,7 @@ class Evaluator:
         except (Exception, SystemExit) as error:
             report = Report(np.empty((0, problem.objectives)), error=error)
         cause = report.error
-        if (
-            cause is None
-            or not isinstance(cause, Exception | SystemExit)
-            or isinstance(cause, EvoframeError | _Failure)
-        ):
+        if cause is None or isinstance(cause, EvoframeError | _Failure | KeyboardInterrupt):
             return report
         failure = _Failure(describe_exception(cause))
         failure.__cause__ = cause

@@ -37,6 +37,8 @@ def looked_up(tables: list[Table], genomes: Genomes, values: Floats) -> list[dic
 
 def drop_unused(state: State, objectives: int) -> None:
     held = [(population.genomes, population.outcomes) for population in state.populations]
+    if state.initial:
+        held.append(state.initial[:2])
     if state.best:
         held.append((state.best.genome[None], state.best.outcome[None]))
     if len(state.extras) <= _SLACK * (sum(len(genomes) for genomes, _ in held) + len(state.cache)):

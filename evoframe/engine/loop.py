@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
 from evoframe.core.outcomes import Extras, stacked, widened
-from evoframe.engine import archive, cache, extras, memories, turns
+from evoframe.engine import archive, cache, extras, turns
 from evoframe.engine.bookkeeping import diversity_of, history_row, note_best, present_best
-from evoframe.engine.demes import Proposal, has_no_value, propose, settle
+from evoframe.engine.demes import Proposal, has_no_value, propose, ranked_initial, settle
 from evoframe.engine.evaluation import Evaluate
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
+from evoframe.engine.undo import undone_if_cut_short
 
-_NOTHING_TO_UNDO = nullcontext()
+_NOTHING = nullcontext()
 _NO_POPULATION = Population(NO_ROWS, np.empty((0, 1)), np.empty(0))
 
 # glibc hands freed memory back to the system until it has seen a larger block freed (see M_MMAP_THRESHOLD in
@@ -108,7 +109,7 @@ class Engine:
     def _breed(self, state: State) -> Offspring:
         """The offspring of the members whose turn it is."""
         plan, members = self.plan, turns.next_turn(self.plan, state)
-        with memories.undone_if_cut_short(plan, state, members) if plan.is_kept else _NOTHING_TO_UNDO:
+        with undone_if_cut_short(state, plan.users_operators) if plan.is_kept else _NOTHING:
             proposals = [self._propose(state, member) for member in members]
         origins = []
         for member, proposal in zip(members, proposals, strict=True):
@@ -121,23 +122,23 @@ class Engine:
 
     def _propose(self, state: State, member: int) -> Proposal:
         plan, deme = self.plan, state.demes[member]
-        with plan.attributes.of(deme.memories):
-            proposal = propose(plan, plan.recipes[member], deme, self._context(state, member))
+        with self._attributes_of(deme):
+            proposal = propose(plan, plan.recipes[member], deme, state.initial, self._context(state, member))
         if self.threads.halt[0]:
             raise Halted(proposal.genomes)
         return proposal
 
     def _conclude(self, state: State, offspring: Offspring) -> None:
-        plan, start = self.plan, 0
+        plan, start, settled = self.plan, 0, []
         if plan.cache:
             cache.remember(state.cache, offspring)
         if plan.archive:
             archive.add(plan, state, offspring.genomes, offspring.outcomes)
-        state.unimproved += 1
-        settled = []
-        for origin in offspring.origins:
-            rows, start = slice(start, start + origin.rows), start + origin.rows
-            settled.append(self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows]))
+        with undone_if_cut_short(state, True) if plan.is_kept and plan.users_operators else _NOTHING:
+            state.unimproved += 1
+            for origin in offspring.origins:
+                rows, start = slice(start, start + origin.rows), start + origin.rows
+                settled.append(self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows]))
         if plan.rescore:
             state.best = present_best(plan.problem, state) or state.best
         state.history.append(history_row(state, settled))
@@ -151,7 +152,7 @@ class Engine:
         """The deme's next population, and its diversity."""
         plan, context = self.plan, self._context(state, origin.deme)
         recipe, deme = plan.recipes[origin.deme], state.demes[origin.deme]
-        with plan.attributes.of(deme.memories):
+        with self._attributes_of(deme):
             population = settle(plan, recipe, deme, origin, genomes, outcomes, context)
             key = note_best(plan.problem, state, origin.deme, genomes, outcomes)
             diversity = diversity_of(plan.problem, population.genomes)
@@ -159,9 +160,20 @@ class Engine:
                 context.age, (context.genomes, context.outcomes, context.scores) = deme.age, population
                 is_over = any(each.has_converged(context.for_role(each.role)) for each in recipe.operators)
                 recipe.restart.follow(deme, key, diversity, is_over)
+        if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
+            state.initial = ranked_initial(population, len(plan.initial))
         if has_no_value(deme):
             state.unusable += len(genomes)
         return population, diversity
+
+    def _attributes_of(self, deme: Deme) -> AbstractContextManager[None]:
+        """A lone population that is never saved can simply leave them in the user's objects."""
+        plan = self.plan
+        if plan.users_operators and (
+            plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1
+        ):
+            return plan.attributes.of(deme.memories, leaves_no_trace=plan.is_compared)
+        return _NOTHING
 
     def _context(self, state: State, member: int) -> Context:
         """The member's context, brought up to date. Making a new one would take several times as long."""

@@ -88,6 +88,7 @@ class Plan:
     users_operators: bool  # whether a recipe has any
     attributes: Attributes  # of those
     is_kept: bool = False  # in a folder, from which it may be resumed
+    is_compared: bool = False  # with other runs that share the user's objects
     archive: int | Literal["all"] | None = None
 
     def __post_init__(self) -> None:

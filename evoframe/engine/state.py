@@ -92,6 +92,7 @@ class State:
     demes: list[Deme] = field(default_factory=list)  # one for each recipe
     offspring: Offspring | None = None
     best: Best | None = None
+    initial: Population | None = None  # the given genomes, best first, once a member has evaluated them
     finder: int = 0  # the deme that found `best`
     history: list[HistoryRow] = field(default_factory=list)
     gathered: int = 0  # the rows of an island's history that have moved to the run's

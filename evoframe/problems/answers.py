@@ -93,7 +93,7 @@ class Expectation:
         parts = [
             excess(part.table(column, count), part.tolerance)
             for part, given in self._constraints(returned)
-            for column in (given if isinstance(given, list | tuple) else [given])
+            for column in _by_constraint(given, count)
         ]
         extras = self._by_genome(self._named(returned.extras), count) if returned.extras else None
         return Answers(self.table(returned.value, count), np.hstack(parts) if parts else None, extras)
@@ -165,6 +165,13 @@ class Expectation:
         wanted = {None: f"numbers that are {bound}0 when it is met", 1: "one real number"}
         expected = wanted.get(self.width, f"{self.width} real numbers")
         return InputError(f"{self.subject} must return {expected}{each}, got {got}")
+
+
+def _by_constraint(given: Any, count: int) -> Sequence[Any]:
+    """A list has an item for each constraint, unless it is just a number for each genome."""
+    if not isinstance(given, list | tuple) or (len(given) == count and all(map(np.isscalar, given))):
+        return [given]
+    return given
 
 
 def excess(values: Floats, tolerance: float | None) -> Floats:

@@ -111,7 +111,7 @@ class Custom(ProblemSettings):
     skip_infeasible: bool = Field(
         False, description="Check `constraints` first, and do not call the objective where one is broken."
     )
-    args: Annotated[tuple[Any, ...] | None, BeforeValidator(_arguments)] = Field(
+    args: Annotated[Any, BeforeValidator(_arguments)] = Field(
         None, description="Further arguments for the objective, and for the constraints that require more."
     )
 

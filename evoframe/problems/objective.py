@@ -109,7 +109,7 @@ class CustomProblem(Problem):
                     answers.append(answer if type(answer) in plain else expected.answer(answer))
                     if now() > until:
                         break
-        except BaseException as error:  # the values so far are not lost to it
+        except (Exception, SystemExit, KeyboardInterrupt) as error:  # the values so far are not lost to it
             failure = error
         excesses = [
             excess(ragged_table([rows[place] for rows in checks[: len(answers)]]), tolerance)

@@ -14,6 +14,7 @@ import numpy as np
 from evoframe.compute.arrays import Array
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem
+from evoframe.core.space import round_trip
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import Batch, Offspring, Population, State
 from evoframe.errors import EvoframeError, InputError
@@ -104,7 +105,7 @@ def _require_genomes_fit(group: Population | Offspring | Batch, problem: Problem
     try:
         step = 1 + 1_000_000 // space.genes  # decoding widens, so a few rows at a time
         for start in range(0, rows, step):
-            space.encode(space.decode(group.genomes[start : start + step]))
+            round_trip(space, group.genomes[start : start + step])
     except (InputError, IndexError) as error:
         raise InputError(f"{mismatch}: {error}") from error
 

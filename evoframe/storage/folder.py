@@ -32,6 +32,7 @@ from evoframe.storage.formats import FORMAT
 from evoframe.storage.saved_keys import readable, saved_keys
 from evoframe.storage.side_outputs import warn_of_unsaved
 from evoframe.storage.spreadsheets import archive_csv
+from evoframe.storage.users_objects import warn_of_unsaved_changes
 
 CONFIG, HISTORY, RESULT, COMPARISON = "config.yaml", "history.csv", "result.json", "comparison.json"
 ARCHIVE = "archive.csv"
@@ -99,6 +100,7 @@ class Recorder:
 
     def save(self, state: State, reason: str | None) -> None:
         began = time.monotonic()
+        warn_of_unsaved_changes(state)
         result = summarise(self._plan, state, None)
         try:
             write_checkpoint(self._path, Saved(self._keys, state))

@@ -15,10 +15,11 @@ from evoframe.config.resolving import Config, resolve
 from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS, REQUIRED_ROLES, Member, RunSettings
 from evoframe.core.declarations import REGISTRY, Declared, Settings, is_built_in
 from evoframe.core.user_code import UserCode, load_user_code
-from evoframe.core.validation import spelling
+from evoframe.core.validation import spelling, spelt
 from evoframe.engine.restarts import Restart
 from evoframe.errors import InputError, KeyPath, short_repr
 from evoframe.io.paths import relative_to
+from evoframe.problems.custom import Custom
 from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
 
 FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
@@ -44,7 +45,12 @@ def as_data(value: Any) -> Any:
         if is_built_in(type(value)) and not hasattr(value, "name"):  # an adapter around the user's code
             own = dict(value)
             return as_data({"name": own["code"], **own["keywords"]})
-        return as_data({"name": value.known_as(), **dict(value)})
+        own = dict(value)
+        if isinstance(value, Custom):  # a path among the arguments is no instance file
+            own["args"] = _mapped(
+                value.args, lambda item: Unsaved("Path") if isinstance(item, Path) else item
+            )
+        return as_data({"name": value.known_as(), **own})
     if isinstance(value, Settings) or type(value) is dict:
         items = {as_data(key): as_data(item) for key, item in dict(value).items()}
         has_odd_keys = any(next(_found(key, Unsaved), None) for key in items)
@@ -53,6 +59,8 @@ def as_data(value: Any) -> Any:
         return type(value)(map(as_data, value))
     if isinstance(value, UserCode):
         return _named_code(value.reference) if value.reference else Unsaved(str(value))
+    if isinstance(value, Unsaved):
+        return value
     if isinstance(value, Path):
         return InstanceFile(str(value), _file_digest(value))
     if isinstance(value, np.generic) and value.dtype.kind in "biufU":
@@ -85,7 +93,7 @@ def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     keys = completed(_mapped(saved, _as_given))
     if keys["portfolio"]:
         changes = _for_members(keys["portfolio"], changes)
-    keys = overridden(keys, changes)
+    keys = overridden(keys, {key: _over_stored(keys, key, value) for key, value in changes.items()})
     if lacking := {_keyword(path): item for path, item in _found(keys, Unsaved)}:
         raise InputError(
             "a folder cannot hold this run's Python objects; pass them to evoframe.resume again: "
@@ -105,6 +113,25 @@ def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     for key in saved.keys() & changed - set(FREE_KEYS):
         _require_same(saved[key], present[key], (key,))
     return config
+
+
+def _over_stored(keys: Any, dotted: str, given: Any) -> Any:
+    """An operator or a restart that is given again keeps its stored parameters, not today's defaults."""
+    *outer, key = map(spelling, dotted.split("."))
+    if (
+        len(outer) == 2
+        and outer[0] == "portfolio"
+        and outer[1] in map(str, range(len(keys["portfolio"] or ())))
+    ):
+        keys, outer = keys["portfolio"][int(outer[1])], []
+    if outer or key not in RECIPE_KEYS or not isinstance(stored := keys.get(key), dict):
+        return given
+    written = {} if given is True else {"name": given} if isinstance(given, str) else given
+    if not isinstance(written, Mapping) or spelt(written).get("name", stored.get("name")) != stored.get(
+        "name"
+    ):
+        return given
+    return {name: value for name, value in stored.items() if name not in spelt(written)} | dict(written)
 
 
 def _for_members(members: list[dict[str, Any]], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -170,11 +197,20 @@ def _require_same(old: Any, new: Any, path: KeyPath) -> None:
     elif type(old) in (list, tuple) and type(new) in (list, tuple) and len(old) == len(new):
         for index, item in enumerate(old):
             _require_same(item, new[index], (*path, index))
-    elif not (np.array_equal(old, new) if np.ndarray in (type(old), type(new)) else old == new):
+    elif not _is_equal(old, new):
         raise InputError(
             f"{'.'.join(map(str, path))} cannot change in mid-run: it was {short_repr(old)}, "
             f"got {short_repr(new)}. These can: {', '.join(FREE_KEYS)}"
         )
+
+
+def _is_equal(old: Any, new: Any) -> bool:
+    """NaN equals NaN here."""
+    if np.ndarray in (type(old), type(new)):
+        return np.array_equal(
+            old, new, equal_nan=np.asarray(old).dtype.kind == np.asarray(new).dtype.kind == "f"
+        )
+    return bool(old == new or (old != old and new != new))
 
 
 def readable(keys: Any) -> Any:

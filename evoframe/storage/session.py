@@ -1,6 +1,5 @@
 """One stretch of a run: from its start or its checkpoint, to its end or an interruption."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,18 +7,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evoframe.config.resolving import Config
-from evoframe.core.plain_data import other_objects
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import new_state
 from evoframe.engine.search import Observer, search
 from evoframe.engine.state import State
 from evoframe.errors import InputError, RunError
-from evoframe.operators.adapters.attributes import ATTRIBUTES
 from evoframe.result.result import Result, summarise
 from evoframe.storage.checkpoint import read_checkpoint, require_fit
 from evoframe.storage.folder import Recorder, new_folder, used_folder
 from evoframe.storage.saved_keys import restored
 from evoframe.storage.side_outputs import note_unsaved
+from evoframe.storage.users_objects import check_attributes, drop_unsaved_attributes
 
 
 class Session(NamedTuple):
@@ -72,7 +70,7 @@ def begun(config: Config, folder: Path | None) -> Iterator[Session]:
     if folder is None:
         yield Session(config, new_state(config.plan), None)
         return
-    _check_attributes(config)
+    check_attributes(config.plan)
     with new_folder(folder, config.plan.archive is not None):
         yield Session(config, new_state(config.plan), folder)
 
@@ -83,24 +81,7 @@ def resumed(folder: Path, changes: Mapping[str, Any]) -> Iterator[Session]:
         keys, state = read_checkpoint(folder)
         config = restored(keys, changes)
         require_fit(state, config.plan, folder)
-        _check_attributes(config)
-        _drop_unsaved_attributes(state)
+        check_attributes(config.plan)
+        drop_unsaved_attributes(state)
         note_unsaved(state)
         yield Session(config, state, folder)
-
-
-def _check_attributes(config: Config) -> None:
-    """An iterator is certain to be state. Any other object may only be read, as most are."""
-    for path, value in config.plan.attributes.unsaved().items():
-        finding = f"the attribute {path} holds a {type(value).__name__}, which a checkpoint cannot save"
-        if isinstance(value, Iterator) and not hasattr(value, "write"):
-            raise InputError(f"{finding}; keep numbers, text, arrays, and lists and dicts of them")
-        warnings.warn(f"{finding}; if it changes, a resumed run will differ", stacklevel=2)
-
-
-def _drop_unsaved_attributes(state: State) -> None:
-    """The user's object then keeps the value that it was made with."""
-    for deme in (deme for part in state.parts for deme in part.demes):
-        kept = deme.memories.get(ATTRIBUTES, {})
-        for path in [path for path, value in kept.items() if list(other_objects(value))]:
-            del kept[path]

@@ -5,9 +5,10 @@ import json
 import pickle
 import random
 import threading
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -222,3 +223,76 @@ def test_a_memory_that_is_replaced_is_not_silently_lost():
 
     with pytest.raises(ef.EvoframeError, match=r"context\.memory cannot be replaced"):
         ef.run(KEYS, mutation=replacing)
+
+
+class Breakable(stateful.Learning):
+    fails_in: ClassVar = None
+
+    def learn(self, pool, survivors, context):
+        super().learn(pool, survivors, context)
+        assert context.generation != self.fails_in
+
+
+@pytest.mark.parametrize(
+    "keys", [{"mutation": Breakable}, {"portfolio": [{}, {"mutation": Breakable}], "turns": "together"}]
+)
+def test_a_failure_after_evaluation_is_undone_too(keys, tmp_path, monkeypatch):
+    config = KEYS | keys | {"stop": {"generations": 8}}
+    with monkeypatch.context() as broken, pytest.raises(ef.EvoframeError, match="Breakable failed"):
+        broken.setattr(Breakable, "fails_in", 4)
+        ef.run(config, out=tmp_path)
+    assert ef.resume(tmp_path).history == ef.run(config).history
+
+
+def test_remembered_parents_stay_as_they_were():
+    seen = []
+    ef.run(KEYS, mutation=lambda genomes, rng, context: seen.append(context.genomes), stop={"generations": 3})
+    assert (seen[0] != seen[-1]).any()
+
+
+class Study:
+    """One object is the objective and the operator, and holds much that is only read."""
+
+    def __init__(self):
+        self.calls, self.step, self.steps, self.table = 0, 1.0, [], np.zeros(10**5)
+
+    def cost(self, x):
+        self.calls += 1
+        return x @ x
+
+    def mutate(self, genomes, rng):
+        self.steps.append(self.step)
+        return genomes + self.step * rng.normal(size=genomes.shape)
+
+
+def test_changes_from_outside_reach_every_island_and_constants_are_not_stored(tmp_path):
+    study = Study()
+
+    def halve(_):
+        study.step /= 2
+
+    keys = {
+        "islands": {"count": 3, "every": 1},
+        "stop": {"generations": 3},
+        "callback": halve,
+        "out": tmp_path,
+    }
+    result = ef.minimize(study.cost, ef.Real(-5, 5, size=2), mutation=study.mutate, **keys)
+    assert (study.calls, study.steps) == (result.evaluations, [1, 0.5, 0.25])
+    assert (tmp_path / "checkpoint.npz").stat().st_size < study.table.nbytes
+
+
+def test_an_attribute_that_later_cannot_be_saved_gives_a_warning(tmp_path):
+    class Tallying(stateful.Shrinking):
+        def __call__(self, genomes, rng):
+            self.tally = defaultdict(int)
+
+    with pytest.warns(UserWarning, match="mutation.tally has changed and cannot be saved"):
+        ef.run(KEYS, mutation=Tallying, stop={"generations": 2}, out=tmp_path)
+
+
+def test_an_attribute_may_hold_itself():
+    mutation = stateful.Shrinking()
+    mutation.graph = {}
+    mutation.graph["self"] = mutation.graph
+    assert ef.run(KEYS, mutation=mutation, islands=2, stop={"generations": 2}).generations == 2

@@ -8,6 +8,7 @@ import yaml
 
 import evoframe as ef
 from evoframe.config.loading import load_config
+from evoframe.core import Problem
 from tests.running.support import ONEMAX, cli, sphere, whole, write
 
 BOX = ef.Real(-5, 5, size=5)
@@ -162,3 +163,47 @@ def test_a_mistake_in_a_member_is_given_its_line(tmp_path, capfd):
         tmp_path / "c.yaml", "problem: onemax\nportfolio:\n  - {selection: rank}\n  - {selection: rnak}\n"
     )
     assert "c.yaml:4: portfolio.1.selection has no choice named 'rnak'" in cli(capfd, "check", path)[2]
+
+
+def test_initial_genomes_are_evaluated_once_for_all_members():
+    initial, seen = np.random.default_rng(1).uniform(-5, 5, (40, 5)), []
+    ef.minimize(
+        lambda x: seen.append(x) or sphere(x),
+        BOX,
+        portfolio=MEMBERS,
+        initial=initial,
+        stop={"generations": 9},
+    )
+    assert [(np.array(seen) == genome).all(axis=1).sum() for genome in initial[:5]] == [1] * 5
+
+
+def test_an_override_reaches_the_members_of_a_checked_config():
+    checked = load_config({"problem": "sphere", "portfolio": MEMBERS}).plain()
+    recipes = load_config(checked, {"population": 20, "restart.patience": 7}).plan.recipes
+    assert [(recipe.population, recipe.restart.patience) for recipe in recipes] == [(20, 7)] * 2
+
+
+def test_a_restart_does_not_make_a_budget_in_generations_cost_more():
+    sizes, result = batches(restart={"patience": 3}, stop={"generations": 200})
+    assert result.restarts > 0 and max(sizes) == sizes[0]
+
+
+def test_a_loop_that_counts_its_steps_keeps_the_classic_recipe_in_each():
+    ga = ef.GA(BOX, seed=1)
+    for _ in range(20):
+        genomes = ga.ask()
+        assert len(genomes) >= 40
+        ga.tell(map(sphere, genomes))
+
+
+def test_a_problem_with_a_population_of_its_own_keeps_it():
+    class Crowded(Problem):
+        space = BOX
+
+        def evaluate(self, genomes, threads):
+            return genomes[:, 0]
+
+        def defaults(self, chosen):
+            return {"population": 200}
+
+    assert [recipe.population for recipe in load_config(Crowded()).plan.recipes] == [200]

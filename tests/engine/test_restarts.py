@@ -35,3 +35,16 @@ def test_a_population_that_closes_in_on_an_optimum_may_finish(offset):
 
 def test_endless_gains_near_zero_count_as_converged():
     assert run(lambda x: (x**2).sum(axis=1)).restarts > 0
+
+
+def test_a_config_that_an_older_version_printed_keeps_the_old_rule():
+    assert run(rosenbrock, growth=1.5, population_growth=1.0).restarts == 0
+
+
+@pytest.mark.parametrize("keys", [{}, {"mutation": {"rate": 0.5}}])
+def test_the_same_keys_may_be_given_again_on_resuming(keys, tmp_path):
+    keys = keys | {"restart": {"patience": 20}}
+    ef.run({"problem": "sphere"}, stop={"evaluations": 100}, out=tmp_path, **keys)
+    assert ef.resume(tmp_path, stop={"evaluations": 200}, **keys).evaluations == 200
+    with pytest.raises(ef.EvoframeError, match="patience cannot change"):
+        ef.resume(tmp_path, restart={"patience": 21})

@@ -43,9 +43,6 @@ class Percent(ef.Real):
     def decode(self, genomes):
         return genomes * 100
 
-    def encode(self, decoded):
-        return super().encode(np.asarray(decoded) / 100)
-
 
 def test_the_example_imports_nothing_private():
     imports = [node for node in ast.walk(ast.parse(EXAMPLE.read_text())) if isinstance(node, ast.ImportFrom)]

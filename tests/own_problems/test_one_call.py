@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -220,3 +221,15 @@ def test_a_wrong_answer_or_key_is_explained(objective, keys, message):
 def test_open_or_missing_bounds_are_refused(bounds, message):
     with pytest.raises(ef.EvoframeError, match=message):
         ef.minimize(sum, bounds)
+
+
+@pytest.mark.parametrize(
+    "argument", [np.array([1, math.nan]), math.nan, Path("no such folder"), False, "none"], ids=repr
+)
+def test_any_argument_arrives_as_it_is_and_can_be_given_again(argument, tmp_path):
+    def objective(x, given):
+        assert repr(given) == repr(argument)
+        return x[0]
+
+    ef.minimize(objective, SQUARE, args=argument, stop={"evaluations": 20}, out=tmp_path)
+    assert ef.resume(tmp_path, objective, args=argument, stop={"evaluations": 40}).evaluations == 40

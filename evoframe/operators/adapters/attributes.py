@@ -11,7 +11,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager
 from pathlib import PurePath
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ import numpy as np
 
 from evoframe.core.context import Memory
 from evoframe.core.declarations import Settings
-from evoframe.core.plain_data import copied, has_plain_type, other_objects
+from evoframe.core.plain_data import has_plain_type, other_objects
 
 ATTRIBUTES = "attributes"  # their key among a deme's memories
 
@@ -29,7 +29,6 @@ _CONSTANTS = (
     *(enum.Enum, PurePath, range, slice, np.dtype, logging.Logger, Settings),
 )
 _DEEPEST = 4
-_NOTHING_TO_DO = nullcontext()
 _one_at_a_time = threading.RLock()  # islands on threads share the object
 
 
@@ -40,48 +39,60 @@ class _Attribute(NamedTuple):
 
 
 class Attributes:
-    """The state in some objects of the user's, by dotted path."""
+    """The state in some objects of the user's, by dotted path.
+
+    A deme keeps the attributes that differ from the originals. What is only read is therefore never stored,
+    and a change from outside, as by a callback, becomes the original for all demes.
+    """
 
     def __init__(self, operators: Sequence[tuple[str, Any]] = ()) -> None:
         self._roots = [(name, root) for name, code in operators if (root := _object_behind(code)) is not None]
-        self._first = copied(self._values())
-        self._last: Memory | None = None
+        self._originals: dict[str, bytes | None] = {}  # pickled, which makes a copy that is easy to compare
+        self._loaded: Memory = {}  # the deme's attributes that are in the objects now
 
-    def of(self, memories: dict[str, Memory]) -> AbstractContextManager[None]:
+    @contextmanager
+    def of(self, memories: dict[str, Memory], leaves_no_trace: bool) -> Iterator[None]:
         """A block in which the objects have the values of the deme with these memories."""
-        return self._lent_to(memories) if self._roots else _NOTHING_TO_DO
+        with _one_at_a_time:
+            kept = memories.get(ATTRIBUTES, {})
+            self._take_outside_changes()
+            if kept is not self._loaded:
+                self._load(kept)
+            try:
+                yield
+            finally:
+                self._loaded = memories[ATTRIBUTES] = {
+                    path: found.value
+                    for path, found in self._walk()
+                    if path in kept or _pickled(found.value) != self._originals.get(path)
+                }
+                if leaves_no_trace:
+                    self._load({})
 
     def unsaved(self) -> dict[str, Any]:
         """What may be state, and yet is not plain data."""
         others = ((path, other) for path, found in self._walk() for other in other_objects(found.value))
         return {path: other for path, other in others if not isinstance(other, _CONSTANTS)}
 
-    @contextmanager
-    def _lent_to(self, memories: dict[str, Memory]) -> Iterator[None]:
-        with _one_at_a_time:
-            kept = memories.get(ATTRIBUTES)
-            if kept is None and (self._last is not None or not _are_equal(self._values(), self._first)):
-                self._assign(copied(self._first))
-            elif kept is not None and kept is not self._last:
-                self._assign(kept)
-            try:
-                yield
-            finally:
-                self._last = memories[ATTRIBUTES] = self._values()
+    def _take_outside_changes(self) -> None:
+        for path, found in self._walk():
+            if path not in self._loaded:
+                self._originals[path] = _pickled(found.value)
 
-    def _values(self) -> Memory:
-        return {path: found.value for path, found in self._walk() if has_plain_type(found.value)}
-
-    def _assign(self, values: Memory) -> None:
-        present = dict(self._walk())
-        for path in present.keys() - values.keys() - self._first.keys():  # which another deme has added
-            if has_plain_type(present[path].value):
-                object.__delattr__(present[path].holder, present[path].name)
+    def _load(self, values: Memory) -> None:
+        for path, (holder, name, _) in [
+            (path, found) for path, found in self._walk() if path in self._loaded
+        ]:
+            if path not in self._originals:  # another deme has added it
+                object.__delattr__(holder, name)
+            elif path not in values and (original := self._originals[path]):
+                _set(holder, name, pickle.loads(original))
         holders = dict(self._holders())
         for path, value in values.items():
             parent, _, name = path.rpartition(".")
             if parent in holders:
                 _set(holders[parent], name, value)
+        self._loaded = values
 
     def _walk(self) -> Iterator[tuple[str, _Attribute]]:
         for path, holder in self._holders():
@@ -149,7 +160,8 @@ def _is_users_module(name: str) -> bool:
     return "site-packages" not in file and "dist-packages" not in file
 
 
-def _are_equal(first: Memory, second: Memory) -> bool:
-    with suppress(Exception):  # what cannot be compared is taken to be untouched
-        return pickle.dumps(copied(first)) == pickle.dumps(copied(second))
-    return True
+def _pickled(value: Any) -> bytes | None:
+    try:
+        return pickle.dumps(value)
+    except Exception:  # a lock or a lambda, which is taken never to change
+        return None

@@ -37,9 +37,10 @@ def guarded(operator: Operator) -> Operator:
 
 
 def read_only(array: Array) -> Array:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    """A copy, since the engine reuses its arrays; and read-only, since a change would be lost."""
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
 
 
 class _ReadOnlyContext(Context):

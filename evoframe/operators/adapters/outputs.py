@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evoframe.compute.arrays import Array, Genomes, Indices
-from evoframe.core.space import Space
+from evoframe.core.space import Space, round_trip
 from evoframe.errors import InputError, short_repr
 from evoframe.genomes.box import CONTINUOUS, box_of
 from evoframe.genomes.given import first_fault, genome_list, number_table
@@ -59,7 +59,7 @@ def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
         table = np.sort(table, axis=1)
     genomes = table.astype(space.dtype, order="C")
     try:
-        is_valid = np.isclose(space.encode(space.decode(genomes)), table, rtol=1e-9, atol=0)
+        is_valid = np.isclose(round_trip(space, genomes), table, rtol=1e-9, atol=0)
     except IndexError as error:
         raise InputError(f"a gene lies outside its genome: {error}") from error
     if fault := first_fault(is_valid):
