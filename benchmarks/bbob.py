@@ -6,6 +6,7 @@ python -m benchmarks.bbob --genes 10 --instances 1 2 3 --solvers evoframe
 import argparse
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import ioh
@@ -41,10 +42,10 @@ class Recorded:
         return 100 * float((gap <= TARGETS).mean())
 
 
-def with_evoframe(function: Recorded, evaluations: int, seed: int) -> None:
+def with_evoframe(function: Recorded, evaluations: int, seed: int, **settings: Any) -> None:
     stop = {"evaluations": evaluations, "target": function.target}
     genome = ef.Real(-REACH, REACH, size=function.genes)
-    ef.minimize(function, genome, vectorized=True, stop=stop, seed=seed, threads=1)
+    ef.minimize(function, genome, vectorized=True, stop=stop, seed=seed, threads=1, **settings)
 
 
 def with_pycma(function: Recorded, evaluations: int, seed: int) -> None:
@@ -60,7 +61,7 @@ def with_pycma(function: Recorded, evaluations: int, seed: int) -> None:
 
 
 Solver = Callable[[Recorded, int, int], None]
-SOLVERS: dict[str, Solver] = {"evoframe": with_evoframe, "pycma": with_pycma}
+SOLVERS: dict[str, Solver] = {"evoframe": with_evoframe, "single-recipe": partial(with_evoframe, portfolio="none"), "pycma": with_pycma}
 
 
 def measured(solver: Solver, number: int, instance: int, genes: int, most: int) -> list[float]:

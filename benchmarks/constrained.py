@@ -5,6 +5,7 @@ python -m benchmarks.constrained --problems g5 g13 --solvers evoframe --seeds 1
 
 import argparse
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def _columns(table: Any, rows: int) -> Floats:
     return np.column_stack(table) if isinstance(table, list) else table.reshape(rows, table.size // rows)
 
 
-def with_evoframe(task: Recorded, evaluations: int, seed: int, by_hand: bool = False) -> None:
+def with_evoframe(task: Recorded, evaluations: int, seed: int, by_hand: bool = False, **settings: Any) -> None:
     """`by_hand` gives the equalities as inequalities, `abs(h) - tolerance`."""
     latest: list[Floats] = []
 
@@ -59,7 +60,7 @@ def with_evoframe(task: Recorded, evaluations: int, seed: int, by_hand: bool = F
         keys |= {"constraints": lambda _: latest[1]} if task.problem.n_ieq_constr else {}
     stop = {"evaluations": evaluations, "target": task.optimum + TOLERANCE}
     genome = ef.Real(task.problem.xl, task.problem.xu)
-    ef.minimize(objective, genome, vectorized=True, stop=stop, seed=seed, threads=1, **keys)
+    ef.minimize(objective, genome, vectorized=True, stop=stop, seed=seed, threads=1, **keys, **settings)
 
 
 def with_isres(task: Recorded, evaluations: int, seed: int) -> None:
@@ -78,7 +79,8 @@ def with_isres(task: Recorded, evaluations: int, seed: int) -> None:
 Solver = Callable[[Recorded, int, int], None]
 SOLVERS: dict[str, Solver] = {
     "evoframe": with_evoframe,
-    "by-hand": lambda task, evaluations, seed: with_evoframe(task, evaluations, seed, by_hand=True),
+    "by-hand": partial(with_evoframe, by_hand=True),
+    "single-recipe": partial(with_evoframe, portfolio="none"),
     "isres": with_isres,
 }
 

@@ -12,16 +12,16 @@ from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples leave the smallest gaps in a range, however many are taken
 _LONGEST_STEP, _FRESH_STEP, _NEAR = 0.2, 0.01, 0.15  # shares of the range
-_TRIES_TO_HALVE_ITS_TURNS = 40  # a gene, since a jump last paid
-_MOST_SLOWING = 10
+_TRIES_TO_HALVE_ITS_TURNS = 20  # a gene, since a jump last paid
+_MOST_SLOWING, _SLOWING_BY_CONSTRAINTS = 12, 6  # constraints tie genes together
 
 
 class Coordinate(Mutation):
     """Each child changes one gene, in turn: by that gene's learned step, or by a jump within its range.
 
     The jumps cover the range evenly, so they find the best basin of a gene that does not depend on the
-    others. Changes that paid are then tried together. A restart goes on from the run's best genome, and in a
-    portfolio it gets fewer turns while no jump pays. It is meant for `plus` survival with strong selection,
+    others. Changes that paid are then tried together. It goes on from the run's best genome at each
+    restart, and in a portfolio it gets fewer turns while no jump pays. It is meant for `plus` survival with strong selection,
     and no crossover.
 
     Example:
@@ -38,7 +38,7 @@ class Coordinate(Mutation):
     def begin(self, genomes: Genomes, context: Context) -> None:
         memory = context.memory
         memory.pop("gains", None)
-        if not context.restarts or context.best is None:
+        if context.best is None:
             return
         if "steps" in memory and not np.array_equal(memory.get("start", ()), context.best.genome):
             memory["steps"] = np.where(memory["steps"] == 0, _FRESH_STEP, memory["steps"])
@@ -60,8 +60,7 @@ class Coordinate(Mutation):
         _probe(lows, highs, kinds, genes, rng.random((count, 2)), steps, jumps, genomes, next_steps, jumped)
         memory.update(steps=steps, jumps=jumps, tries=memory["tries"] + count - merged)
         context.notes.update(coordinate_genes=genes, coordinate_steps=next_steps, coordinate_jumped=jumped)
-        in_vain = (memory["tries"] - memory["last_jump"]) / len(free)
-        context.work += count * min(in_vain / _TRIES_TO_HALVE_ITS_TURNS, _MOST_SLOWING)
+        context.work += count * _slowing(len(free), context)
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         memory, notes, scores = context.memory, context.notes, pool.scores[len(pool.parents) :]
@@ -88,6 +87,15 @@ class Coordinate(Mutation):
         genes, values = context.memory["gains"]
         genomes[0, genes] = values
         return 1
+
+
+def _slowing(genes: int, context: Context) -> float:
+    """What a child is charged beyond its evaluation, so that a portfolio's other members get the turns."""
+    in_vain = (context.memory["tries"] - context.memory["last_jump"]) / genes
+    violations = context.best.outcome[context.problem.objectives :] if context.best else ()
+    is_constrained = len(violations) > 0 and violations[0] <= 0  # before that, it helps to find a feasible genome
+    slowing: float = in_vain / _TRIES_TO_HALVE_ITS_TURNS + _SLOWING_BY_CONSTRAINTS * is_constrained
+    return min(slowing, _MOST_SLOWING)
 
 
 @kernel
@@ -117,7 +125,8 @@ def _probe(
         else:
             is_near = 1 if kind != CHOICE and jitter < 0.5 else 0
             place = jumps[gene, is_near] = (jumps[gene, is_near] + _GOLDEN) % 1.0
-            jumped[child], next_steps[child], step = True, _FRESH_STEP, _NEAR * (2 * place - 1)
+            next_steps[child], step = _FRESH_STEP, _NEAR * (2 * place - 1)
+            jumped[child] = not is_near or abs(step) > 2 * _FRESH_STEP
             if not is_near:
                 margin = 0.0 if kind == CONTINUOUS else 0.5
                 genomes[child, gene] = settle(
