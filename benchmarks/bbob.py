@@ -61,7 +61,11 @@ def with_pycma(function: Recorded, evaluations: int, seed: int) -> None:
 
 
 Solver = Callable[[Recorded, int, int], None]
-SOLVERS: dict[str, Solver] = {"evoframe": with_evoframe, "single-recipe": partial(with_evoframe, portfolio="none"), "pycma": with_pycma}
+SOLVERS: dict[str, Solver] = {
+    "evoframe": with_evoframe,
+    "single-recipe": partial(with_evoframe, portfolio="none"),
+    "pycma": with_pycma,
+}
 
 
 def measured(solver: Solver, number: int, instance: int, genes: int, most: int) -> list[float]:

@@ -46,7 +46,9 @@ def _columns(table: Any, rows: int) -> Floats:
     return np.column_stack(table) if isinstance(table, list) else table.reshape(rows, table.size // rows)
 
 
-def with_evoframe(task: Recorded, evaluations: int, seed: int, by_hand: bool = False, **settings: Any) -> None:
+def with_evoframe(
+    task: Recorded, evaluations: int, seed: int, by_hand: bool = False, **settings: Any
+) -> None:
     """`by_hand` gives the equalities as inequalities, `abs(h) - tolerance`."""
     latest: list[Floats] = []
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pydantic import Field
 
-from evoframe.compute.arrays import Floats
+from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.context import Context, Memory
 from evoframe.core.operators import ConstraintHandling
 from evoframe.core.outcomes import total_violations
@@ -24,6 +24,13 @@ class ShrinkingAllowance(ConstraintHandling):
     This is the ε method (Takahama and Sakai, 2006), paced by the population and not by a budget. Each
     constraint is measured against its typical violation in the first population, so their scales do not
     matter. The result of a run is still the best feasible genome that it has seen.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"constraint_handling": "allowance", "stop": {"evaluations": 10_000}, "seed": 1}
+        >>> result = ef.minimize(sum, ef.Real(-2, 2, size=2), equalities=lambda x: x @ x - 1, **keys)
+        >>> round(result.best_value, 2)
+        -1.41
     """
 
     name = "allowance"
@@ -39,7 +46,7 @@ class ShrinkingAllowance(ConstraintHandling):
         "by `restart.growth`.",
     )
 
-    def begin(self, genomes: object, context: Context) -> None:
+    def begin(self, genomes: Genomes, context: Context) -> None:
         context.memory.clear()
 
     def score(self, outcomes: Floats, context: Context) -> Floats:

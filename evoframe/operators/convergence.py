@@ -4,7 +4,7 @@ from evoframe.core.context import Context
 from evoframe.core.outcomes import total_violations
 
 _ROUNDING = 1e-14  # of a value
-_HOPELESS = 1e-3  # of the way to the run's best
+_HOPELESS = 5e-3  # of the way to the run's best
 _CHECKS_IN_A_ROW = 2
 
 

@@ -17,7 +17,7 @@ def portfolio(problem: Problem) -> dict[str, Any]:
     if _is_coarse(box):
         shares = {_growing_cma: 1.0, _coordinate_search: 0.5, _shade: 0.25, _single_recipe: 8.0}
     else:
-        shares = {_growing_cma: 1.0, _coordinate_search: 0.6, _shade: 0.25, _local_cma: 0.2}
+        shares = {_growing_cma: 1.0, _coordinate_search: 0.6, _shade: 0.2, _local_cma: 0.25}
     members = [{"share": share} | member(genes) for member, share in shares.items()]
     if problem.runs_user_code or problem.constrained:  # an objective can report violations by itself
         members = [{"constraint_handling": "allowance"} | member for member in members]

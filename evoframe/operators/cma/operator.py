@@ -30,6 +30,13 @@ class Cma(Crossover):
     narrow valleys in any direction. Whole numbers keep a least deviation, and each choice learns a chance for
     each option. It starts from the first population, and from then on ignores the parents. So it needs no
     mutation, and what a mutation or a repair does to a child counts as part of the objective.
+
+    Example:
+        >>> import evoframe as ef
+        >>> valley = lambda x: (x[0] + x[1] - 2) ** 2 + 1e6 * (x[0] - x[1]) ** 2
+        >>> keys = {"mutation": "none", "population": 8, "stop": {"evaluations": 1500}, "seed": 1}
+        >>> ef.minimize(valley, ef.Real(-5, 5, size=2), crossover="cma", **keys).best_genome.round(6)
+        array([1., 1.])
     """
 
     name = "cma"

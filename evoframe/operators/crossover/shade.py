@@ -21,6 +21,13 @@ class Shade(Crossover):
     of which may be a former member (Tanabe and Fukunaga, 2013). A value beyond a bound goes halfway to it.
     Whole numbers are rounded at random, and choices are taken from those same members. It is meant for
     `survival: {name: crowding, rival: parent}` and `selection: {name: random, replace: false}`.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"mutation": "none", "survival": {"name": "crowding", "rival": "parent"}, "seed": 1}
+        >>> keys |= {"selection": {"name": "random", "replace": False}, "stop": {"generations": 100}}
+        >>> ef.minimize(lambda x: x @ x, ef.Real(-5, 5, size=3), crossover="shade", **keys).best_value < 1e-8
+        True
     """
 
     name = "shade"

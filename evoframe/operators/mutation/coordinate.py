@@ -20,9 +20,9 @@ class Coordinate(Mutation):
     """Each child changes one gene, in turn: by that gene's learned step, or by a jump within its range.
 
     The jumps cover the range evenly, so they find the best basin of a gene that does not depend on the
-    others. Changes that paid are then tried together. It goes on from the run's best genome at each
-    restart, and in a portfolio it gets fewer turns while no jump pays. It is meant for `plus` survival with strong selection,
-    and no crossover.
+    others. Changes that paid are then tried together. It goes on from the run's best genome at each restart,
+    and in a portfolio it gets fewer turns while no jump pays. It is meant for `plus` survival with strong
+    selection, and no crossover.
 
     Example:
         >>> import evoframe as ef
@@ -93,7 +93,9 @@ def _slowing(genes: int, context: Context) -> float:
     """What a child is charged beyond its evaluation, so that a portfolio's other members get the turns."""
     in_vain = (context.memory["tries"] - context.memory["last_jump"]) / genes
     violations = context.best.outcome[context.problem.objectives :] if context.best else ()
-    is_constrained = len(violations) > 0 and violations[0] <= 0  # before that, it helps to find a feasible genome
+    is_constrained = (
+        len(violations) > 0 and violations[0] <= 0
+    )  # before that, it helps to find a feasible genome
     slowing: float = in_vain / _TRIES_TO_HALVE_ITS_TURNS + _SLOWING_BY_CONSTRAINTS * is_constrained
     return min(slowing, _MOST_SLOWING)
 
