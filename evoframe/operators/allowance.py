@@ -11,10 +11,10 @@ from evoframe.core.operators import ConstraintHandling
 from evoframe.core.outcomes import total_violations
 from evoframe.operators.ranking import score
 
-_REBALANCING, _HARMLESS_IMBALANCE = 0.1, 1.2  # a share in each generation; a log of a ratio
+_REBALANCING, _HARMLESS_IMBALANCE = 0.1, 1.2  # a share in each generation; the log of a ratio of spreads
 _FIRST_SHARE = 0.2  # of a new population, that lies within the first allowance
 _THIN, _NEGLIGIBLE = 0.03, 1e-12  # allowances, in typical violations
-_SLOWEST, _SLOWER, _FASTER = 0.03, 0.7, 1.3
+_SLOWEST, _SLOWER, _FASTER = 0.03, 0.7, 1.3  # the least pace, and the factors that change it
 _FORGETTING = 0.15  # of the usual value, in each generation
 
 
@@ -66,7 +66,8 @@ class ShrinkingAllowance(ConstraintHandling):
             return first if first < np.inf else 0.0
         allowance: float = memory["allowance"]
         is_within = violations <= allowance
-        memory["is_shrinking"] = bool(allowance > 0 and is_within.sum() >= self.within * len(violations))
+        needed = max(1, self.within * np.count_nonzero(violations < np.inf))  # failures tell nothing
+        memory["is_shrinking"] = bool(allowance > 0 and np.count_nonzero(is_within) >= needed)
         if not memory["is_shrinking"]:
             return allowance
         is_thin = allowance < _THIN and np.count_nonzero(violations <= 0) < _FIRST_SHARE * len(violations)

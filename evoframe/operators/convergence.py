@@ -5,6 +5,7 @@ from evoframe.core.outcomes import total_violations
 
 _ROUNDING = 1e-14  # of a value
 _HOPELESS = 5e-3  # of the way to the run's best
+_STUCK = 1e-9  # of the value and the violation, in a population that is all infeasible
 _CHECKS_IN_A_ROW = 2
 
 
@@ -24,5 +25,6 @@ def _is_level(context: Context) -> bool:
     if context.outcomes.shape[1] > 1:
         violations = total_violations(context.outcomes, 1)
         if violations.min() > 0:
-            return bool(violations.max() <= violations.min() * (1 + 1e-9) and high - low <= 1e-9 * abs(low))
+            is_stuck = violations.max() <= violations.min() * (1 + _STUCK)
+            return bool(is_stuck and high - low <= _STUCK * abs(low))
     return high - low <= max(_ROUNDING * abs(low), _HOPELESS * lag)

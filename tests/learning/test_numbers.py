@@ -9,6 +9,7 @@ import evoframe as ef
 from evoframe.config.resolving import resolve
 from evoframe.operators import allowance
 from evoframe.operators.cma import operator
+from evoframe.operators.cma.gaussian import Gaussian
 from evoframe.operators.crossover import shade
 from evoframe.operators.mutation import coordinate
 from tests.running.support import whole
@@ -78,8 +79,9 @@ def test_many_genes_learn_their_scales_without_a_matrix():
     scales = np.logspace(0, 3, 300)
     keys = {"crossover": "cma", "mutation": "none", "population": 20}
     result = minimum(lambda x: ((x * scales) ** 2).sum(axis=1), ef.Real(-4, 6, size=300), 20_000, **keys)
-    assert result.best_value < 1e-5 * result.history[0]["best"]
-    assert max(array.size for array in result._state.demes[0].memories["crossover"]["gaussian"]) == 300
+    model = Gaussian(*result._state.demes[0].memories["crossover"]["gaussian"])
+    assert np.corrcoef(np.log(model.deviations), -np.log(scales))[0, 1] > 0.8
+    assert max(array.size for array in model) == 300
 
 
 def test_a_matrix_that_cannot_fit_is_refused():

@@ -73,6 +73,11 @@ def round_gaussian(mean: Floats, deviations: Floats, axes: Axes, is_full: bool) 
     return Gaussian(mean, deviations, identity, identity.copy(), *(np.zeros(len(mean)) for _ in range(3)))
 
 
+def is_a_point(model: Gaussian) -> bool:
+    """Whether the samples differ only by rounding, or near 0 by nothing that counts beside the range."""
+    return len(model.mean) > 0 and bool((model.deviations < 1e-14 * np.abs(model.mean) + 1e-20).all())
+
+
 def sample(model: Gaussian, axes: Axes, children: Genomes, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Fill in the children's numeric genes. Returns the normal draws, and the correlated steps they gave."""
     draws, steps, strays = _drawn(model, axes, children, rng)

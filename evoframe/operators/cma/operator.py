@@ -1,6 +1,6 @@
 """Recombination from a learned distribution."""
 
-from typing import Literal, Self, cast
+from typing import Literal, NamedTuple, Self, cast
 
 import numpy as np
 from pydantic import Field
@@ -78,22 +78,17 @@ class Cma(Crossover):
         return children
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, notes = context.memory, context.notes
-        scores, draws, steps = pool.scores[len(pool.parents) :], notes["cma_draws"], notes["cma_steps"]
-        if len(scores) < 2:
-            scores, draws, steps = _with_mirror_image(pool, draws, steps)
-        order = (-scores).argsort(kind="stable")
-        if scores[order[0]] == -np.inf:
+        memory, samples = context.memory, _samples(pool, context)
+        order = (-samples.scores).argsort(kind="stable")
+        if samples.scores[order[0]] == -np.inf:
             return
-        if draws.shape[1]:
+        if samples.draws.shape[1]:
             model = Gaussian(*[array.copy() for array in memory["gaussian"]])  # a worker's are read-only
-            memory["is_sound"] = gaussian.update(model, Axes(*memory["axes"]), draws, steps, order)
+            axes = Axes(*memory["axes"])
+            memory["is_sound"] = gaussian.update(model, axes, samples.draws, samples.steps, order)
             memory["gaussian"] = tuple(model)
         if len((options := Choices(*memory["choices"])).genes):
-            rivals = (
-                pool.children if len(pool.children) > 1 else [*pool.children, pool.parents[pool.lineage[0]]]
-            )
-            memory["choices"] = tuple(choices.updated(options, _box(context), np.asarray(rivals)[order]))
+            memory["choices"] = tuple(choices.updated(options, _box(context), samples.genomes[order]))
 
     def has_converged(self, context: Context) -> bool:
         memory = context.memory
@@ -101,9 +96,7 @@ class Cma(Crossover):
             return True
         if "gaussian" not in memory or context.age % _GENERATIONS_BETWEEN_CHECKS:
             return False
-        model = Gaussian(*memory["gaussian"])
-        is_a_point = len(model.mean) and (model.deviations < 1e-14 * np.abs(model.mean) + 1e-20).all()
-        return bool(is_a_point) or has_levelled_off(context)
+        return gaussian.is_a_point(Gaussian(*memory["gaussian"])) or has_levelled_off(context)
 
     def _is_full(self, genes: int) -> bool:
         return self.covariance == "full" or (self.covariance == "auto" and genes <= _MOST_CORRELATED_GENES)
@@ -130,7 +123,17 @@ def _box(context: Context) -> Box:
     return cast(Bounded, context.problem.space).box
 
 
-def _with_mirror_image(pool: SurvivalPool, draws: Floats, steps: Floats) -> tuple[Floats, Floats, Floats]:
-    """A lone child has no rank. So it is ranked against its parent, which stands for the opposite step."""
-    scores = pool.scores[[-1, pool.lineage[0]]]
-    return scores, np.concatenate((draws, -draws)), np.concatenate((steps, -steps))
+class _Samples(NamedTuple):
+    genomes: Genomes
+    scores: Floats
+    draws: Floats
+    steps: Floats
+
+
+def _samples(pool: SurvivalPool, context: Context) -> _Samples:
+    """The children. A lone child is ranked against its parent, which stands for the opposite step."""
+    draws, steps = context.notes["cma_draws"], context.notes["cma_steps"]
+    if len(pool.children) > 1:
+        return _Samples(pool.children, pool.scores[len(pool.parents) :], draws, steps)
+    genomes, scores = np.vstack((pool.children, pool.parents[pool.lineage])), pool.scores[[-1, *pool.lineage]]
+    return _Samples(genomes, scores, np.vstack((draws, -draws)), np.vstack((steps, -steps)))

@@ -11,6 +11,7 @@ from evoframe.operators.convergence import has_levelled_off
 
 _SPREAD = 0.1  # of a child's scale and rate around the remembered ones
 _NUDGES = 0.3  # of whole numbers and choices in a child, where the population has no difference left
+_FEWEST_MEMBERS, _GRACE = 6, 10  # with a value; and the generations that fewer are given
 _FIRST_SETTINGS = (0.5, 0.5)  # scale and rate
 
 
@@ -73,6 +74,10 @@ class Shade(Crossover):
         memory["former"] = former[context.rng.permutation(len(former))[:size]]
 
     def has_converged(self, context: Context) -> bool:
+        # Members without a value are never parents, so they never move, and a few others cannot do the work.
+        with_value = np.count_nonzero(context.scores > -np.inf)
+        if context.age >= _GRACE and with_value < min(_FEWEST_MEMBERS, len(context.scores) / 2):
+            return True
         return context.age > 0 and has_levelled_off(context)
 
     def _successes(self, context: Context) -> Floats:

@@ -92,10 +92,9 @@ class Coordinate(Mutation):
 def _slowing(genes: int, context: Context) -> float:
     """What a child is charged beyond its evaluation, so that a portfolio's other members get the turns."""
     in_vain = (context.memory["tries"] - context.memory["last_jump"]) / genes
-    violations = context.best.outcome[context.problem.objectives :] if context.best else ()
-    is_constrained = (
-        len(violations) > 0 and violations[0] <= 0
-    )  # before that, it helps to find a feasible genome
+    best, objectives = context.best, context.problem.objectives
+    # Until there is a feasible genome, this search helps to find one.
+    is_constrained = best is not None and len(best.outcome) > objectives and best.outcome[objectives] <= 0
     slowing: float = in_vain / _TRIES_TO_HALVE_ITS_TURNS + _SLOWING_BY_CONSTRAINTS * is_constrained
     return min(slowing, _MOST_SLOWING)
 
