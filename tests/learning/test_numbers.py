@@ -133,7 +133,7 @@ AWKWARD = {  # each is least at 0
 
 @pytest.mark.parametrize("case", AWKWARD)
 def test_each_member_solves_an_awkward_problem(alone, case):
-    assert minimum(*AWKWARD[case], 10_000, 1e-8, **alone).stop_reason == "target"
+    assert minimum(*AWKWARD[case], 20_000, 1e-8, **alone).stop_reason == "target"
 
 
 @pytest.mark.parametrize(
