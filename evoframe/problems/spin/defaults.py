@@ -54,16 +54,22 @@ def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
 
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
     """Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured."""
-    model = survey.model
-    gain = 0.0 if survey.penalties and model.rows.is_dense else survey.crossover_gain
-    reduce = survey.reduced is not model
-    affordable = _MOST_ENTRIES // (model.rows.weights.size + model.size) // _BATCH
-    return _annealed(
-        survey.pilot.freezing, schedule, model.size, 1 - 1 / max(gain, 1) ** 2, model.rows.is_dense
-    ) | {
-        "population": _BATCH * max(1, min(affordable, 2 if model.rows.is_dense else _BATCH)),
+    model, is_dense = survey.model, survey.model.rows.is_dense
+    gain = 0.0 if survey.penalties and is_dense else survey.crossover_gain
+    recombining, reduce = 1 - 1 / (1 + max(gain, 0)) ** 3, survey.reduced is not model
+    entries = model.rows.weights.size + model.size
+    population = _BATCH * max(1, min(_MOST_ENTRIES // entries // _BATCH, 2 if is_dense else _BATCH))
+    # On a sparse model, a crossover costs as much as a thousand sweeps or more.
+    sweeps = min((5 - 3 * recombining) * math.sqrt(model.size), 300, 100 * _MOST_ENTRIES / entries / population)
+    return _annealed(survey.pilot.freezing, schedule, model.size, recombining, is_dense) | {
+        "population": population,
         "crossover": {"name": "cluster", "reduce": reduce},
-        "mutation": {"name": "thermal", "sweeps": 40, "hubs": survey.hubs, "reduce": reduce},
+        "mutation": {
+            "name": "thermal",
+            "sweeps": 40 if is_dense else max(10, round(sweeps)),
+            "hubs": survey.hubs,
+            "reduce": reduce,
+        },
     }
 
 

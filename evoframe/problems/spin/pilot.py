@@ -19,7 +19,7 @@ Sweep: TypeAlias = Callable[[Genomes, float, int, np.uint64, Threads], float]
 _SWEEPS = 16  # at each temperature
 _STEP = 2 ** (-1 / 3)
 _MOST_STEPS = 60
-_FLUID, _FREEZING = 0.8, 0.55  # mobilities
+_FLUID, _FREEZING = 0.8, 0.6  # mobilities
 _FROZEN = 0.02  # of the energy that is lost below the freezing point
 _PARENTS = 6
 
@@ -89,9 +89,9 @@ def _crossing(logs: Floats, values: Floats, level: float) -> float | None:
 
 
 def crossover_gain(model: Model, energies: Energies, genomes: Genomes, children: int) -> float:
-    """What one cluster crossover gains on these unrelated local optima, in standard deviations of theirs.
+    """By how much cluster crossover beats the best parent, among these unrelated local optima.
 
-    Selection gains about one, so this tells which of the two deserves the population's diversity.
+    The unit is their standard deviation, which is what selection can gain from them.
     """
     families = families_in(np.arange(len(genomes)), _PARENTS, np.random.default_rng(0))[:children]
     offspring = genomes[: len(families)].copy()
@@ -99,7 +99,5 @@ def crossover_gain(model: Model, energies: Energies, genomes: Genomes, children:
     before = energies(genomes)
     if not (spread := float(np.ptp(before))):
         return 0.0
-    gains = before[: len(families)] - energies(offspring)
-    # The part that only makes up for a poor first parent is noise.
-    luck = before[: len(families)] - before.mean()
-    return float(np.mean((gains - luck) / spread) / np.std(before / spread))
+    gains = before[families].min(axis=1) - energies(offspring)
+    return float(np.mean(gains / spread) / np.std((before - before.min()) / spread))

@@ -76,6 +76,8 @@ def climb(graph: Graph, spins: Array, is_seed: Mask, patience: int, slack: float
         seed = queue[head]
         head, queued = (head + 1 if head + 1 < size else 0), queued - 1
         is_seed[seed] = False
+        if patience == 0 and costs[seed] >= 0:
+            continue
         kept = _grow(graph, spins, costs, seed, patience, slack, places, frontier, frontier_costs, cluster)
         moves += kept > 0
         for member in range(kept):
