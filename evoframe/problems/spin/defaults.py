@@ -45,11 +45,11 @@ def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str |
 
 
 def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
+    is_dense = survey.model.rows.is_dense
     if survey.penalties:
         exchanging = [_exchanging(survey, kind, "annealing") | {"share": 4} for kind in survey.penalties]
-        plain = flipping | ({"crossover": "none"} if survey.model.rows.is_dense else {})
-        return {"portfolio": [*exchanging, plain, _TABU]}
-    return {"portfolio": [flipping | {"share": 4}, _TABU]} if survey.model.rows.is_dense else {}
+        return {"portfolio": [*exchanging, flipping | ({"crossover": "none"} if is_dense else {}), _TABU]}
+    return {"portfolio": [flipping, _TABU]} if is_dense else {}
 
 
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
@@ -61,8 +61,10 @@ def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
     population = _BATCH * max(1, min(_MOST_ENTRIES // entries // _BATCH, 2 if is_dense else _BATCH))
     # On a sparse model, a crossover costs as much as a thousand sweeps or more.
     sweeps = min((5 - 3 * recombining) * math.sqrt(model.size), 300, 100 * _MOST_ENTRIES / entries / population)
-    return _annealed(survey.pilot.freezing, schedule, model.size, recombining, is_dense) | {
-        "population": population,
+    start, end = survey.pilot.freezing
+    # Where each spin feels many others, they choose a valley together, above the point where they slow down.
+    start *= 1.4 if is_dense else 1 + 0.2 * survey.hubs
+    return _annealed(survey, population, Freezing(start, end), schedule, recombining) | {
         "crossover": {"name": "cluster", "reduce": reduce},
         "mutation": {
             "name": "thermal",
@@ -74,21 +76,18 @@ def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
 
 
 def _exchanging(survey: Survey, kind: Kind, schedule: str | None) -> dict[str, Any]:
-    return _annealed(
-        survey.freezing_of(kind), schedule, survey.model.size, 0.0, survey.model.rows.is_dense
-    ) | {
-        "population": _BATCH,
+    return _annealed(survey, _BATCH, survey.freezing_of(kind), schedule, 0.0) | {
         "crossover": "none",
         "mutation": {"name": "exchange", "sweeps": 20, "keep": kind},
     }
 
 
 def _annealed(
-    freezing: Freezing, schedule: str | None, spins: int, recombining: float, quench: bool
+    survey: Survey, population: int, freezing: Freezing, schedule: str | None, recombining: float
 ) -> dict[str, Any]:
     """`recombining` runs from 0, where selection and longer annealing pay, to 1, where more members do."""
-    # The spread of energies grows as the root of the size.
-    pressure = _short(min(1.0, 15 * (0.3 / 15) ** recombining / math.sqrt(spins)))
+    # More members can bear more selection, and the spread of energies grows as the root of the size.
+    pressure = _short(min(1.0, population / 24 * 0.03**recombining / math.sqrt(survey.model.size)))
     start, end = (_short(max(temperature, 1e-300)) for temperature in freezing)
     cooling = {"name": schedule or "annealing", "start": start, "end": end, "generations": 10}
     restart = {
@@ -98,10 +97,11 @@ def _annealed(
     }
     is_annealing = schedule == "annealing"
     return {
+        "population": population,
         "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
         "local_search": "descent",
         "survival": _CROWDING,
-        "schedule": cooling | ({"steps": "linear", "quench": quench} if is_annealing else {}),
+        "schedule": cooling | ({"steps": "linear", "quench": survey.model.rows.is_dense} if is_annealing else {}),
         # Without a warm-up, such hasty restarts would multiply the effort every few generations.
         "restart": restart if is_annealing else {"patience": 50, "growth": 1},
     }

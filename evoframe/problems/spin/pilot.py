@@ -20,7 +20,7 @@ _SWEEPS = 16  # at each temperature
 _STEP = 2 ** (-1 / 3)
 _MOST_STEPS = 60
 _FLUID, _FREEZING = 0.8, 0.6  # mobilities
-_FROZEN = 0.02  # of the energy that is lost below the freezing point
+_FROZEN = 0.04  # of the energy that is lost below the freezing point
 _PARENTS = 6
 
 

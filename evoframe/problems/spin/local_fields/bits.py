@@ -28,7 +28,7 @@ class BitModel(NamedTuple):
     def flip_time(self) -> float:
         """Roughly, in ns."""
         if self.weights.ndim == 2:
-            return 20 + len(self.linear) * (self.linear.itemsize + self.weights.itemsize) / 100
+            return 20 + len(self.linear) * (self.linear.itemsize + self.weights.itemsize) / 60
         return 20 + len(self.weights) / len(self.linear)
 
 

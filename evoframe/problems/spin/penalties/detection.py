@@ -102,7 +102,7 @@ class _Detector:
                 own, theirs = self._optima[:, site], self._optima[:, partners].sum(axis=1)
                 degrees.append(len(partners))
                 apart.append(not theirs[own].any())
-                steady.append(len(partners) > 1 and np.ptp(own + theirs) <= len(partners) // 16)
+                steady.append(len(partners) > 1 and np.ptp(own + theirs) <= min(2, len(partners) // 16))
         if 2 * len(degrees) <= len(self._sample):
             return 0.0, False, False
         enough = _NEARLY_ALL * len(degrees)
