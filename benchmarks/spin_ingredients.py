@@ -1,19 +1,22 @@
-"""What each ingredient of the spin solver, and each selection scheme, contributes."""
+"""What each ingredient of the sparse spin solver contributes. Name instances to use those."""
 
 import math
 import statistics
+import sys
 from typing import Any
 
 from benchmarks.measure import print_table
 from benchmarks.spin_instances import Instance, spin_instances, traced
 
-NAMES = ["G57", "couplings_L10_R1_seed1010826", "sg3dl142000", "G27"]
+NAMES = ["G57", "couplings_L10_R1_seed1010826", "sg3dl142000", "G27", "G39", "G70"]
 SEEDS = range(1, 4)
 SECONDS = 2.0
 VARIANTS: dict[str, dict[str, Any]] = {
     "defaults": {},
     "no cluster crossover": {"crossover": "none"},
     "no annealing": {"schedule": {"generations": 1}, "mutation": {"temperature": 0}},
+    "no reduction": {"mutation": {"reduce": False}, "crossover": {"reduce": False}},
+    "no warmer hubs": {"mutation": {"hubs": 0}},
     "no local search": {"local_search": "none"},
     "Kernighan-Lin for descent": {"local_search": "kernighan_lin"},
     "generational for crowding": {"survival": "generational"},
@@ -28,14 +31,14 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def outcome(instance: Instance, settings: dict[str, Any]) -> str:
-    traces = [traced(instance, SECONDS, seed, **settings) for seed in SEEDS]
+    traces = [traced(instance.keys(), SECONDS, instance.record, seed, **settings) for seed in SEEDS]
     seconds = statistics.median(instance.seconds_to(instance.record, trace) for trace in traces)
     shortfall = abs(statistics.median(trace[-1][1] for trace in traces) / instance.best_known - 1)
     return f"{seconds:.2f} s" if seconds < math.inf else f"{100 * shortfall:.2g}% short"
 
 
 def main() -> None:
-    instances = spin_instances(NAMES)
+    instances = spin_instances(sys.argv[1:] or NAMES)
     print_table(
         f"Seconds to the best-known value, or the shortfall after {SECONDS:g} s; median of {len(SEEDS)}",
         ["settings", *(instance.name for instance in instances)],

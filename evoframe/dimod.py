@@ -49,7 +49,7 @@ class EvoframeSampler(_dimod.Sampler):  # type: ignore[misc]
         *,
         time_limit: float | None = None,
         seed: int | None = None,
-        num_reads: int | None = None,
+        num_reads: int | None = 1,
         initial_states: Any = None,
         settings: dict[str, Any] | None = None,
         **unknown: Any,
@@ -60,7 +60,7 @@ class EvoframeSampler(_dimod.Sampler):  # type: ignore[misc]
             bqm: A `dimod.BinaryQuadraticModel`.
             time_limit: Seconds of search.
             seed: Decides the search.
-            num_reads: How many states; by default one, or as many as `initial_states`. States repeat only
+            num_reads: How many states; None for as many as `initial_states`, or one. States repeat only
                 if the search saw too few. Without fields, a state and its mirror image count as one.
             initial_states: States to start from, as a `SampleSet` or anything that `dimod.as_samples` takes.
             settings: Other keys of a config, such as `threads` or `stop`.

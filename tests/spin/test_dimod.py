@@ -80,7 +80,8 @@ def test_initial_states_are_matched_by_label_and_never_lost(vartype):
     ground = {site: -1 if site % 4 in (1, 2) else 1 for site in reversed(range(300))}
     others = [dict.fromkeys(ground, 1) | {site: -1} for site in range(299)]
     states = dimod.SampleSet.from_samples_bqm([*others, ground], chain).change_vartype(vartype)
-    samples = EvoframeSampler().sample(chain, initial_states=states, settings={"stop": {"generations": 0}})
+    keys = {"num_reads": None, "settings": {"stop": {"generations": 0}}}
+    samples = EvoframeSampler().sample(chain, initial_states=states, **keys)
     assert (len(samples), samples.first.sample, samples.first.energy) == (300, ground, -300)
 
 

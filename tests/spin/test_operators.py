@@ -84,3 +84,34 @@ def test_cluster_crossover_takes_the_good_half_of_each_parent():
     context = context_of(ring)
     children = Cluster().cross(parents, np.arange(2), context)
     assert ring.evaluate(children, context.threads).tolist() == [-400, -400]
+
+
+def test_sweeps_do_not_depend_on_how_many_members_a_thread_takes():
+    problem, swept = SpinGlass(size=5, couplings="pm1").build(), []
+    for count in (1, 4, 16):
+        context = Context(problem, np.random.default_rng(1), Threads(count))
+        swept.append(problem.space.sample(150, context.rng))
+        Thermal(temperature=1.5).mutate(swept[-1], context)
+        context.threads.close()
+    assert np.array_equal(swept[0], swept[1])
+    assert np.array_equal(swept[0], swept[2])
+
+
+def test_hubs_are_as_warm_as_their_fields_are_large():
+    """A spin between two others that are pinned has the magnetisation tanh(field / its temperature)."""
+    star = ef.Ising({(0, 1): 1, (0, 2): 1}, {1: 1000, 2: 1000}, sign="minus").build()
+    context = context_of(star)
+    genomes = star.space.sample(40_000, context.rng)
+    Thermal(sweeps=20, temperature=3, hubs=1).mutate(genomes, context)
+    warmth = np.sqrt(2) / np.mean([np.sqrt(2), 1, 1])
+    assert genomes[:, 0].mean() == pytest.approx(np.tanh(2 / (3 * warmth)), abs=0.015)
+
+
+@pytest.mark.parametrize("down", [0, -1])
+def test_mirror_images_have_one_canonical_form(down):
+    matrix = np.array([[-1, 2, 0], [0, -2, 2], [0, 0, -1]])  # a cut, written in bits
+    problem = (ef.MaxCut(matrix) if down else ef.Qubo(matrix)).build()
+    genomes = np.array([[1, down, 1], [down, 1, down], [down, down, 1]], np.int8)
+    assert problem.canonical(genomes).tolist() == [[1, down, 1], [1, down, 1], [1, 1, down]]
+    with_field = ef.Ising(matrix, sign="plus").build()
+    assert np.array_equal(with_field.canonical(genomes), genomes)

@@ -92,3 +92,23 @@ def test_any_operator_swaps_by_one_word(swap):
     swapped = ef.run(glass, seed=1, stop={"generations": 100}, **swap)
     assert swapped.best_value == pytest.approx(usual.best_value)
     assert swapped.history != usual.history
+
+
+def test_open_and_periodic_lattices_get_like_temperatures_and_lattices_less_selection():
+    shapes = [{"size": 10}, {"size": 10, "periodic": False}, {"size": 32, "dimensions": 2}]
+    periodic, opened, flat = (
+        load_config({"problem": SpinGlass(**each)}, {}).plan.recipes[0] for each in shapes
+    )
+    edges = np.triu(np.random.default_rng(0).random((1000, 1000)) < 0.01, 1)
+    random = load_config({"problem": ef.MaxCut(edges)}, {}).plan.recipes[0]
+    # The 3D Gaussian glass orders at T = 0.95, and the annealing has to pass through that.
+    assert all(each.schedule.end < 0.95 < each.schedule.start < 2 for each in (periodic, opened))
+    assert 5 * max(periodic.selection.pressure, flat.selection.pressure) < random.selection.pressure
+
+
+@pytest.mark.parametrize("name", ["assignment_nug20", "tour30", "independent_C500-9"])
+def test_public_penalty_models(instances, name):
+    with (instances / "hard.csv").open() as index:
+        row = next(row for row in csv.DictReader(index) if name in row["file"])
+    stop = {"target": float(row["target"]), "evaluations": 50_000}
+    assert ef.run(ef.Qubo(instances / row["file"]), seed=1, stop=stop).best_value == float(row["best_known"])

@@ -10,6 +10,7 @@ from typing import Any
 
 from evoframe.problems.spin.penalties.moves import Kind
 from evoframe.problems.spin.pilot import Freezing
+from evoframe.problems.spin.rows import LEAST_DENSITY
 from evoframe.problems.spin.survey import Survey
 
 _BATCH = 16  # members that a thread sweeps together in a sparse model; also the threads to be kept busy
@@ -45,22 +46,30 @@ def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str |
 
 
 def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
-    is_dense = survey.model.rows.is_dense
-    if survey.penalties:
-        exchanging = [_exchanging(survey, kind, "annealing") | {"share": 4} for kind in survey.penalties]
-        return {"portfolio": [*exchanging, flipping | ({"crossover": "none"} if is_dense else {}), _TABU]}
-    return {"portfolio": [flipping, _TABU]} if is_dense else {}
+    if not survey.penalties:
+        return {"portfolio": [_TABU, flipping]} if survey.model.rows.is_dense else {}
+    exchanging = [_exchanging(survey, kind, "annealing") | {"share": 4} for kind in survey.penalties]
+    plain = [flipping | {"crossover": "none"}, _TABU] if _is_all_one_region(survey) else [flipping]
+    return {"portfolio": exchanging + plain}
+
+
+def _is_all_one_region(survey: Survey) -> bool:
+    """Whether penalties tie so many pairs that crossover would find no independent parts."""
+    rows = survey.model.rows
+    return bool(survey.penalties) and rows.weights.size >= LEAST_DENSITY * rows.size**2
 
 
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
     """Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured."""
     model, is_dense = survey.model, survey.model.rows.is_dense
-    gain = 0.0 if survey.penalties and is_dense else survey.crossover_gain
+    gain = 0.0 if _is_all_one_region(survey) else survey.crossover_gain
     recombining, reduce = 1 - 1 / (1 + max(gain, 0)) ** 3, survey.reduced is not model
     entries = model.rows.weights.size + model.size
     population = _BATCH * max(1, min(_MOST_ENTRIES // entries // _BATCH, 2 if is_dense else _BATCH))
     # On a sparse model, a crossover costs as much as a thousand sweeps or more.
-    sweeps = min((5 - 3 * recombining) * math.sqrt(model.size), 300, 100 * _MOST_ENTRIES / entries / population)
+    sweeps = min(
+        (5 - 3 * recombining) * math.sqrt(model.size), 300, 100 * _MOST_ENTRIES / entries / population
+    )
     start, end = survey.pilot.freezing
     # Where each spin feels many others, they choose a valley together, above the point where they slow down.
     start *= 1.4 if is_dense else 1 + 0.2 * survey.hubs
@@ -101,7 +110,8 @@ def _annealed(
         "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
         "local_search": "descent",
         "survival": _CROWDING,
-        "schedule": cooling | ({"steps": "linear", "quench": survey.model.rows.is_dense} if is_annealing else {}),
+        "schedule": cooling
+        | ({"steps": "linear", "quench": survey.model.rows.is_dense} if is_annealing else {}),
         # Without a warm-up, such hasty restarts would multiply the effort every few generations.
         "restart": restart if is_annealing else {"patience": 50, "growth": 1},
     }
@@ -115,7 +125,7 @@ _TABU = {
     "local_search": {"name": "tabu", "moves": 2},
     "survival": _CROWDING,
     "schedule": "none",
-    "restart": {"patience": 8, "growth": 1.5},
+    "restart": {"patience": 8, "growth": 1.5, "tolerance": 0},
 }
 
 

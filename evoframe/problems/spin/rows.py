@@ -8,7 +8,7 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats
 
 _STRIP = 2**17  # entries that numpy handles at a time, so that its temporaries stay in the cache
-_LEAST_DENSITY, _LEAST_DEGREE = 1 / 16, 64  # from here on, a whole row in vectors beats a list of its entries
+LEAST_DENSITY, _LEAST_DEGREE = 1 / 16, 64  # from here on, a whole row in vectors beats a list of its entries
 
 EntryRule: TypeAlias = Callable[[Array, Array, Array], Array]  # of rows, columns and weights, which broadcast
 
@@ -96,7 +96,7 @@ def dense_rows(matrix: Array) -> Rows:
 
 def suits_dense(size: int, entries: int | np.integer) -> bool:
     """Whether a matrix with this many entries, in both triangles, is best stored whole."""
-    return bool(entries >= size * max(_LEAST_DEGREE, _LEAST_DENSITY * size))
+    return bool(entries >= size * max(_LEAST_DEGREE, LEAST_DENSITY * size))
 
 
 def strips(size: int) -> list[slice]:

@@ -119,12 +119,17 @@ def _block_graph(graph: Graph, spins: Array, block_of: Array, count: int) -> Gra
     """The model in which a block's spin is +1 as it stands now, and -1 when it is flipped whole."""
     starts, neighbours, couplings, fields = graph
     none = np.uint32(len(spins))
-    first_site, next_site = np.full(count, none), np.empty(len(spins), np.uint32)
+    first_site, next_site = np.empty(count, np.uint32), np.empty(len(spins), np.uint32)
+    block_starts, block_fields, places = (
+        np.empty(count + 1, np.uint64),
+        np.empty(count),
+        np.empty(count, np.int64),
+    )
+    # Filled by hand, since each kind of np.full would be one more function to compile.
+    first_site[:], block_fields[:], places[:], block_starts[0], end = none, 0.0, -1, 0, 0
     for site in range(len(spins) - 1, -1, -1):
         next_site[site], first_site[block_of[site]] = first_site[block_of[site]], site
-    block_starts, block_fields = np.zeros(count + 1, np.uint64), np.zeros(count)
     block_neighbours, block_couplings = np.empty(len(neighbours), np.uint32), np.empty(len(neighbours))
-    places, end = np.full(count, -1), 0
     for block in range(count):
         begin, site = end, first_site[block]
         while site != none:

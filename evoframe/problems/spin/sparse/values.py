@@ -17,7 +17,7 @@ from evoframe.problems.spin.sparse.multispin import (
 )
 from evoframe.problems.spin.terms import Terms
 
-_WIDTH = (0, 0)
+_WIDTH = (0,)
 
 
 class TermSums:
