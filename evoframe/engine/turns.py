@@ -8,7 +8,7 @@ same shares as a wheel would, without the luck that a small budget cannot averag
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
 
-_FAVOUR = 4.0  # how much more of the budget a member gets while it gains
+_FAVOUR = 4.0  # how much more of the budget a member gets while it gains, even if another has gained since
 _LEAST_GRACE = 10  # generations for which a gain counts, or a quarter of the population's age if more
 
 
@@ -33,6 +33,6 @@ def charge(plan: Plan, state: State, member: int, cost: float) -> None:
 
 def _weight(plan: Plan, state: State, member: int) -> float:
     deme, share = state.demes[member], plan.recipes[member].share
-    if member != state.finder or deme.last_gain is None:
+    if deme.last_gain is None:
         return share
     return share * _FAVOUR if deme.age - deme.last_gain <= max(_LEAST_GRACE, deme.age // 4) else share
