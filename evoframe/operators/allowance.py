@@ -51,7 +51,7 @@ class ShrinkingAllowance(ConstraintHandling):
 
     def score(self, outcomes: Floats, context: Context) -> Floats:
         objectives, memory = context.problem.objectives, context.memory
-        violations = _relative_violations(outcomes, objectives, memory)
+        violations = relative_violations(outcomes, objectives, memory)
         memory["allowance"] = allowance = self._next_allowance(outcomes, violations, context)
         table = outcomes[:, : objectives + 1].copy()
         # Without a value there is nothing to compete by, and the violation still shows the way.
@@ -90,7 +90,7 @@ def _pace(values: Floats, context: Context) -> float:
     return pace
 
 
-def _relative_violations(outcomes: Floats, objectives: int, memory: Memory) -> Floats:
+def relative_violations(outcomes: Floats, objectives: int, memory: Memory) -> Floats:
     """The Euclidean norm of the violations over their scales. A sum would have kinks to get stuck in."""
     totals = total_violations(outcomes, objectives)
     table = outcomes[:, objectives + 1 :] if outcomes.shape[1] > objectives + 1 else totals[:, None]
