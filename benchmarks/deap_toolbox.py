@@ -20,8 +20,7 @@ from typing import Any
 
 from deap import algorithms, base, creator, tools
 
-from benchmarks.measure import print_table
-from benchmarks.rivalry import seconds_in_turn
+from benchmarks.measure import print_table, seconds_in_turn
 from evoframe import deap as efd
 
 Row = list[object]

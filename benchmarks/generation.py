@@ -106,7 +106,7 @@ def beside_peers() -> Iterator[list[Any]]:
 def copy_milliseconds(rows: int, bits: int) -> float:
     """numpy gathering a population's rows at random, which every GA must do at least once a generation."""
     genomes, pool = np.ones((rows, bits), np.int8), np.random.default_rng(1).integers(rows, size=rows)
-    return 1e3 * best_seconds(lambda: genomes.take(pool, axis=0), repeats=2)
+    return 1e3 * best_seconds(lambda: genomes.take(pool, axis=0), rounds=4)
 
 
 def growth() -> Iterator[list[Any]]:

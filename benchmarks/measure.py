@@ -1,20 +1,25 @@
 """Timing and tables, the same way in every benchmark."""
 
-import time
+import math
+import timeit
 from collections.abc import Callable, Iterable, Sequence
 
+_TURN = 0.003  # seconds; short enough for some turns to go undisturbed
 
-def best_seconds(call: Callable[[], object], repeats: int = 5, at_least: float = 0.02) -> float:
-    """The time of one call: the best of `repeats` batches of `at_least` seconds, after a warm-up call."""
-    call()
-    best = float("inf")
-    for _ in range(repeats):
-        calls, began = 0, time.perf_counter()
-        while calls == 0 or time.perf_counter() - began < at_least:
-            call()
-            calls += 1
-        best = min(best, (time.perf_counter() - began) / calls)
+
+def seconds_in_turn(*calls: Callable[[], object], rounds: int = 25) -> list[float]:
+    """The best time of each call, over rounds in which they take turns. The first also warms them up."""
+    timers = [timeit.Timer(call, "gc.enable()") for call in calls]
+    best = [math.inf] * len(calls)
+    for _ in range(rounds):
+        for index, timer in enumerate(timers):
+            repeats = 1 + int(_TURN / best[index])
+            best[index] = min(best[index], timer.timeit(repeats) / repeats)
     return best
+
+
+def best_seconds(call: Callable[[], object], rounds: int = 10) -> float:
+    return seconds_in_turn(call, rounds=rounds)[0]
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -4,9 +4,8 @@ import igraph
 import networkit
 import numpy as np
 
-from benchmarks.measure import print_table
+from benchmarks.measure import print_table, seconds_in_turn
 from benchmarks.report import report
-from benchmarks.rivalry import seconds_in_turn
 from evoframe.networks import preferential_attachment
 
 NODES, LINKS = 10**6, 3

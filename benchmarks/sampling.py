@@ -10,9 +10,8 @@ import numpy as np
 import vose
 from scipy.stats.sampling import DiscreteAliasUrn, DiscreteGuideTable
 
-from benchmarks.measure import print_table
+from benchmarks.measure import print_table, seconds_in_turn
 from benchmarks.report import report
-from benchmarks.rivalry import seconds_in_turn
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.sampling import Wheel, roulette
 

@@ -28,8 +28,13 @@ def portfolio_for(written: Mapping[str, Any], problem: Problem, counts_steps: bo
 
 
 def _offered_by(problem: Problem) -> dict[str, Any]:
-    """The problem's own portfolio; or else its genome's, unless the problem has a recipe of its own."""
+    """The problem's own portfolio; or else its genome's, unless the problem has a recipe of its own.
+
+    A problem with a recipe can still ask for its genome's portfolio, with `"portfolio": True`.
+    """
     own = problem.defaults({})
+    if own.get("portfolio") is True:
+        return default_portfolio(problem)
     if own.get("portfolio"):
         return {key: own[key] for key in ("portfolio", "turns") if key in own}
     offered = {} if own.keys() & {"portfolio", *RECIPE_KEYS} else default_portfolio(problem)

@@ -21,7 +21,7 @@ from evoframe.core.declarations import REGISTRY
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
-from evoframe.core.validation import spelling, spelt
+from evoframe.core.validation import means_none, spelling, spelt
 from evoframe.engine.plan import Islands, OnError, Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
@@ -77,7 +77,7 @@ def resolve(given: Mapping[str, Any], *, strict: bool = True, counts_steps: bool
     if all(recipe.population for _, recipe in settings.recipes()):
         settings = _all_fitted(settings, problem, mistakes)
         with _blaming(("initial",), mistakes):
-            initial = _initial(settings, problem)
+            initial = _initial(settings, problem, spelt(given).get("population"))
     mistakes += conflicts(settings, problem)
     if strict and not mistakes:
         mistakes += without_effect(given, settings, problem)
@@ -185,11 +185,12 @@ def _require_room(problem: Problem, population: int) -> None:
     require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
 
 
-def _initial(settings: RunSettings, problem: Problem) -> Genomes | None:
-    """In a portfolio, the first population grows to hold them."""
+def _initial(settings: RunSettings, problem: Problem, written_population: Any) -> Genomes | None:
+    """In a portfolio, the first population grows to hold them, unless the user has set one size for all."""
     if settings.initial is None:
         return None
     genomes = problem.space.encode(settings.initial)
-    if settings.population and len(genomes) > settings.population:
-        raise wrong("", f"has {len(genomes)} genomes, but the population is {settings.population}")
+    population = max(recipe.population or 0 for _, recipe in settings.recipes())
+    if len(genomes) > population and not (settings.portfolio and means_none(written_population)):
+        raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")
     return genomes

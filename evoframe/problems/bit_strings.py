@@ -50,7 +50,9 @@ class Trap(ProblemSettings):
         return self
 
     def build(self) -> Problem:
-        return Formula(Binary(self.size), (True,), _sum_traps, self.k, cost=1.0, suits=_KEEP_BLOCKS)
+        return Formula(
+            Binary(self.size), (True,), _sum_traps, self.k, cost=1.0, suits=_KEEP_BLOCKS | {"portfolio": True}
+        )
 
 
 class NkLandscape(ProblemSettings):

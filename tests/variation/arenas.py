@@ -73,13 +73,6 @@ def arena(name):
     return choose(ProblemSettings, ARENAS[name]).build()
 
 
-class EagerThreads(Threads):
-    """Shares even the least work, which real threads would keep to themselves."""
-
-    def share(self, kernel, rows, *arguments, work):
-        super().share(kernel, rows, *arguments, work=1e9)
-
-
 def context_for(space, seed=1):
     problem = choose(ProblemSettings, custom(space)).build()
     return Context(problem, np.random.default_rng(seed), Threads())

@@ -1,7 +1,5 @@
 """What every registered operator owes the engine, on every problem that it says it fits."""
 
-from contextlib import closing
-
 import numpy as np
 import pytest
 
@@ -12,7 +10,8 @@ from evoframe.core.context import Context
 from evoframe.core.declarations import REGISTRY, choose
 from evoframe.core.operators import Operator, SurvivalPool
 from evoframe.operators.ranking import score
-from tests.variation.arenas import ARENAS, EagerThreads, arena
+from evoframe.testing import check_contract
+from tests.variation.arenas import ARENAS, arena
 
 MEMBERS = 12
 REQUIRED = {"start": 2.0, "end": 0.5}  # values for the parameters that have no default
@@ -37,10 +36,10 @@ def made(cls):
     return cls(**{key: REQUIRED[key] for key, field in cls.model_fields.items() if field.is_required()})
 
 
-def stage(cls, name, threads=None, seed=1):
+def stage(cls, name):
     """The fitted operator, a context, and random genomes."""
     problem = arena(name)
-    context = Context(problem, np.random.default_rng(seed), threads or Threads())
+    context = Context(problem, np.random.default_rng(1))
     return made(cls).fitted(problem, MEMBERS), context, problem.space.sample(MEMBERS, context.rng)
 
 
@@ -94,40 +93,24 @@ def test_an_operator_is_refused_where_it_does_not_fit(cls):
             ef.GA(ARENAS[name], **{cls.role: made(cls).plain()})
 
 
-@on_each_arena("crossover", "mutation", "local_search")
-def test_children_are_new_valid_genomes_and_parents_are_unharmed(cls, name):
-    operator, context, genomes = stage(cls, name)
-    for count in (1, 2, 7, 40, MEMBERS, MEMBERS, MEMBERS):  # each round breeds from the one before
-        pool = context.rng.integers(MEMBERS, size=count)
-        before = genomes.copy(), pool.copy()
-        children = vary(operator, genomes, pool, context)
-        assert children.shape == (count, genomes.shape[1])
-        assert_in_space(children, context.problem.space)
-        assert not np.shares_memory(children, genomes)
-        np.testing.assert_equal((genomes, pool), before)
-        genomes = children if count == MEMBERS else genomes
+@pytest.mark.parametrize("name", ARENAS)
+def test_a_problem_and_its_genome_keep_the_contract(name):
+    check_contract(arena(name))
+
+
+@on_each_arena("crossover", "mutation", "local_search", "survival")
+def test_an_operator_keeps_the_contract(cls, name):
+    check_contract(made(cls), arena(name))
 
 
 @on_each_arena("crossover", "mutation", "local_search")
-def test_the_seed_decides_the_children_whatever_the_threads(cls, name):
-    batches = []
-    for threads in (Threads(), EagerThreads(3)):
-        with closing(threads):
-            operator, context, genomes = stage(cls, name, threads)
-            batches.append(vary(operator, genomes, np.arange(150) % MEMBERS, context))
-    np.testing.assert_array_equal(*batches)
-    if genomes.shape[1] > 4:
-        assert (batches[0] != genomes[np.arange(150) % MEMBERS]).any()
-
-
-@on_each_arena("local_search")
-def test_local_search_makes_nobody_worse(cls, name):
+def test_variation_changes_some_children_and_keeps_them_valid_for_generations(cls, name):
     operator, context, genomes = stage(cls, name)
-    improved = vary(operator, genomes, np.arange(MEMBERS), context)
-    before, after = (
-        score(outcomes_of(each, context.problem), context.problem) for each in (genomes, improved)
-    )
-    assert (after >= before).all()
+    pool = np.arange(150) % MEMBERS
+    assert genomes.shape[1] <= 4 or (vary(operator, genomes, pool, context) != genomes[pool]).any()
+    for _ in range(3):
+        genomes = vary(operator, genomes, context.rng.integers(MEMBERS, size=MEMBERS), context)
+        assert_in_space(genomes, context.problem.space)
 
 
 @pytest.mark.parametrize("cls", operators("selection"), ids=lambda cls: cls.name)
@@ -147,19 +130,16 @@ def test_selection_fills_the_pool_and_never_favours_the_worse(cls, scores):
 
 
 @on_each_arena("survival")
-def test_survivors_are_distinct_and_only_contenders_among_the_parents(cls, name):
+def test_survivors_are_distinct_and_as_good_as_the_best_child(cls, name):
     operator, context, parents = stage(cls, name)
     problem, born = context.problem, operator.offspring_count(MEMBERS)
     children = problem.space.sample(born, context.rng)
     outcomes = outcomes_of(np.concatenate([parents, children]), problem)
     scores = score(outcomes, problem)
     pool = SurvivalPool(parents, children, context.rng.integers(MEMBERS, size=born), scores, outcomes)
-    before = [part.copy() for part in pool]
     chosen = operator.survive(pool, context)
     assert len(chosen) == len(set(chosen)) == MEMBERS
-    assert set(chosen) <= {*operator.contenders(scores[:MEMBERS]), *range(MEMBERS, MEMBERS + born)}
     assert scores[chosen].max() >= scores[MEMBERS:].max()
-    np.testing.assert_equal(list(pool), before)
 
 
 @pytest.mark.parametrize("cls", operators("schedule"), ids=lambda cls: cls.name)
