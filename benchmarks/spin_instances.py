@@ -1,4 +1,4 @@
-"""The public spin instances, and timed runs on them. Those with files are in the folder EVOFRAME_INSTANCES."""
+"""The public spin instances, and timed runs on them. Their files are in the folder EVOFRAME_INSTANCES."""
 
 import math
 import sys

@@ -69,7 +69,7 @@ def test_defaults_follow_the_scale_of_the_couplings():
 
 @pytest.mark.parametrize("shape", [{"size": 30, "dimensions": 2}, {"size": 8}, {"model": "sk", "size": 99}])
 def test_defaults_select_through_the_wheel(shape):
-    selection = load_config({"problem": SpinGlass(**shape)}, {}).plan.recipes[0].selection
+    selection = load_config({"problem": SpinGlass(**shape)}, {}).plan.recipes[-1].selection
     assert selection.name == "boltzmann"
     assert selection.pressure > 0
 

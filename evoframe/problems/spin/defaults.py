@@ -46,11 +46,13 @@ def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str |
 
 
 def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
-    if not survey.penalties:
-        return {"portfolio": [_TABU, flipping]} if survey.model.rows.is_dense else {}
-    exchanging = [_exchanging(survey, kind, "annealing") | {"share": 4} for kind in survey.penalties]
-    plain = [flipping | {"crossover": "none"}, _TABU] if _is_all_one_region(survey) else [flipping]
-    return {"portfolio": exchanging + plain}
+    exchanging = [_exchanging(survey, kind, "annealing") for kind in survey.penalties]
+    if _is_all_one_region(survey):
+        plain = [flipping | {"crossover": "none"}, _TABU]
+        return {"portfolio": [each | {"share": 4} for each in exchanging] + plain}
+    if exchanging:
+        return {"portfolio": [*exchanging, flipping]}
+    return {"portfolio": [_TABU, flipping | {"share": 2}]} if survey.model.rows.is_dense else {}
 
 
 def _is_all_one_region(survey: Survey) -> bool:
@@ -59,42 +61,47 @@ def _is_all_one_region(survey: Survey) -> bool:
     return bool(survey.penalties) and rows.weights.size >= LEAST_DENSITY * rows.size**2
 
 
+def _recombining(survey: Survey) -> float:
+    """From 0, where selection and longer annealing pay, to 1, where crossover and more members do.
+
+    Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured.
+    """
+    return 0.0 if _is_all_one_region(survey) else 1 - 1 / (1 + max(survey.crossover_gain, 0)) ** 3
+
+
+def _population(survey: Survey, most: int) -> int:
+    model = survey.model
+    return _BATCH * max(1, min(most, _MOST_ENTRIES // (model.rows.weights.size + model.size)) // _BATCH)
+
+
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
-    """Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured."""
-    model, is_dense = survey.model, survey.model.rows.is_dense
-    gain = 0.0 if _is_all_one_region(survey) else survey.crossover_gain
-    recombining, reduce = 1 - 1 / (1 + max(gain, 0)) ** 3, survey.reduced is not model
-    entries = model.rows.weights.size + model.size
-    population = _BATCH * max(1, min(_MOST_ENTRIES // entries // _BATCH, 2 if is_dense else _BATCH))
-    # On a sparse model, a crossover costs as much as a thousand sweeps or more.
-    sweeps = min(
-        (5 - 3 * recombining) * math.sqrt(model.size), 300, 100 * _MOST_ENTRIES / entries / population
-    )
+    model, reduce = survey.model, survey.reduced is not survey.model
     start, end = survey.pilot.freezing
-    # Where each spin feels many others, they choose a valley together, above the point where they slow down.
-    start *= 1.4 if is_dense else 1 + 0.2 * survey.hubs
-    return _annealed(survey, population, Freezing(start, end), schedule, recombining) | {
+    if model.rows.is_dense:
+        # Where each spin feels many others, they choose a valley together, well before they slow down.
+        population, sweeps, start = _population(survey, 2 * _BATCH), 40, 1.4 * start
+    else:
+        population, start = _population(survey, _BATCH**2), (1 + 0.2 * survey.hubs) * start
+        # A crossover costs as much as a thousand sweeps or more, so a short annealing would save little.
+        affordable = 100 * _MOST_ENTRIES / population / (model.rows.weights.size + model.size)
+        sweeps = max(10, round(min((5 - 3 * _recombining(survey)) * math.sqrt(model.size), 300, affordable)))
+    return _annealed(survey, population, Freezing(start, end), schedule) | {
         "crossover": {"name": "cluster", "reduce": reduce},
-        "mutation": {
-            "name": "thermal",
-            "sweeps": 40 if is_dense else max(10, round(sweeps)),
-            "hubs": survey.hubs,
-            "reduce": reduce,
-        },
+        "mutation": {"name": "thermal", "sweeps": sweeps, "hubs": survey.hubs, "reduce": reduce},
     }
 
 
 def _exchanging(survey: Survey, kind: Kind, schedule: str | None) -> dict[str, Any]:
-    return _annealed(survey, _BATCH, survey.freezing_of(kind), schedule, 0.0) | {
-        "crossover": "none",
+    has_parts = _recombining(survey) > 0.5
+    population = _population(survey, 4 * _BATCH if has_parts else _BATCH)
+    return _annealed(survey, population, survey.freezing_of(kind), schedule) | {
+        "crossover": "cluster" if has_parts else "none",
         "mutation": {"name": "exchange", "sweeps": 20, "keep": kind},
     }
 
 
-def _annealed(
-    survey: Survey, population: int, freezing: Freezing, schedule: str | None, recombining: float
-) -> dict[str, Any]:
-    """`recombining` runs from 0, where selection and longer annealing pay, to 1, where more members do."""
+def _annealed(survey: Survey, population: int, freezing: Freezing, schedule: str | None) -> dict[str, Any]:
+    recombining = _recombining(survey)
     # More members can bear more selection, and the spread of energies grows as the root of the size.
     pressure = _short(min(1.0, population / 24 * 0.03**recombining / math.sqrt(survey.model.size)))
     start, end = (_short(max(temperature, 1e-300)) for temperature in freezing)

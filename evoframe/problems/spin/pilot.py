@@ -38,9 +38,18 @@ class _Rung(NamedTuple):
 
 
 def freezing(
-    sweep: Sweep, energies: Energies, genomes: Genomes, searched: Indices | slice, guess: float
+    sweep: Sweep,
+    energies: Energies,
+    genomes: Genomes,
+    searched: Indices | slice,
+    guess: float,
+    least_loss: float = 0.0,
 ) -> Freezing:
-    """Cool the genomes until they freeze. Only the `searched` genes count toward their mobility."""
+    """Cool the genomes until they freeze. Only the `searched` genes count toward their mobility.
+
+    The range covers at least the share `least_loss` of all the energy that cooling loses. Where weights differ
+    by orders of magnitude, the few heavy ones freeze long before the mobility shows it.
+    """
 
     def rung(temperature: float, number: int) -> _Rung:
         before = genomes[:, searched].copy()
@@ -58,7 +67,7 @@ def freezing(
     while len(rungs) < _MOST_STEPS and not _has_frozen(rungs):
         step = _STEP**2 if rungs[-1].mobility > (1 + _FLUID) / 2 else _STEP
         rungs.append(rung(max(step * rungs[-1].temperature, 1e-300), 8 + len(rungs)))
-    return _range_of(rungs)
+    return _range_of(rungs, least_loss)
 
 
 def _has_frozen(rungs: list[_Rung]) -> bool:
@@ -69,7 +78,7 @@ def _has_frozen(rungs: list[_Rung]) -> bool:
     return abs(rungs[-3].energy - rungs[-1].energy) <= _FROZEN * abs(lost)
 
 
-def _range_of(rungs: list[_Rung]) -> Freezing:
+def _range_of(rungs: list[_Rung], least_loss: float) -> Freezing:
     temperatures, mobilities, energies = np.array(rungs).T
     logs, excess = np.log(temperatures), energies - energies.min()
     start = _crossing(logs, mobilities, _FREEZING)
@@ -77,6 +86,8 @@ def _range_of(rungs: list[_Rung]) -> Freezing:
         start = _crossing(logs, excess, _FROZEN * excess[0]) or logs[0]
     lost = float(np.interp(-start, -logs, excess))
     end = min(_crossing(logs, excess, _FROZEN * lost) or start, start + 3 * math.log(_STEP))
+    if (hotter := _crossing(logs, excess, least_loss * excess[0])) is not None:
+        start = max(start, hotter)
     return Freezing(math.exp(start), math.exp(end))
 
 

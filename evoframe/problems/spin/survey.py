@@ -15,7 +15,9 @@ from evoframe.problems.spin.sparse.model import SparseModel
 from evoframe.problems.spin.sparse.reduction import reduced
 
 _OPTIMA = 8  # against which a guess at a constraint is checked
-_HUB = 3.0  # times the mean local field; chance does not make one so large on a lattice or a random graph
+# Hubs have this many times the mean local field, and this share of all squared couplings. Chance gives a
+# lattice or a random graph a tenth of that share or less.
+_HUB, _HUBS_SHARE = 2.5, 0.01
 _PILOT_ENTRIES = 4_000_000  # of the model, times the genomes that the pilot spends the most on
 
 
@@ -49,7 +51,8 @@ class Survey:
     @cached_property
     def hubs(self) -> float:
         """The `hubs` of thermal mutation."""
-        return 1.0 if self.largest_field > _HUB else 0.0
+        sizes = self.reduced.site_scales / self.reduced.scale
+        return 1.0 if np.square(sizes[sizes > _HUB]).sum() > _HUBS_SHARE * np.square(sizes).sum() else 0.0
 
     @cached_property
     def largest_field(self) -> float:
@@ -79,7 +82,10 @@ class Survey:
         """Under the moves that keep this kind of constraint."""
         if kind not in self._freezings:
             moves, states = self.penalties[kind], self._random(self._affordable(4, 8, 4))
-            self._freezings[kind] = freezing(moves.sweep, self._energies, states, slice(None), moves.scale)
+            least_loss = 0.0 if kind == "groups" else 0.05  # hot groups break, and lose mostly penalty
+            self._freezings[kind] = freezing(
+                moves.sweep, self._energies, states, slice(None), moves.scale, least_loss
+            )
         return self._freezings[kind]
 
     def findings(self) -> list[str]:

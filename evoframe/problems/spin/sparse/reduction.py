@@ -20,7 +20,8 @@ from evoframe.problems.spin.sparse.multispin import TILE, blocks, spin_table, tr
 from evoframe.problems.spin.terms import Terms
 
 _WORTHWHILE = 0.1  # the share of spins that must go, to pay for setting them after every change
-_MOST_PASSES, _FREE_BONDS = 6, 2**19  # all rounds together handle the bonds this often, and this many more
+_MOST_PASSES, _FREE_BONDS = 3, 2**21  # all rounds together handle the bonds this often, and this many more
+_ROUND_BONDS = 5000  # that would cost as much as a round without any
 _WIDTH = (0,) * 4
 
 
@@ -97,9 +98,9 @@ def reduced(model: SparseModel) -> SparseModel:
     budget, rng = _MOST_PASSES * len(bonds.first) + _FREE_BONDS, np.random.default_rng(0)
     while budget > 0:
         can_go = _can_go(bonds) & is_left
-        if not can_go.any() or (not rounds and can_go.sum() < _WORTHWHILE * size / 2):
+        if not can_go.any() or (not rounds and can_go.sum() < 0.75 * _WORTHWHILE * size):
             break
-        budget -= len(bonds.first) + size + 1000
+        budget -= len(bonds.first) + size + _ROUND_BONDS
         goes = _apart(bonds, can_go, rng)
         bonds, votes = _without(bonds, goes)
         is_left &= ~goes
