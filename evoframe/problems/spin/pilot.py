@@ -47,8 +47,8 @@ def freezing(
 ) -> Freezing:
     """Cool the genomes until they freeze. Only the `searched` genes count toward their mobility.
 
-    The range covers at least the share `least_loss` of all the energy that cooling loses. Where weights differ
-    by orders of magnitude, the few heavy ones freeze long before the mobility shows it.
+    The range covers at least the share `least_loss` of all the energy that cooling loses. Where weights
+    differ by orders of magnitude, the few heavy ones freeze long before the mobility shows it.
     """
 
     def rung(temperature: float, number: int) -> _Rung:
