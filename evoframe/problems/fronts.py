@@ -16,20 +16,20 @@ from evoframe.io.limits import require_memory
 from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.formula import Formula
 
-_FOR_A_SURFACE = 210  # members: a full lattice of directions for 3, 5 and 7 objectives alike
-
 
 def front_defaults(objectives: int, chosen: Mapping[str, str | None]) -> dict[str, Any]:
     """The settings for a front. Crowding spreads members well along a curve, but not over a surface.
 
     It copes with three objectives, so there it stays for whoever has picked other operators to go with it.
     """
-    survival = "nsga2" if objectives <= (3 if chosen else 2) else "nsga3"
-    if chosen.get("survival", survival) != "nsga3":
-        return {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
-    # A real tournament would favour the uncrowded, which among many objectives are those far from the front.
-    selection = {"name": "tournament", "size": 2 if "selection" in chosen else 1}
-    return {"population": _FOR_A_SURFACE, "selection": selection, "survival": "nsga3"}
+    keys = {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
+    if objectives == 3 and not chosen:  # a full lattice, and spare places for where the front bends away
+        return keys | {"population": 120, "survival": {"name": "nsga3", "directions": 91}}
+    if objectives > 3 and chosen.get("survival", "nsga3") == "nsga3":
+        if "selection" not in chosen:  # it would favour the least crowded, which lie far behind the front
+            keys["selection"] = {"name": "tournament", "size": 1}
+        return keys | {"population": 210, "survival": "nsga3"}  # a full lattice for 5 and for 7 objectives
+    return keys
 
 
 class FrontFormula(Formula):

@@ -1,4 +1,4 @@
-"""NSGA-II against fronts that are known."""
+"""The defaults for several objectives, against fronts that are known."""
 
 import itertools
 
@@ -30,7 +30,7 @@ def octant():
         ("zdt3", undominated(np.c_[X, 1 - X**0.5 - X * np.sin(10 * np.pi * X)]), 0.008),
         ("zdt4", np.c_[X, 1 - X**0.5], 0.02),
         ("zdt6", np.c_[X, 1 - X**2][X > 0.2808], 0.007),
-        ("dtlz2", octant(), 0.085),
+        ("dtlz2", octant(), 0.055),
     ],
 )
 def test_the_defaults_cover_the_true_front(name, front, tolerance):
