@@ -1,7 +1,7 @@
 """Simulated annealing as a selection and a survival: one member walks, and the others keep its best finds."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -13,11 +13,18 @@ from evoframe.core.context import Context, Memory
 from evoframe.core.operators import Selection, Survival, SurvivalPool
 from evoframe.core.problem import Problem
 
-_HOT, _COLD = 0.08, 0.02  # the share of children that pass the test, at a cycle's start and at its end
-_FULL_HEAT_GENES = 30  # longer genomes have more moves for each one that matters, so fewer may pass
 _FULL_HEAT_CHILDREN = 16  # only one child is taken, so more children must not make more pass
 _ADAPTATION = 0.1  # of the temperature's logarithm, in a generation
 _COLDEST = 1e-3  # of the least loss; from much further down, warming up would take too long
+
+
+class _Cooling(NamedTuple):
+    hot: float  # the share of children that should pass at the start of a cycle
+    cold: float  # and at its end
+    genes: int  # beyond this many, the shares shrink in proportion, or a long genome would never settle
+
+
+_MILD, _HOT = _Cooling(0.08, 0.02, 30), _Cooling(0.2, 0.03, 100)
 
 
 class Latest(Selection):
@@ -96,13 +103,13 @@ class Annealing(Survival):
                 memory["last_gain"] = context.age
         phase = self._phase(memory, context)
         if phase is not None and most > 0:
-            wanted = _HOT * (_COLD / _HOT) ** min(phase, 1.5) * unequal
-            wanted *= min(1, _FULL_HEAT_GENES / pool.parents.shape[1])
-            wanted *= min(1, _FULL_HEAT_CHILDREN / len(pool.children))
+            wanted = unequal * _share_to_pass(phase, pool, context)
             # Where passes are rare, a generation says little about their rate.
             change = _ADAPTATION * max(1 - passing / wanted, -3) * min(1, 4 * wanted)
             temperature = (temperature or 0.1 * least) * math.exp(change)
-            memory["temperature"] = min(max(temperature, _COLDEST * least), max(most, temperature / 1.2))
+            if temperature > most:  # all pass already
+                temperature = max(most, temperature / 2)
+            memory["temperature"] = min(max(temperature, _COLDEST * least), 1e300)
         return survivors
 
     def has_converged(self, context: Context) -> bool:
@@ -120,6 +127,15 @@ class Annealing(Survival):
     def _cycle(self, problem: Problem) -> int:
         genes = problem.space.genes
         return self.cycle or (math.ceil(genes**1.5) if problem.space.has("permutation") else 3 * genes)
+
+
+def _share_to_pass(phase: float, pool: SurvivalPool, context: Context) -> float:
+    # Bits take turns: rugged landscapes need the heat, and it undoes the progress across plateaus.
+    is_hot = context.restarts % 2 and not context.problem.space.has("permutation")
+    hot, cold, genes = _HOT if is_hot else _MILD
+    share: float = hot * (cold / hot) ** min(phase, 1.5)
+    children, length = pool.children.shape
+    return share * min(1.0, genes / int(length)) * min(1.0, _FULL_HEAT_CHILDREN / int(children))
 
 
 @kernel

@@ -48,7 +48,7 @@ def _table(lows: Array, counts: Array, stride: int) -> Indices:
 
 
 @kernel
-def next_other(state: np.uint64, values: Indices, gene: int, value: int) -> tuple[np.uint64, int]:
+def next_other(state: np.uint64, values: Indices, gene: int, value: int | np.int64) -> tuple[np.uint64, int]:
     """The next state, and another of the gene's values, if it has one."""
     low, count, stride = values[gene, LOW], values[gene, COUNT], values[gene, STRIDE]
     if count <= 2:

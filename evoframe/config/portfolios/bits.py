@@ -18,9 +18,12 @@ def portfolio(problem: Problem) -> dict[str, Any]:
     changes = int(counts.sum()) - len(counts)  # of one gene
     genomes = 2 ** min(float(np.log2(counts).sum()), 20)
     thorough = 10 + round(4 * genomes / CHILDREN)  # enough to have seen a tiny space
-    patience = min(thorough, 100 + 30 * changes, 4000)
+    patience = min(thorough, 100 + 20 * changes, 4000)
     stop = {"generations": min(max(100 * changes, 6000), 30_000), "patience": patience}
-    return {"portfolio": [annealer("learned_flip", growth=1.1), _mixing()], "stop": stop}
+    return {
+        "portfolio": [annealer(problem, "learned_flip", growth=1.1), _mixing(), _textbook()],
+        "stop": stop,
+    }
 
 
 def _is_unordered(space: Space) -> bool:
@@ -30,6 +33,11 @@ def _is_unordered(space: Space) -> bool:
         return True
     box = cast(Bounded, space).box
     return bool(((box.kinds == CHOICE) | (box.highs - box.lows <= 1)).all())
+
+
+def _textbook() -> dict[str, Any]:
+    """The single recipe, whose population averages over noise and ruggedness."""
+    return {"share": 0.5, "restart": {"patience": 50, "tolerance": 0}}
 
 
 def _mixing() -> dict[str, Any]:

@@ -193,7 +193,7 @@ def _make_trials(
             turn = places[row, _TRIALS]
             if level == _HILL_CLIMBING and turn - places[row, _LAST_GAIN] < patience:
                 gene = sweeps[row, turn % len(trial)]
-                state, value = next_other(state, values, gene, int(trial[gene]))
+                state, value = next_other(state, values, gene, np.int64(trial[gene]))
                 has_changed, trial[gene] = value != trial[gene], value
             elif 0 <= level < len(set_counts) and turn < set_counts[level]:
                 state, first = next_below(state, len(donors))

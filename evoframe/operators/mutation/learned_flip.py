@@ -87,10 +87,10 @@ def _change_one(
     row: int,
     state: np.uint64,
 ) -> np.uint64:
-    best, chosen, new = -1.0, 0, 0
+    best, chosen, new = -1.0, row, row  # placeholders; a literal 0 would compile the callees twice
     for _ in range(CANDIDATES if len(history) else 1):
         state, gene = next_below(state, len(genome))
-        state, value = next_other(state, values, gene, int(genome[gene]))
+        state, value = next_other(state, values, gene, np.int64(genome[gene]))
         entry = _entry(values, gene, value)
         worth = promise(history, entry, step, typical_gain) if len(history) else 1.0
         if worth > best:
@@ -101,14 +101,14 @@ def _change_one(
                 best, chosen, new = 0.0 if is_idle else worth, gene, value
     moves[row, ENTRY], moves[row, UNDOING] = (
         _entry(values, chosen, new),
-        _entry(values, chosen, int(genome[chosen])),
+        _entry(values, chosen, np.int64(genome[chosen])),
     )
     genome[chosen] = new
     return state
 
 
 @kernel
-def _entry(values: Indices, gene: int, value: int) -> int:
+def _entry(values: Indices, gene: int, value: int | np.int64) -> int:
     """The row of the history for setting a gene to this value."""
     return int(values[gene, FIRST] + min(value - values[gene, LOW], values[gene, COUNT] - 1))
 
@@ -126,13 +126,13 @@ def _exchange(genome: Array, values: Indices, state: np.uint64) -> np.uint64:
         while skipped >= 0:
             other += 1
             skipped -= genome[other] != genome[one]
-        if _allows(values, one, int(genome[other])) and _allows(values, other, int(genome[one])):
+        if _allows(values, one, np.int64(genome[other])) and _allows(values, other, np.int64(genome[one])):
             genome[one], genome[other] = genome[other], genome[one]
     return state
 
 
 @kernel
-def _allows(values: Indices, gene: int, value: int) -> bool:
+def _allows(values: Indices, gene: int, value: int | np.int64) -> bool:
     return bool(0 <= value - values[gene, LOW] < values[gene, COUNT] * values[gene, STRIDE])
 
 
@@ -142,7 +142,7 @@ def _change_several(genome: Array, values: Indices, in_a_row: bool, state: np.ui
     state, uniform = next_uniform(state)
     state, gene = next_below(state, len(genome))
     for _ in range(int(min(2 / (1 - uniform), len(genome)))):
-        state, value = next_other(state, values, gene, int(genome[gene]))
+        state, value = next_other(state, values, gene, np.int64(genome[gene]))
         genome[gene] = value
         state, anywhere = next_below(state, len(genome))
         gene = (gene + 1) % len(genome) if in_a_row else anywhere
