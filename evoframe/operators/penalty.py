@@ -9,7 +9,7 @@ from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.context import Context, Memory
 from evoframe.core.operators import ConstraintHandling
 from evoframe.core.problem import Problem
-from evoframe.operators.allowance import _relative_violations
+from evoframe.operators.allowance import relative_violations
 from evoframe.operators.ranking import score
 
 _ADAPTATION = 0.1  # of the weight's logarithm, in a generation
@@ -47,7 +47,7 @@ class AdaptivePenalty(ConstraintHandling):
 
     def score(self, outcomes: Floats, context: Context) -> Floats:
         memory, problem = context.memory, context.problem
-        violations = _relative_violations(outcomes, 1, memory)
+        violations = relative_violations(outcomes, 1, memory)
         values = outcomes[:, 0] if problem.maximise[0] else -outcomes[:, 0]
         with np.errstate(all="ignore"):
             if "weight" not in memory and not _can_be_weighed(values, violations, memory):
