@@ -153,7 +153,7 @@ def _test(
 
     They are: how many are expected to pass, how many there are, and the least and the greatest loss.
     """
-    state, taken, lowest = stream(seed, 0), -1, np.inf
+    state, taken, lowest = stream(seed, 0), -1, (2, 0.0)
     passing, unequal, least, most = 0.0, 0, np.inf, 0.0
     for child in range(len(lineage)):
         loss = loss_of(child, scores, lineage)
@@ -164,7 +164,8 @@ def _test(
             least, most = min(least, loss), max(most, loss)
         state, uniform = next_uniform(state)
         if uniform < chance:
-            place = loss if loss < 0 else uniform / chance  # the best gain, or else any that passes
+            score = scores[len(scores) - len(lineage) + child]
+            place = (0, -score) if loss < 0 else (1, uniform / chance)  # the best that gains, or else any
             if place < lowest:
                 taken, lowest = child, place
     return taken, passing, unequal, least, most
