@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,8 +28,19 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(AttributeError):  # there is no cache, or this version of Numba keeps it elsewhere
-        compiled._cache._cache_file = _CheckedCache(compiled._cache._cache_file)
+        cache = compiled._cache
+        cache._cache_file = _CheckedCache(cache._cache_file)
+        cache.load_overload = functools.partial(_load_without_compiler, cache._load_overload)
     return cast(Function, compiled)
+
+
+def _load_without_compiler(load: Callable[..., Any], signature: Any, target: Any) -> Any:
+    """Cached code needs only Numba's runtime, as long as no kernel hashes text.
+
+    Numba's own loader first imports all that it could compile, which takes a third of a short run.
+    """
+    rtsys.initialize(target)
+    return load(signature, target)
 
 
 class _CheckedCache:

@@ -133,3 +133,10 @@ def test_five_tied_objectives_are_ranked_as_by_brute_force():
     genome = ef.Integer(0, 2, size=3)
     result = ef.minimize(objective, genome, objectives=5, population=60, seed=1, stop={"generations": 10})
     assert {tuple(row) for row in result.front_genomes} == {(a, b, 0) for a in range(3) for b in range(3)}
+
+
+def test_a_warm_run_does_not_start_the_compiler():
+    script = "import sys, evoframe as ef; ef.run({'problem': 'onemax'}, stop={'evaluations': 300}, seed=1)\n"
+    script += "print('numba.np.arraymath' in sys.modules)"
+    runs = [subprocess.run([sys.executable, "-c", script], capture_output=True, text=True) for _ in range(2)]
+    assert runs[1].stdout.strip() == "False", runs[1].stderr
