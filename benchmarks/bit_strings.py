@@ -34,10 +34,15 @@ def pbo(number: int, bits: int, instance: int = 1) -> Task:
     return Task(lambda x: np.array(problem(x.tolist())), bits, problem.optimum.y - 1e-9)
 
 
-def traps(bits: int, k: int, seed: int) -> Task:
+def traps(bits: int, k: int, seed: int, plain: int = 0) -> Task:
+    """Flipping every bit escapes all traps at once, unless there are `plain` bits that simply count."""
     places = np.random.default_rng(seed).permutation(bits).reshape(-1, k)
     worth = np.append(np.arange(k)[::-1], k)
-    return Task(lambda x: worth[x[:, places].sum(axis=2)].sum(axis=1), bits, bits)
+    return Task(
+        lambda x: worth[x[:, places].sum(axis=2)].sum(axis=1) + x[:, bits:].sum(axis=1),
+        bits + plain,
+        bits + plain,
+    )
 
 
 def max_sat(bits: int, seed: int) -> Task:
@@ -65,13 +70,17 @@ def knapsack(bits: int, seed: int) -> Task:
     return Task(lambda x: x @ profits, bits, None, lambda x: x @ weights - weights.sum(axis=0) / 4)
 
 
+ALSO_TUNED: dict[str, Callable[[int], Task]] = {
+    "shuffled traps of 5, 100": lambda seed: traps(100, 5, seed),
+    "the same, and 25 plain bits": lambda seed: traps(100, 5, seed, plain=25),
+    "knapsack with 3 limits, 100": lambda seed: knapsack(100, seed),
+}
 OTHERS: dict[str, Callable[[int], Task]] = {
     "MAX-3SAT, 150": lambda seed: max_sat(150, seed),
     "NK with any 4 others, 80": lambda seed: nk(80, 4, seed),
     "dense QUBO, 120": lambda seed: quadratic(120, seed),
-    "knapsack with 3 limits, 100": lambda seed: knapsack(100, seed),
-    "traps of 4, 200": lambda seed: traps(200, 4, seed),
-    "traps of 6, 60": lambda seed: traps(60, 6, seed),
+    "traps of 4, 160, and 40 plain bits": lambda seed: traps(160, 4, seed, plain=40),
+    "traps of 6, 60, and 15 plain bits": lambda seed: traps(60, 6, seed, plain=15),
 }
 
 
@@ -114,7 +123,7 @@ def rows_to_optimum(tasks: dict[str, Callable[[int], Task]], options: Any) -> It
             solved[solver] += len(spent)
             mean = statistics.mean(value for _, value, _ in ends)
             cost = f"{statistics.mean(spent):.0f} (most {max(spent)})" if spent else ""
-            cells.append(f"{len(spent)}, in {cost}" if spent else f"0; mean value {mean:.5g}")
+            cells.append(f"{len(spent)}, in {cost}" if spent else f"mean value {mean:.5g}")
         yield cells
     yield [f"all, of {len(tasks) * options.seeds}", *solved.values()]
 
@@ -128,7 +137,7 @@ def pbo_tasks(bits: int, instance: int) -> dict[str, Callable[[int], Task]]:
 
 SUITES: dict[str, tuple[str, dict[str, Callable[[int], Task]]]] = {
     "pbo": ("PBO, 100 bits", pbo_tasks(100, 1)),
-    "traps": ("Shuffled traps of 5, 100 bits", {"traps": lambda seed: traps(100, 5, seed)}),
+    "traps": ("Traps and a knapsack", ALSO_TUNED),
     "shuffled": ("Held out: PBO's instance 51, whose bits are shuffled, 64 bits", pbo_tasks(64, 51)),
     "others": ("Held out: other problems", OTHERS),
 }
@@ -142,7 +151,7 @@ def main() -> None:
     parser.add_argument("--solvers", nargs="+", choices=list(SOLVERS), default=list(SOLVERS))
     options = parser.parse_args()
     for title, tasks in [SUITES[name] for name in options.suites or SUITES]:
-        title += ": runs at the optimum, and their mean evaluations"
+        title += ": runs at a known optimum, and their mean evaluations"
         print_table(title, ["problem", *options.solvers], rows_to_optimum(tasks, options))
 
 

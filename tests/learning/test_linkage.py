@@ -49,10 +49,12 @@ def test_a_long_genome_gets_a_tree_for_each_stretch(monkeypatch):
     assert max(map(len, sets)) < 12
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_shuffled_traps_of_five_are_solved(seed):
-    keys = {"vectorized": True, "stop": {"target": 100, "evaluations": 100_000}, "seed": seed}
-    assert ef.maximize(shuffled_traps(100, 5, seed), ef.Binary(100), **keys).best_value == 100
+@pytest.mark.parametrize("plain", [0, 25])  # with these bits, flipping the whole genome is no way out
+def test_shuffled_traps_of_five_are_solved(plain):
+    traps, bits = shuffled_traps(100, 5, 1), 100 + plain
+    keys = {"vectorized": True, "stop": {"target": bits, "evaluations": 100_000}, "seed": 1}
+    result = ef.maximize(lambda x: traps(x) + x[:, 100:].sum(axis=1), ef.Binary(bits), **keys)
+    assert result.best_value == bits
 
 
 def test_onemax_takes_at_most_1200_evaluations():
