@@ -13,8 +13,8 @@ from evoframe.operators.ranking import score
 
 _REBALANCING, _HARMLESS_IMBALANCE = 0.1, 1.2  # a share in each generation; the log of a ratio of spreads
 _FIRST_SHARE = 0.2  # of a new population, that lies within the first allowance
-_THIN, _NEGLIGIBLE = 0.03, 1e-12  # allowances, in typical violations
-_SLOWEST, _SLOWER, _FASTER = 0.03, 0.7, 1.3  # the least pace, and the factors that change it
+_THIN, _NEGLIGIBLE = 0.15, 1e-12  # allowances, in typical violations
+_SLOWEST, _SLOWER, _FASTER = 0.03, 0.7, 1.5  # the least pace, and the factors that change it
 _FORGETTING = 0.15  # of the usual value, in each generation
 
 

@@ -22,11 +22,17 @@ def off_the_circle(x):
     return (x * x).sum(axis=1) - 1
 
 
-def test_the_best_point_of_a_circle_is_found_on_a_modest_budget():
+def is_within_one_percent(result):
+    return result.feasible and result.best_value < -0.99 * np.sqrt(2)
+
+
+@pytest.mark.parametrize("limit", [{"evaluations": 3000}, {}], ids=["a modest budget", "the default stop"])
+def test_the_best_point_of_a_circle_is_found(limit):
     keys = {"constraints": lambda x: abs(off_the_circle(x)) - 1e-6, "vectorized": True}
-    keys |= {"stop": {"evaluations": 3000, "target": -0.99 * np.sqrt(2)}}
-    reasons = [ef.minimize(total, SQUARE, seed=seed, **keys).stop_reason for seed in range(20)]
-    assert reasons.count("target") >= 19
+    keys |= {"stop": limit, "callback": is_within_one_percent}
+    assert (
+        sum(is_within_one_percent(ef.minimize(total, SQUARE, seed=seed, **keys)) for seed in range(20)) >= 19
+    )
 
 
 def test_an_objective_that_reports_its_own_equality_gets_the_allowance_too():

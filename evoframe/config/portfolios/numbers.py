@@ -21,7 +21,9 @@ def portfolio(problem: Problem) -> dict[str, Any]:
     members = [{"share": share} | member(genes) for member, share in shares.items()]
     if problem.runs_user_code or problem.constrained:  # an objective can report violations by itself
         members = [{"constraint_handling": "allowance"} | member for member in members]
-    stop = {"generations": min(2000 * genes, 30_000), "patience": min(100 + 60 * genes, 2000)}
+    # The best feasible value stands still while a population travels within its allowance.
+    patience = (400 if problem.constrained else 100) + 60 * genes
+    stop = {"generations": min(2000 * genes, 30_000), "patience": min(patience, 2000)}
     return {"portfolio": members, "stop": stop}
 
 
