@@ -6,10 +6,9 @@ penalties get a portfolio, in which a tabu search and moves that keep the constr
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from evoframe.problems.spin.penalties.moves import Kind
-from evoframe.problems.spin.pilot import Freezing
 from evoframe.problems.spin.rows import LEAST_DENSITY
 from evoframe.problems.spin.survey import Survey
 
@@ -17,6 +16,12 @@ _BATCH = 16  # members that a thread sweeps together in a sparse model; also the
 _MOST_ENTRIES = 4 * 10**7  # of a sparse model, times the population; beyond this a generation takes seconds
 _OPTIONS = ("reduce", "hubs", "steps", "quench")
 _CROWDING = {"name": "crowding", "rival": "parent"}
+
+
+class _Ramp(NamedTuple):
+    start: float
+    end: float
+    steps: str
 
 
 def spin_defaults(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
@@ -76,39 +81,46 @@ def _population(survey: Survey, most: int) -> int:
 
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
     model, reduce = survey.model, survey.reduced is not survey.model
-    start, end = survey.pilot.freezing
     if model.rows.is_dense:
-        # Where each spin feels many others, they choose a valley together, well before they slow down.
-        population, sweeps, start = _population(survey, 2 * _BATCH), 40, 1.4 * start
+        population, sweeps = _population(survey, 2 * _BATCH), 40
     else:
-        population, start = _population(survey, _BATCH**2), (1 + 0.2 * survey.hubs) * start
+        population = _population(survey, _BATCH**2)
         # A crossover costs as much as a thousand sweeps or more, so a short annealing would save little.
         affordable = 100 * _MOST_ENTRIES / population / (model.rows.weights.size + model.size)
         sweeps = max(10, round(min((5 - 3 * _recombining(survey)) * math.sqrt(model.size), 300, affordable)))
-    return _annealed(survey, population, Freezing(start, end), schedule) | {
+    return _annealed(survey, population, _ramp(survey), schedule) | {
         "crossover": {"name": "cluster", "reduce": reduce},
         "mutation": {"name": "thermal", "sweeps": sweeps, "hubs": survey.hubs, "reduce": reduce},
     }
 
 
+def _ramp(survey: Survey) -> _Ramp:
+    start, end = survey.pilot.freezing
+    if survey.model.rows.is_dense or survey.hubs:
+        # Spins that feel many others choose a valley together, well before they slow down.
+        return _Ramp((1.4 if survey.model.rows.is_dense else 1.2) * start, end, "linear")
+    # Lingering where it is warm would lead every restart into the widest valley, which may not be the deepest.
+    return _Ramp(0.9 * start, 0.75 * end, "inverse")
+
+
 def _exchanging(survey: Survey, kind: Kind, schedule: str | None) -> dict[str, Any]:
     has_parts = _recombining(survey) > 0.5
     population = _population(survey, 4 * _BATCH if has_parts else _BATCH)
-    return _annealed(survey, population, survey.freezing_of(kind), schedule) | {
+    return _annealed(survey, population, _Ramp(*survey.freezing_of(kind), "linear"), schedule) | {
         "crossover": "cluster" if has_parts else "none",
         "mutation": {"name": "exchange", "sweeps": 20, "keep": kind},
     }
 
 
-def _annealed(survey: Survey, population: int, freezing: Freezing, schedule: str | None) -> dict[str, Any]:
+def _annealed(survey: Survey, population: int, ramp: _Ramp, schedule: str | None) -> dict[str, Any]:
     recombining = _recombining(survey)
     # More members can bear more selection, and the spread of energies grows as the root of the size.
-    pressure = _short(min(1.0, population / 24 * 0.03**recombining / math.sqrt(survey.model.size)))
-    start, end = (_short(max(temperature, 1e-300)) for temperature in freezing)
+    pressure = _short(min(1.0, population / 48 * 0.06**recombining / math.sqrt(survey.model.size)))
+    start, end = (_short(max(temperature, 1e-300)) for temperature in ramp[:2])
     cooling = {"name": schedule or "annealing", "start": start, "end": end, "generations": 10}
     restart = {
         "patience": round(1 + 2 * recombining),
-        "growth": _short(1.4 - 0.2 * recombining**4),
+        "growth": _short(1.25 - 0.05 * recombining),
         "population_growth": _short(1.1 + 0.3 * recombining**4),
     }
     is_annealing = schedule == "annealing"
@@ -118,7 +130,7 @@ def _annealed(survey: Survey, population: int, freezing: Freezing, schedule: str
         "local_search": "descent",
         "survival": _CROWDING,
         "schedule": cooling
-        | ({"steps": "linear", "quench": survey.model.rows.is_dense} if is_annealing else {}),
+        | ({"steps": ramp.steps, "quench": survey.model.rows.is_dense} if is_annealing else {}),
         # Without a warm-up, such hasty restarts would multiply the effort every few generations.
         "restart": restart if is_annealing else {"patience": 50, "growth": 1},
     }
