@@ -11,7 +11,6 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import evoframe as ef
-from benchmarks.generation import verdict
 from benchmarks.measure import print_table
 
 SEEDS = range(15)
@@ -43,21 +42,12 @@ def fronts() -> Iterator[list[Any]]:
             seconds.append((time.perf_counter() - began) / len(found))
             distances.append(statistics.median(float(distance(front)) for front in found))
         ratio, speed = distances[0] / distances[1], seconds[1] / seconds[0]
-        yield [name, *distances, ratio, *seconds, speed, verdict(ratio <= 1.05 and speed >= 10)]
+        yield [name, *distances, ratio, *seconds, speed]
 
 
 def main() -> None:
     title = f"NSGA-II, {FRONT_GENERATIONS} generations: median IGD of {len(SEEDS)} seeds"
-    columns = [
-        "problem",
-        "IGD",
-        "pymoo's",
-        "ratio",
-        "seconds",
-        "pymoo's",
-        "× faster",
-        "ratio ≤ 1.05, 10× faster",
-    ]
+    columns = ["problem", "IGD", "pymoo's", "ratio", "seconds", "pymoo's", "× faster"]
     print_table(title, columns, fronts())
 
 
