@@ -16,6 +16,16 @@ _BATCH = 16  # members that a thread sweeps together in a sparse model; also the
 _MOST_ENTRIES = 4 * 10**7  # of a sparse model, times the population; beyond this a generation takes seconds
 _OPTIONS = ("reduce", "hubs", "steps", "quench")
 _CROWDING = {"name": "crowding", "rival": "parent"}
+_TABU = {
+    "population": _BATCH,
+    "selection": {"name": "random", "replace": False},
+    "crossover": "uniform",
+    "mutation": "none",
+    "local_search": {"name": "tabu", "moves": 2},
+    "survival": _CROWDING,
+    "schedule": "none",
+    "restart": {"patience": 8, "growth": 1.5, "tolerance": 0},
+}
 
 
 class _Ramp(NamedTuple):
@@ -26,22 +36,23 @@ class _Ramp(NamedTuple):
 
 def spin_defaults(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
     stop = {"seconds": 10, "patience": min(60 + 4 * survey.model.size, 3000)}
+    return _search(survey, chosen) | {"stop": stop}
+
+
+def _search(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
     mutation, schedule = chosen.get("mutation", "thermal"), chosen.get("schedule", "annealing")
     if mutation == "exchange" and survey.penalties:
-        return _exchanging(survey, next(iter(survey.penalties)), schedule) | {"stop": stop}
+        return _exchanging(survey, next(iter(survey.penalties)), schedule)
     if mutation != "thermal":  # nothing to anneal with, so a textbook GA
-        return {"local_search": "descent", "stop": stop} | (
-            {"population": 32} if survey.model.rows.is_dense else {}
-        )
+        smaller = {"population": 2 * _BATCH} if survey.model.rows.is_dense else {}
+        return {"local_search": "descent", **smaller}
     recipe = _flipping(survey, schedule)
-    return (_as_named(survey, recipe, chosen) if chosen else recipe | _portfolio(survey, recipe)) | {
-        "stop": stop
-    }
+    return _as_named(survey, recipe, chosen) if chosen else recipe | _portfolio(survey, recipe)
 
 
 def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str | None]) -> dict[str, Any]:
     """An operator that the user names does what its name says, without the options that change that."""
-    if "mutation" in chosen and survey.hubs:  # which then need a hotter start
+    if "mutation" in chosen and survey.hubs:  # hubs that are not warmed need a hotter start
         recipe["schedule"]["start"] = _short(recipe["schedule"]["start"] * survey.largest_field ** (1 / 3))
     if chosen.get("local_search", "descent") != "descent":  # too slow to run in every generation
         recipe["schedule"].pop("quench", None)
@@ -52,7 +63,7 @@ def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str |
 
 def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
     exchanging = [_exchanging(survey, kind, "annealing") for kind in survey.penalties]
-    if _is_all_one_region(survey):
+    if _has_dense_penalties(survey):
         plain = [flipping | {"crossover": "none"}, _TABU]
         return {"portfolio": [each | {"share": 4} for each in exchanging] + plain}
     if exchanging:
@@ -60,7 +71,7 @@ def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
     return {"portfolio": [_TABU, flipping | {"share": 2}]} if survey.model.rows.is_dense else {}
 
 
-def _is_all_one_region(survey: Survey) -> bool:
+def _has_dense_penalties(survey: Survey) -> bool:
     """Whether penalties tie so many pairs that crossover would find no independent parts."""
     rows = survey.model.rows
     return bool(survey.penalties) and rows.weights.size >= LEAST_DENSITY * rows.size**2
@@ -71,7 +82,7 @@ def _recombining(survey: Survey) -> float:
 
     Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured.
     """
-    return 0.0 if _is_all_one_region(survey) else 1 - 1 / (1 + max(survey.crossover_gain, 0)) ** 3
+    return 0.0 if _has_dense_penalties(survey) else 1 - 1 / (1 + max(survey.crossover_gain, 0)) ** 3
 
 
 def _population(survey: Survey, most: int) -> int:
@@ -99,7 +110,7 @@ def _ramp(survey: Survey) -> _Ramp:
     if survey.model.rows.is_dense or survey.hubs:
         # Spins that feel many others choose a valley together, well before they slow down.
         return _Ramp((1.4 if survey.model.rows.is_dense else 1.2) * start, end, "linear")
-    # Lingering where it is warm would lead every restart into the widest valley, which may not be the deepest.
+    # Long warm phases would lead every restart into the widest valley, which may not be the deepest.
     return _Ramp(0.9 * start, 0.75 * end, "inverse")
 
 
@@ -124,28 +135,16 @@ def _annealed(survey: Survey, population: int, ramp: _Ramp, schedule: str | None
         "population_growth": _short(1.1 + 0.3 * recombining**4),
     }
     is_annealing = schedule == "annealing"
+    options = {"steps": ramp.steps, "quench": survey.model.rows.is_dense} if is_annealing else {}
     return {
         "population": population,
         "selection": {"name": "boltzmann", "pressure": pressure, "draw": "in_place"},
         "local_search": "descent",
         "survival": _CROWDING,
-        "schedule": cooling
-        | ({"steps": ramp.steps, "quench": survey.model.rows.is_dense} if is_annealing else {}),
+        "schedule": cooling | options,
         # Without a warm-up, such hasty restarts would multiply the effort every few generations.
         "restart": restart if is_annealing else {"patience": 50, "growth": 1},
     }
-
-
-_TABU = {
-    "population": _BATCH,
-    "selection": {"name": "random", "replace": False},
-    "crossover": "uniform",
-    "mutation": "none",
-    "local_search": {"name": "tabu", "moves": 2},
-    "survival": _CROWDING,
-    "schedule": "none",
-    "restart": {"patience": 8, "growth": 1.5, "tolerance": 0},
-}
 
 
 def _short(number: float) -> float:

@@ -18,7 +18,7 @@ _OPTIMA = 8  # against which a guess at a constraint is checked
 # Hubs have this many times the mean local field, and this share of all squared couplings. Chance gives a
 # lattice or a random graph a tenth of that share or less.
 _HUB, _HUBS_SHARE = 2.5, 0.01
-_PILOT_ENTRIES = 4_000_000  # of the model, times the genomes that the pilot spends the most on
+_PILOT_ENTRIES = 4_000_000  # the model's entries, times the genomes of a step
 
 
 class Pilot(NamedTuple):
@@ -29,13 +29,15 @@ class Pilot(NamedTuple):
 
 
 class Survey:
+    """`energies` gives H, up to a constant, for whole genomes."""
+
     def __init__(self, model: Model, energies: Energies) -> None:
         self.model, self._energies = model, energies
         self._freezings: dict[Kind, Freezing] = {}
 
     @cached_property
     def reduced(self) -> Model:
-        """What exact reduction leaves; the model itself if that is nearly all."""
+        """What exact reduction leaves; the model itself if that is nearly all of it."""
         return reduced(self.model) if isinstance(self.model, SparseModel) else self.model
 
     @cached_property
@@ -91,9 +93,8 @@ class Survey:
     def findings(self) -> list[str]:
         model, left = self.model, self.reduced.size
         bonds = np.count_nonzero(model.rows.weights) // 2
-        lines = [
-            f"{model.size} spins and {bonds} bonds, stored as {'dense' if model.rows.is_dense else 'sparse'}"
-        ]
+        storage = "dense" if model.rows.is_dense else "sparse"
+        lines = [f"{model.size} spins and {bonds} bonds, stored as {storage}"]
         if left < model.size:
             lines.append(f"exact reduction leaves {left} of the spins")
         if self.hubs:
@@ -101,7 +102,7 @@ class Survey:
         return lines + [f"a penalty for {moves.describe()}" for moves in self.penalties.values()]
 
     def _affordable(self, least: int, most: int, share: float) -> int:
-        """A number of genomes that keeps the pilot short on a large model."""
+        """A number of genomes that keeps the pilot short: `share` times `_PILOT_ENTRIES` in all."""
         return int(np.clip(share * _PILOT_ENTRIES / max(1, self.model.rows.weights.size), least, most))
 
     def _random(self, count: int) -> Genomes:

@@ -92,8 +92,11 @@ class _Detector:
         return -linear - abs(scale) * rewards
 
     def _tried(self, rule: EntryRule) -> tuple[float, bool, bool]:
-        """Of the sample: the mean number of partners, whether those are off while it is on, and whether the
-        count among them is steady. Most of the sample must have partners."""
+        """How the rule fares on the sampled bits, most of which must have partners by it.
+
+        Returns a bit's mean number of partners, whether they are off in the optima where it is on, and
+        whether all optima have about as many on among it and them.
+        """
         degrees, apart, steady = [], [], []
         for site in self._sample:
             others, weights = self._bits.rows.row(site)
@@ -109,11 +112,9 @@ class _Detector:
         return float(np.mean(degrees)), sum(apart) >= enough, sum(steady) >= enough
 
     def _groups(self, group_of: Indices) -> Groups | None:
-        sizes = np.bincount(group_of)
+        own_sizes = np.bincount(group_of)[group_of]
         # Any glass has some pairs with a bond that always holds.
-        if 4 * sizes[sizes > 2].sum() < len(group_of) and sizes[sizes > 1].sum() < _NEARLY_ALL * len(
-            group_of
-        ):
+        if np.mean(own_sizes > 2) < 0.25 and np.mean(own_sizes > 1) < _NEARLY_ALL:
             return None
         counts = np.median([np.bincount(group_of, optimum) for optimum in self._optima], axis=0)
         return Groups(self._bits, group_of, counts)
