@@ -50,7 +50,16 @@ class Config(NamedTuple):
                 if key not in ("portfolio", "turns")
             }
         keys = {key: value for key, value in self.settings.plain().items() if key not in RECIPE_KEYS}
-        return keys | {"portfolio": [_spelt_out(member) for member in self.settings.portfolio]}
+        return with_shared_population(keys | {"portfolio": list(map(_spelt_out, self.settings.portfolio))})
+
+
+def with_shared_population(keys: dict[str, Any]) -> dict[str, Any]:
+    """If all members have one size, it stands once at the top level, where a single recipe has it."""
+    sizes = {member["population"] for member in keys["portfolio"]}
+    if len(sizes) > 1:
+        return keys
+    members = [{key: member[key] for key in member if key != "population"} for member in keys["portfolio"]]
+    return {"problem": keys["problem"], "population": sizes.pop()} | keys | {"portfolio": members}
 
 
 def _spelt_out(settings: RecipeSettings) -> dict[str, Any]:
@@ -77,7 +86,7 @@ def resolve(given: Mapping[str, Any], *, strict: bool = True, counts_steps: bool
     if all(recipe.population for _, recipe in settings.recipes()):
         settings = _all_fitted(settings, problem, mistakes)
         with _blaming(("initial",), mistakes):
-            initial = _initial(settings, problem, spelt(given).get("population"))
+            initial = _initial(settings, problem, spelt(given))
     mistakes += conflicts(settings, problem)
     if strict and not mistakes:
         mistakes += without_effect(given, settings, problem)
@@ -185,12 +194,13 @@ def _require_room(problem: Problem, population: int) -> None:
     require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
 
 
-def _initial(settings: RunSettings, problem: Problem, written_population: Any) -> Genomes | None:
-    """In a portfolio, the first population grows to hold them, unless the user has set one size for all."""
+def _initial(settings: RunSettings, problem: Problem, written: Mapping[str, Any]) -> Genomes | None:
+    """In a portfolio, the first population grows to hold them, unless it is a default of a given size."""
     if settings.initial is None:
         return None
     genomes = problem.space.encode(settings.initial)
+    may_grow = settings.portfolio and ("portfolio" in written or means_none(written.get("population")))
     population = max(recipe.population or 0 for _, recipe in settings.recipes())
-    if len(genomes) > population and not (settings.portfolio and means_none(written_population)):
+    if len(genomes) > population and not may_grow:
         raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")
     return genomes

@@ -169,9 +169,7 @@ class Engine:
     def _attributes_of(self, deme: Deme) -> AbstractContextManager[None]:
         """A lone population that is never saved can simply leave them in the user's objects."""
         plan = self.plan
-        if plan.users_operators and (
-            plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1
-        ):
+        if plan.attributes and (plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1):
             return plan.attributes.of(deme.memories, leaves_no_trace=plan.is_compared)
         return _NOTHING
 

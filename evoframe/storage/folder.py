@@ -13,7 +13,7 @@ from typing import Any
 import pydantic_core
 import yaml
 
-from evoframe.config.resolving import Config
+from evoframe.config.resolving import Config, with_shared_population
 from evoframe.config.settings import SWITCHES
 from evoframe.engine.state import State
 from evoframe.errors import InputError, RunError, short_repr
@@ -144,7 +144,8 @@ class Recorder:
 
 def _config_text(keys: dict[str, Any]) -> str:
     made_by = ", ".join(f"{name} {version}" for name, version in versions().items())
-    return f"# format {FORMAT}; {made_by}\n{config_yaml(_without_blanks(readable(keys)))}"
+    shown = readable(with_shared_population(keys) if keys.get("portfolio") else keys)
+    return f"# format {FORMAT}; {made_by}\n{config_yaml(_without_blanks(shown))}"
 
 
 def _without_blanks(keys: dict[str, Any]) -> dict[str, Any]:

@@ -106,7 +106,8 @@ def test_tied_scores_give_one_run_whatever_the_hash_seed(tmp_path):
 
 def test_a_result_can_be_pickled_whatever_its_objective():
     result = ef.minimize(lambda x: x[0], BOX, stop={"generations": 1})
-    assert whole(pickle.loads(pickle.dumps(result))) == whole(result)
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy.to_json(), copy.history) == (result.to_json(), result.history)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="only a fork inherits signal handlers")

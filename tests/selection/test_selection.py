@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
 from evoframe.core.context import Context, Heat
 from evoframe.core.declarations import REGISTRY, choose
@@ -35,7 +34,7 @@ any_scores = st.lists(st.floats(allow_nan=False) | st.sampled_from([0, 1, -INF])
 
 
 def select(choice, scores, count=DRAWS, rng=1, heat=None):
-    context = Context(None, np.random.default_rng(rng), Threads(), heat)
+    context = Context(None, np.random.default_rng(rng), heat=heat)
     return choose(Selection, choice).select(np.array(scores, float), count, context)
 
 
@@ -101,7 +100,7 @@ def test_tournaments_with_ties_match_an_enumeration(size, replace):
 
 
 def test_boltzmann_follows_the_schedule():
-    picks = select({"name": "boltzmann", "pressure": 0.5}, [0, 1, 2], heat=Heat(9.0, 3.0, True))
+    picks = select({"name": "boltzmann", "pressure": 0.5}, [0, 1, 2], heat=Heat(9.0, 3.0))
     assert_drawn_by(picks, np.exp([0, 1.5, 3]))
 
 

@@ -50,6 +50,9 @@ class Attributes:
         self._originals: dict[str, bytes | None] = {}  # pickled, which makes a copy that is easy to compare
         self._loaded: Memory = {}  # the deme's attributes that are in the objects now
 
+    def __bool__(self) -> bool:
+        return bool(self._roots)
+
     @contextmanager
     def of(self, memories: dict[str, Memory], leaves_no_trace: bool) -> Iterator[None]:
         """A block in which the objects have the values of the deme with these memories."""
