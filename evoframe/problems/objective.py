@@ -1,8 +1,9 @@
 """Evaluate the user's objective, constraints and repair."""
 
 import copy
+import itertools
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from evoframe.problems.fronts import front_defaults
 from evoframe.problems.user_functions import UserFunction
 
 _SLICE_SECONDS = 0.003  # between two looks at the stop rules, when genomes are valued one by one
-_SLICE_GENES = 2**15  # decoded at once; more would leave the processor's cache before they are used
+_SLICE_GENES = 2**14  # decoded at once; more would leave the processor's cache before they are used
 _PLAIN_NUMBERS = frozenset({float, np.float64, np.int64})  # the commonest answers, which need no check
 
 
@@ -60,7 +61,7 @@ class CustomProblem(Problem):
     def report(self, genomes: Genomes, threads: Threads) -> Report:
         if self.batched:
             return self._together(genomes, threads)
-        return self._one_by_one(genomes[: 1 + _SLICE_GENES // genomes.shape[1]])
+        return self._one_by_one(genomes)
 
     def excesses(self, genomes: Genomes, threads: Threads) -> list[Floats]:
         if not len(genomes):
@@ -91,6 +92,11 @@ class CustomProblem(Problem):
             answers = self._objective.answers(self.space.decode(genomes[needed]), threads)
         return answers.spread_over(needed).report(excesses)
 
+    def _decoded(self, genomes: Genomes) -> Iterator[Any]:
+        step = 1 + _SLICE_GENES // genomes.shape[1]
+        slices = (genomes[start : start + step] for start in range(0, len(genomes), step))
+        return itertools.chain.from_iterable(map(self.space.decode, slices))
+
     def _one_by_one(self, genomes: Genomes) -> Report:
         """As many genomes as a slice of time allows. This loop is most of what a cheap objective costs."""
         assert self._objective is not None
@@ -104,9 +110,9 @@ class CustomProblem(Problem):
             if self._constraints:
                 self._one_by_one_with_constraints(genomes, until, answers, checks)
             else:
-                for genome in self.space.decode(genomes):
+                for genome in self._decoded(genomes):
                     answer = call(genome)
-                    answers.append(answer if type(answer) in plain else expected.answer(answer))
+                    answers.append(float(answer) if type(answer) in plain else expected.answer(answer))
                     if now() > until:
                         break
         except (Exception, SystemExit, KeyboardInterrupt) as error:  # the values so far are not lost to it
@@ -126,7 +132,7 @@ class CustomProblem(Problem):
         assert objective is not None
         no_value = objective.expected.answer([np.nan] * self.objectives)
         for genome, *copies in zip(
-            *[self.space.decode(genomes) for _ in range(1 + len(constraints))], strict=True
+            *[self._decoded(genomes) for _ in range(1 + len(constraints))], strict=True
         ):
             answer = (
                 no_value if self.skips_infeasible else objective.expected.answer(objective.function(genome))
