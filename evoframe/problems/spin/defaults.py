@@ -68,7 +68,17 @@ def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
         return {"portfolio": [each | {"share": 4} for each in exchanging] + plain}
     if exchanging:
         return {"portfolio": [*exchanging, flipping]}
-    return {"portfolio": [_TABU, flipping | {"share": 2}]} if survey.model.rows.is_dense else {}
+    return {"portfolio": [_annealed_tabu(flipping), flipping]} if survey.model.rows.is_dense else {}
+
+
+def _annealed_tabu(flipping: dict[str, Any]) -> dict[str, Any]:
+    """The tabu GA, on members that were annealed apart, and so lie in different deep valleys."""
+    return _TABU | {
+        "mutation": flipping["mutation"] | {"sweeps": 200},
+        "local_search": {"name": "tabu", "moves": 1},
+        "schedule": flipping["schedule"] | {"generations": 4},
+        "restart": {"patience": 5, "growth": 1.25},
+    }
 
 
 def _has_dense_penalties(survey: Survey) -> bool:
@@ -93,7 +103,7 @@ def _population(survey: Survey, most: int) -> int:
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:
     model, reduce = survey.model, survey.reduced is not survey.model
     if model.rows.is_dense:
-        population, sweeps = _population(survey, 2 * _BATCH), 40
+        population, sweeps = _population(survey, 2 * _BATCH), 80
     else:
         population = _population(survey, _BATCH**2)
         # A crossover costs as much as a thousand sweeps or more, so a short annealing would save little.
@@ -126,7 +136,8 @@ def _exchanging(survey: Survey, kind: Kind, schedule: str | None) -> dict[str, A
 def _annealed(survey: Survey, population: int, ramp: _Ramp, schedule: str | None) -> dict[str, Any]:
     recombining = _recombining(survey)
     # More members can bear more selection, and the spread of energies grows as the root of the size.
-    pressure = _short(min(1.0, population / 48 * 0.06**recombining / math.sqrt(survey.model.size)))
+    strength = max(population / 48, 3) * 0.06**recombining
+    pressure = _short(min(1.0, strength / math.sqrt(survey.model.size)))
     start, end = (_short(max(temperature, 1e-300)) for temperature in ramp[:2])
     cooling = {"name": schedule or "annealing", "start": start, "end": end, "generations": 10}
     restart = {
