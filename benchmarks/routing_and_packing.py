@@ -9,7 +9,6 @@ from benchmarks.index import indexed
 from benchmarks.measure import print_table
 
 SEEDS = range(1, 6)
-NEEDED = 3
 
 
 def measured(path: Path, instance: dict[str, str]) -> list[Any]:
@@ -22,7 +21,7 @@ def measured(path: Path, instance: dict[str, str]) -> list[Any]:
         *(instance[column] for column in ("n", "best_known", "target", "seconds")),
         round(statistics.median(result.best_value for result in results)),
         statistics.median(result.seconds for result in results),
-        f"{hits} of {len(SEEDS)}, {'met' if hits >= NEEDED else 'missed'}",
+        f"{hits} of {len(SEEDS)}",
     ]
 
 

@@ -52,6 +52,8 @@ def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
     defaults |= problem.space.defaults()
     if problem.objectives > 1:  # which have no single best to stall
         defaults.pop("restart", None)
+    if problem.has_equalities:  # ranking the feasible first would stop wherever one is first met
+        defaults["constraint_handling"] = "allowance"
     defaults |= problem.defaults(chosen)
     return {key: value for key, value in defaults.items() if key not in ("portfolio", "turns")}
 

@@ -15,6 +15,9 @@ def portfolio_for(written: Mapping[str, Any], problem: Problem, counts_steps: bo
     if written.keys() & {"portfolio", *OPERATOR_ROLES} or given & {"islands", "unique", "rescore"}:
         return {}
     offered = _offered_by(problem)
+    if "cache" in given and len(offered.get("portfolio", ())) == 1:
+        # A lone annealer keeps near its best, and would soon find nothing that is not cached.
+        offered |= {"portfolio": [*offered["portfolio"], {"share": 0.25, "restart": {"patience": 10}}]}
     stop = spelt(written["stop"]) if isinstance(written.get("stop"), Mapping) else {}
     rules = {rule for rule, limit in stop.items() if not means_none(limit)}
     if not offered or not (rules & {"generations", "patience"} or (counts_steps and not rules)):

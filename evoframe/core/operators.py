@@ -201,3 +201,7 @@ class ConstraintHandling(Operator):
 
         It is called once in each generation whose outcomes have violations.
         """
+
+    def is_tightening(self, memory: Memory) -> bool:
+        """Whether the population is still being led toward feasible genomes, and so has not stalled."""
+        return False

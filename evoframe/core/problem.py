@@ -44,6 +44,7 @@ class Problem(ABC):
     batched = True  # false when the objective takes one genome at a time, so a run can stop between two
     reading = ""  # how its file was understood, in one line
     skips_infeasible = False  # whether the objective is spared the genomes that break a constraint
+    has_equalities = False  # that are known before the run
     tolerance = 1e-4  # within which an equality is met
 
     def __init_subclass__(cls, **options: Any) -> None:

@@ -11,6 +11,7 @@ from evoframe.core.context import Best
 from evoframe.core.problem import Problem
 from evoframe.engine.state import UNRANKED, HistoryRow, Population, RankKey, State
 
+_is_close = functools.partial(math.isclose, rel_tol=1e-5)
 _DIVERSITY_PAIRS = 16
 _DIVERSITY_GENES = 100_000  # in all, so that long genomes take fewer pairs
 
@@ -52,7 +53,10 @@ def note_best(problem: Problem, state: State, member: int, genomes: Genomes, out
     """Keep the best of a member's new genomes if it is the run's best, and return its key."""
     row, key = leader(problem, outcomes)
     if key < state.record:
-        state.record, state.unimproved, state.finder = key, 0, member
+        # Contradictory constraints would otherwise keep a run going on ever smaller gains.
+        is_negligible = key[0] > 0 and all(map(_is_close, key, state.record))
+        state.unimproved = state.unimproved if is_negligible else 0
+        state.record, state.finder = key, member
         state.best = Best(genomes[row].copy(), outcomes[row].copy())
         state.demes[member].last_gain = state.demes[member].age
     return key

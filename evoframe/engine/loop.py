@@ -159,9 +159,11 @@ class Engine:
             if recipe.restart:
                 context.age, (context.genomes, context.outcomes, context.scores) = deme.age, population
                 is_over = any(each.has_converged(context.for_role(each.role)) for each in recipe.operators)
-                recipe.restart.follow(deme, key, diversity, is_over)
+                recipe.restart.follow(deme, key, diversity, is_over, recipe.is_on_its_way(deme))
         if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
             state.initial = ranked_initial(population, len(plan.initial))
+        if plan.problem.has_equalities and recipe.is_on_its_way(deme):
+            state.unimproved = 0  # until then, feasible genomes are mere luck
         if has_no_value(deme):
             state.unusable += len(genomes)
         return population, diversity

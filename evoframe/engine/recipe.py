@@ -54,6 +54,11 @@ class Recipe:
             return None
         return self.schedule.heat(age, self.effort(restarts), deme.memories.get(Schedule.role, {}))
 
+    def is_on_its_way(self, deme: Deme) -> bool:
+        """Under an allowance, the way to better feasible genomes leads through infeasible ones."""
+        handling = self.constraint_handling
+        return handling is not None and handling.is_tightening(deme.memories.get(handling.role, {}))
+
     def during(self, heat: Heat | None) -> "Recipe":
         """This recipe without the roles that the schedule lets rest."""
         if heat is None or not heat.resting:

@@ -5,7 +5,6 @@ import math
 from pydantic import Field
 
 from evoframe.core.declarations import Settings
-from evoframe.core.operators import ConstraintHandling
 from evoframe.core.space import Space, genome_bytes
 from evoframe.engine.state import Deme, RankKey
 
@@ -44,11 +43,11 @@ class Restart(Settings):
         "this share of all that it has gained, and yet the gains are not dying away. New runs get 0.01.",
     )
 
-    def follow(self, deme: Deme, key: RankKey, diversity: float, has_converged: bool) -> None:
+    def follow(
+        self, deme: Deme, key: RankKey, diversity: float, has_converged: bool, is_on_its_way: bool
+    ) -> None:
         """Count a generation, whose best new genome has this key, toward the deme's next restart."""
         is_a_point = self.tolerance > 0 and 0 < diversity < _POINT
-        # Under an allowance, the way to better feasible genomes leads through infeasible ones.
-        is_on_its_way = deme.memories.get(ConstraintHandling.role, {}).get("is_shrinking", False)
         deme.stalled = 0 if (key < deme.record or is_on_its_way) and not is_a_point else deme.stalled + 1
         deme.record = min(deme.record, key)
         if has_converged or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme)):

@@ -59,6 +59,9 @@ class ShrinkingAllowance(ConstraintHandling):
         table[:, objectives] = np.where(is_allowed, 0.0, violations)
         return score(table, context.problem)
 
+    def is_tightening(self, memory: Memory) -> bool:
+        return bool(memory.get("is_shrinking"))
+
     def _next_allowance(self, outcomes: Floats, violations: Floats, context: Context) -> float:
         memory = context.memory
         if "allowance" not in memory:

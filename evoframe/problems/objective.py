@@ -50,6 +50,7 @@ class CustomProblem(Problem):
         self._objective, self._constraints, self._repair = objective, constraints, repair
         self._vectorized, self.skips_infeasible = vectorized, skip_infeasible
         self.constrained = bool(constraints)
+        self.has_equalities = any(each.tolerance is not None for each in constraints)
         self.batched = objective is None or objective.batched
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:

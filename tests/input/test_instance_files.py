@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evoframe import EvoframeError
+from evoframe import EvoframeError, MaxCut
 from evoframe.config.loading import load_config
 from evoframe.io.numerals import parse_few_numerals, parse_numerals
 from tests.input.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved, terms_in
@@ -191,3 +191,9 @@ def test_public_instances_have_their_published_size_and_numpy_reads_the_same(ins
             np.column_stack([terms.first + base, terms.second + base, terms.weights]), table
         )
     assert rows
+
+
+def test_pandas_column_numbers_are_not_taken_for_an_edge(tmp_path):
+    (tmp_path / "edges.csv").write_text("0,1,2\na,b,3\nb,c,4\n")
+    with pytest.raises(ValueError, match="could be an edge or a heading"):
+        MaxCut(tmp_path / "edges.csv").build()

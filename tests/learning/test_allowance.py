@@ -127,3 +127,25 @@ def test_no_genome_outranks_one_that_is_no_worse_in_anything(generations):
         assert (scores[:, None] >= scores[None])[no_worse].all()
         allowances.append(context.memory["allowance"])
     assert allowances == sorted(allowances, reverse=True)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"population": 50, "stop": {"generations": 200}}, {"islands": 2}, {"stop": {"patience": 50}}],
+    ids=str,
+)
+def test_an_equality_is_followed_by_any_recipe_and_under_any_rule(keys):
+    keys = {"equalities": lambda x: x @ x - 1, "stop": {"evaluations": 15_000}} | keys
+    values = [ef.minimize(sum, [(-2, 2)] * 2, seed=seed, **keys).best_value for seed in (1, 2, 3)]
+    assert values == pytest.approx([-(2**0.5)] * 3, rel=0.02)
+
+
+def test_contradictory_constraints_end_a_run_by_themselves():
+    result = ef.minimize(
+        lambda x: x[:, 1],
+        ef.Real(-5, 5, size=4),
+        vectorized=True,
+        seed=1,
+        constraints=lambda x: np.column_stack([(x * x).sum(axis=1) - 1, 3 - x[:, 0]]),
+    )
+    assert (result.feasible, result.stop_reason) == (False, "patience")

@@ -94,3 +94,9 @@ def test_a_resumed_default_run_is_the_unbroken_one(genome, tmp_path):
 
 def excess(x):
     return x[:5].sum() - 0.3 * x.sum()
+
+
+def test_a_short_order_under_the_cache_spends_its_budget():
+    keys = {"cache": True, "seed": 1, "stop": {"evaluations": 4000}}
+    result = ef.minimize(lambda order: float(order @ np.arange(10)), ef.Permutation(10), **keys)
+    assert (result.evaluations, result.best_value) == (4000, 120) and result.generations < 3000

@@ -187,7 +187,8 @@ def _check_first_row(records: Records) -> None:
     """A first row that is unlike the others may be a heading or a title."""
     first, rest = records.rows[0][:2], records.rows[1:]
     is_named_again = any(cells[0] in first or cells[1] in first for cells in rest)
-    if is_named_again or (records.width == 3 and (records.separator or not rest)):
+    is_numbering = records.rows[0] == ["0", "1", "2"]  # as pandas heads columns that have no names
+    if is_named_again or (records.width == 3 and not is_numbering and (records.separator or not rest)):
         return
     later = [label for cells in rest[:SAMPLE_ROWS] for label in cells[:2]]
     is_alike = set(map(_style, first)) <= set(map(_style, later))
