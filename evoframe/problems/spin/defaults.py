@@ -63,8 +63,8 @@ def _as_named(survey: Survey, recipe: dict[str, Any], chosen: Mapping[str, str |
 
 def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
     exchanging = [_exchanging(survey, kind, "annealing") for kind in survey.penalties]
-    if _has_dense_penalties(survey):
-        plain = [flipping | {"crossover": "none"}, _TABU]
+    if _is_tied_together(survey):
+        plain = [flipping | {"crossover": "none"}, *([_TABU] if _has_many_bonds(survey) else [])]
         return {"portfolio": [each | {"share": 4} for each in exchanging] + plain}
     if exchanging:
         return {"portfolio": [*exchanging, flipping]}
@@ -81,10 +81,14 @@ def _annealed_tabu(flipping: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _has_dense_penalties(survey: Survey) -> bool:
-    """Whether penalties tie so many pairs that crossover would find no independent parts."""
+def _is_tied_together(survey: Survey) -> bool:
+    """Whether penalties leave crossover too few independent parts to be worth measuring and compiling."""
+    return len(survey.penalties) > 1 or (bool(survey.penalties) and _has_many_bonds(survey))
+
+
+def _has_many_bonds(survey: Survey) -> bool:
     rows = survey.model.rows
-    return bool(survey.penalties) and rows.weights.size >= LEAST_DENSITY * rows.size**2
+    return rows.weights.size >= LEAST_DENSITY * rows.size**2
 
 
 def _recombining(survey: Survey) -> float:
@@ -92,7 +96,7 @@ def _recombining(survey: Survey) -> float:
 
     Cluster crossover lives on diversity, and selection spends it. The one that gains more is favoured.
     """
-    return 0.0 if _has_dense_penalties(survey) else 1 - 1 / (1 + max(survey.crossover_gain, 0)) ** 3
+    return 0.0 if _is_tied_together(survey) else 1 - 1 / (1 + max(survey.crossover_gain, 0)) ** 3
 
 
 def _population(survey: Survey, most: int) -> int:

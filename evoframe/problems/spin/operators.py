@@ -131,7 +131,11 @@ class Cluster(_OnSpins, Crossover):
 
     name = "cluster"
     parents: int = Field(default=6, ge=2, le=32, description="The most parents of one child.")
-    shrink: float = Field(default=2.5, ge=1, description="Drop parents until a level is this much smaller.")
+    shrink: float = Field(
+        default=2.5,
+        ge=1,
+        description="Drop parents until a level is this much smaller. A dense model has one level.",
+    )
     patience: int = Field(
         default=8, ge=0, le=64, description="Steps without gain before a cluster is given up."
     )

@@ -12,7 +12,6 @@ from evoframe.problems.spin.model import UNTIL_STILL, Clustering, Model
 from evoframe.problems.spin.sparse.climbing import climb
 from evoframe.problems.spin.sparse.graph import Graph
 from evoframe.problems.spin.sparse.model import SparseModel
-from evoframe.problems.spin.sparse.renormalisation import search_blocks
 
 
 class DenseModel(Model):
@@ -60,7 +59,10 @@ class DenseModel(Model):
         return work
 
     def _flip_blocks(self, genes: Array, mates: Genomes, settings: Clustering, halt: Array) -> None:
-        """All spins count as neighbours, so a block is those on which the same mates differ from `genes`."""
+        """All spins count as neighbours, so a block is those on which the same mates differ from `genes`.
+
+        That leaves so few blocks that there is no need for coarser levels.
+        """
         differences = (1 << np.arange(len(mates))) @ (mates != genes)
         signatures, block_of = np.unique(differences.astype(np.uint32), return_inverse=True)
         count, spins = len(signatures), np.where(genes > 0, 1.0, -1.0)
@@ -75,7 +77,6 @@ class DenseModel(Model):
             np.bincount(block_of, self.fields * spins).astype(np.float64),
         )
         blocks = np.ones(count, np.int8)
-        search_blocks(graph, blocks, signatures, len(mates), *settings, self.slack, halt)
         climb(graph, blocks, np.ones(count, np.bool_), settings.patience, self.slack, halt)
         genes[:] = np.where(spins * blocks[block_of] > 0, 1, self.down)
 

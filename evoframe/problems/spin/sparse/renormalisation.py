@@ -39,13 +39,13 @@ def recombine(
             other = genomes[families[child, mate]]
             for site in range(size):
                 signatures[site] |= np.uint32(other[site] != first[site]) << np.uint32(mate - 1)
-        search_blocks(graph, spins, signatures, families.shape[1] - 1, shrink, patience, slack, halt)
+        _search_blocks(graph, spins, signatures, families.shape[1] - 1, shrink, patience, slack, halt)
         for site in range(size):
             first[site] = 1 if spins[site] > 0 else down
 
 
 @kernel
-def search_blocks(
+def _search_blocks(
     graph: Graph,
     spins: Array,
     signatures: Array,
