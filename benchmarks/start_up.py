@@ -28,13 +28,20 @@ def first_and_later(label: str, arguments: list[str]) -> list[object]:
 
 def main() -> None:
     commands = {"evoframe --help": ["--help"]}
-    for name, generations in (("spin_glass", 25), ("onemax", 5), ("tsp", 2)):
+    for name, generations in (("spin_glass", 25), ("tsp", 2)):
         stop = f"stop.generations={generations}"
         commands[f"{name}.yaml, {generations} generations"] = [
             "run",
             str(CONFIGS / f"{name}.yaml"),
             "--set",
             stop,
+        ]
+    for name in ("trap", "continuous"):  # a budget in evaluations, so that every member of the default breeds
+        commands[f"{name}.yaml, 2000 evaluations"] = [
+            "run",
+            str(CONFIGS / f"{name}.yaml"),
+            "--set",
+            "stop={evaluations: 2000}",
         ]
     rows = (first_and_later(label, arguments) for label, arguments in commands.items())
     print_table("Seconds for a whole process", ["command", "first, compiling", "later"], rows)

@@ -15,6 +15,9 @@ from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# No kernel is called through a C pointer, so that wrapper would only lengthen the first run.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk where that is possible.
@@ -24,9 +27,9 @@ def kernel(function: Function) -> Function:
     # Numba's cache misses a change in a kernel called from another file, so those files go into its name.
     function.__qualname__ += f"_{_callees_checksum(function.__module__):08x}"
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(**_OPTIONS)(function)
     with suppress(AttributeError):  # there is no cache, or this version of Numba keeps it elsewhere
         cache = compiled._cache
         cache._cache_file = _CheckedCache(cache._cache_file)

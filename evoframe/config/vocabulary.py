@@ -9,7 +9,7 @@ from evoframe.core.declarations import REGISTRY, Declared, Settings, is_built_in
 
 def built_in(role: str) -> dict[str, type[Declared]]:
     """The choices for a role that come with the package, by name."""
-    return {name: cls for name, cls in sorted(REGISTRY[role].items()) if is_built_in(cls)}
+    return {name: cls for name, cls in REGISTRY[role].items() if is_built_in(cls)}
 
 
 def is_settings(kind: Any) -> TypeGuard[type[Settings]]:

@@ -3,7 +3,6 @@
 Validation, the JSON Schema, `evoframe list` and the reference pages all read these declarations.
 """
 
-import importlib
 import inspect
 import re
 from collections import defaultdict
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from evoframe.core.catalogue import register, register_all
 from evoframe.core.user_code import (
     UserCode,
     describe_exception,
@@ -24,7 +24,29 @@ from evoframe.core.user_code import (
 from evoframe.core.validation import explain, spelling, tidy
 from evoframe.errors import EvoframeError, InputError, SettingsError, short_repr, suggest, wrong
 
-REGISTRY: dict[str, dict[str, type["Declared"]]] = defaultdict(dict)
+
+class _Registry:
+    """The declared classes, by role and name."""
+
+    def __init__(self) -> None:
+        self._declared: dict[str, dict[str, type[Declared]]] = defaultdict(dict)
+
+    def __getitem__(self, role: str) -> dict[str, type["Declared"]]:
+        register_all()
+        return dict(sorted(self._declared[role].items()))
+
+    def find(self, role: str, name: str) -> type["Declared"] | None:
+        register(name)
+        return self._declared[role].get(name)
+
+    def add(self, cls: type["Declared"]) -> None:
+        name = spelling(cls.name)
+        if not is_built_in(cls) and is_built_in(self.find(cls.role, name) or cls):
+            raise InputError(f"{cls.__name__}.name cannot be {cls.name!r}, which is a built-in {cls.role}")
+        self._declared[cls.role][name] = cls
+
+
+REGISTRY = _Registry()
 
 
 if TYPE_CHECKING:
@@ -78,15 +100,8 @@ class Declared(Settings):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
-        if "name" not in vars(cls):
-            return
-        if not is_built_in(cls):
-            importlib.import_module("evoframe.config")  # which declares every built-in name
-            if is_built_in(REGISTRY[cls.role].get(spelling(cls.name), cls)):
-                raise InputError(
-                    f"{cls.__name__}.name cannot be {cls.name!r}, which is a built-in {cls.role}"
-                )
-        REGISTRY[cls.role][spelling(cls.name)] = cls
+        if "name" in vars(cls):
+            REGISTRY.add(cls)
 
     @classmethod
     def known_as(cls) -> str | UserCode:
@@ -137,10 +152,9 @@ def choose(base: type[Chosen], choice: Any) -> Chosen:
     name, parameters = name_and_parameters(choice)
     if names_user_code(name):
         return _users_subclass(base, load_user_code(name), parameters)
-    known = REGISTRY[base.role]
-    if not isinstance(name, str) or spelling(name) not in known:
-        raise wrong("", f"has no choice named {short_repr(name)}; {_hint(str(name), known)}")
-    chosen = known[spelling(name)](**parameters)
+    if not isinstance(name, str) or (found := REGISTRY.find(base.role, spelling(name))) is None:
+        raise wrong("", f"has no choice named {short_repr(name)}; {_hint(str(name), REGISTRY[base.role])}")
+    chosen = found(**parameters)
     assert isinstance(chosen, base)
     return chosen
 

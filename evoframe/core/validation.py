@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
+from evoframe.core.catalogue import register_all
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, suggest
 
 _EXPECTED = {
@@ -88,6 +89,7 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
 
 def _hint(key: str, fields: Mapping[str, FieldInfo]) -> str:
     """Where a key belongs if it is one level too high, or else what it may be short for, or a slip for."""
+    register_all()  # since any operator's key may be meant
     groups = [(name, kind) for name, field in fields.items() for kind in alternatives(field.annotation)]
     if homes := sorted({name for name, kind in groups if _has_key(kind, key)}):
         return f"it goes under {' or '.join(homes)}"

@@ -160,7 +160,7 @@ def completed(saved: dict[str, Any], kind: type[Settings] = RunSettings) -> dict
     keys = {key: value for key, value in _declared(kind).items() if key not in left_out} | saved
     for key, value in keys.items():
         if key in (*OPERATOR_ROLES, "restart") and isinstance(value, dict):
-            group = Restart if key == "restart" else REGISTRY[key].get(str(value["name"]), Settings)
+            group = Restart if key == "restart" else REGISTRY.find(key, str(value["name"])) or Settings
             keys[key] = _declared(group) | value
         elif key == "portfolio" and value:
             keys[key] = [completed(member, Member) for member in value]

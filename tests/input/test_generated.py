@@ -11,14 +11,13 @@ from evoframe.cli import main
 from evoframe.config.loading import load_config
 from evoframe.config.reference import listing, reference_page
 from evoframe.config.schema import json_schema
-from evoframe.config.settings import RunSettings
+from evoframe.config.settings import OPERATOR_ROLES, RunSettings
 from evoframe.config.vocabulary import built_in
 from evoframe.config.yaml_reader import parse_value, read_yaml
-from evoframe.core.declarations import REGISTRY
 
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))
-DECLARED = [(role, name) for role in list(REGISTRY) for name in built_in(role)]
+DECLARED = [(role, name) for role in ("problem", "genome", *OPERATOR_ROLES) for name in built_in(role)]
 STALE = "is stale; run: python docs/generate.py"
 
 

@@ -9,11 +9,8 @@ from deap.benchmarks import binary
 
 import evoframe as ef
 from evoframe.compute.threads import Threads
-from evoframe.config.catalogue import register_all
 from evoframe.core.declarations import choose
 from evoframe.core.problem import ProblemSettings
-
-register_all()
 
 CONTINUOUS = ["sphere", "rastrigin", "rosenbrock", "ackley", "griewank"]
 PUBLISHED = [

@@ -140,3 +140,17 @@ def test_a_warm_run_does_not_start_the_compiler():
     script += "print('numba.np.arraymath' in sys.modules)"
     runs = [subprocess.run([sys.executable, "-c", script], capture_output=True, text=True) for _ in range(2)]
     assert runs[1].stdout.strip() == "False", runs[1].stderr
+
+
+def test_the_catalogue_finds_every_declared_name_without_importing_it_first():
+    script = """
+import importlib, pkgutil, evoframe
+from evoframe.core.declarations import REGISTRY
+from evoframe.config.settings import OPERATOR_ROLES
+names = lambda: [list(REGISTRY[role]) for role in ("problem", "genome", *OPERATOR_ROLES)]
+before = names()
+for module in pkgutil.walk_packages(evoframe.__path__, "evoframe."):
+    importlib.import_module(module.name)
+assert names() == before
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -7,13 +7,10 @@ import numpy as np
 
 import evoframe as ef
 from evoframe.compute.threads import Threads
-from evoframe.config.catalogue import register_all
 from evoframe.core.context import Context
 from evoframe.core.declarations import choose
 from evoframe.core.problem import ProblemSettings
 from tests.variation.spin_arenas import SPIN_ARENAS
-
-register_all()
 
 _DATA = Path(__file__).parents[2] / "configs" / "data"
 

@@ -138,7 +138,7 @@ def test_a_parts_operator_keeps_its_attributes_across_a_resume(tmp_path):
 
     ef.minimize(checksum, PLAN, **keys(3), seed=1, out=tmp_path / "run")
     resumed = ef.resume(tmp_path / "run", objective=checksum, **keys(6))
-    assert whole(resumed) == whole(ef.minimize(checksum, PLAN, **keys(6), seed=1))
+    assert whole(resumed) == whole(ef.minimize(checksum, PLAN, **keys(6), seed=1, out=tmp_path / "whole"))
 
 
 def test_a_users_operator_on_the_whole_genome_has_its_numbers_settled():
