@@ -52,10 +52,26 @@ def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
     defaults |= problem.space.defaults()
     if problem.objectives > 1:  # which have no single best to stall
         defaults.pop("restart", None)
+        defaults |= _front_defaults(problem.objectives, chosen)
     if problem.has_equalities:  # ranking the feasible first would stop wherever one is first met
         defaults["constraint_handling"] = "allowance"
     defaults |= problem.defaults(chosen)
     return {key: value for key, value in defaults.items() if key not in ("portfolio", "turns")}
+
+
+def _front_defaults(objectives: int, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+    """The settings for a front. Crowding spreads members well along a curve, but not over a surface.
+
+    It copes with three objectives, so there it stays for whoever has picked other operators to go with it.
+    """
+    keys = {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
+    if objectives == 3 and not chosen:  # a full lattice, and spare places for where the front bends away
+        return keys | {"population": 120, "survival": {"name": "nsga3", "directions": 91}}
+    if objectives > 3 and chosen.get("survival", "nsga3") == "nsga3":
+        if "selection" not in chosen:  # it would favour the least crowded, which lie far behind the front
+            keys["selection"] = {"name": "tournament", "size": 1}
+        return keys | {"population": 210, "survival": "nsga3"}  # a full lattice for 5 and for 7 objectives
+    return keys
 
 
 def _recipe(problem: Problem, lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:

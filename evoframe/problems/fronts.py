@@ -1,8 +1,7 @@
 """Test functions with several objectives, all minimised."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -17,26 +16,6 @@ from evoframe.operators.ranking import MOST_OBJECTIVES
 from evoframe.problems.formula import Formula
 
 
-def front_defaults(objectives: int, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-    """The settings for a front. Crowding spreads members well along a curve, but not over a surface.
-
-    It copes with three objectives, so there it stays for whoever has picked other operators to go with it.
-    """
-    keys = {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
-    if objectives == 3 and not chosen:  # a full lattice, and spare places for where the front bends away
-        return keys | {"population": 120, "survival": {"name": "nsga3", "directions": 91}}
-    if objectives > 3 and chosen.get("survival", "nsga3") == "nsga3":
-        if "selection" not in chosen:  # it would favour the least crowded, which lie far behind the front
-            keys["selection"] = {"name": "tournament", "size": 1}
-        return keys | {"population": 210, "survival": "nsga3"}  # a full lattice for 5 and for 7 objectives
-    return keys
-
-
-class FrontFormula(Formula):
-    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return front_defaults(self.objectives, chosen)
-
-
 class Zdt(ProblemSettings):
     """The two-objective problems of Zitzler, Deb and Thiele (2000)."""
 
@@ -48,7 +27,7 @@ class Zdt(ProblemSettings):
         return Real(0, 1, self.size)
 
     def build(self) -> Problem:
-        return FrontFormula(self.space(), (False, False), _zdt, self.number, cost=3.0)
+        return Formula(self.space(), (False, False), _zdt, self.number, cost=3.0)
 
 
 class Zdt1(Zdt):
@@ -109,7 +88,7 @@ class Dtlz2(ProblemSettings):
         return self
 
     def build(self) -> Problem:
-        return FrontFormula(Real(0, 1, self.size), (False,) * self.objectives, _dtlz2, cost=5.0)
+        return Formula(Real(0, 1, self.size), (False,) * self.objectives, _dtlz2, cost=5.0)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import copy
 import itertools
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,6 @@ from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode, describe_exception
 from evoframe.errors import InputError, RunError, short_repr
 from evoframe.problems.answers import Answers, excess, ragged_table
-from evoframe.problems.fronts import front_defaults
 from evoframe.problems.user_functions import UserFunction
 
 _SLICE_SECONDS = 0.003  # between two looks at the stop rules, when genomes are valued one by one
@@ -171,6 +170,3 @@ class CustomProblem(Problem):
             what = "a batch" if self._vectorized else f"genome {short_repr(given)}"
             raise RunError(f"the repair failed on {what}: {describe_exception(error)}") from error
         return given if returned is None else copy.copy(returned)  # it may reuse one buffer for every call
-
-    def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return front_defaults(self.objectives, chosen) if self.objectives > 1 else {}
