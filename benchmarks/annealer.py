@@ -12,7 +12,7 @@ from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 
 from benchmarks.spin_instances import Trace
 from evoframe.compute.threads import Threads
-from evoframe.problems.own_class import choose_problem
+from evoframe.objective.own_class import choose_problem
 from evoframe.problems.spin.pilot import freezing
 from evoframe.problems.spin.problem import SpinProblem
 

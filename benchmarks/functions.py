@@ -13,7 +13,7 @@ from benchmarks.measure import print_table
 from benchmarks.report import report
 from evoframe.compute.arrays import Array
 from evoframe.compute.threads import Threads
-from evoframe.problems.continuous import Ackley, Continuous, Griewank, Rastrigin, Rosenbrock, Sphere
+from evoframe.problems.functions.continuous import Ackley, Continuous, Griewank, Rastrigin, Rosenbrock, Sphere
 
 SEEDS = range(5)
 SIZES = ((10, 1000), (10, 5000), (30, 20_000))  # genes and evaluations

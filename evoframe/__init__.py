@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from evoframe.api.stepping import GA
     from evoframe.errors import EvoframeError
     from evoframe.genomes import Binary, Integer, Mixed, Ordinal, Permutation, Real, Spin, Subset
-    from evoframe.problems.evaluation import Evaluation
+    from evoframe.objective.evaluation import Evaluation
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
     from evoframe.result.result import Result
 
@@ -48,7 +48,7 @@ _HOMES = {
     "api.stepping": ("GA",),
     "result.result": ("Result",),
     "genomes": ("Binary", "Integer", "Mixed", "Ordinal", "Permutation", "Real", "Spin", "Subset"),
-    "problems.evaluation": ("Evaluation",),
+    "objective.evaluation": ("Evaluation",),
     "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
 }

@@ -9,7 +9,7 @@ from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
 from evoframe.core.problem import ProblemSettings
-from evoframe.engine.archive import distinct
+from evoframe.engine.evaluation.archive import distinct
 from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
 from evoframe.engine.search import search

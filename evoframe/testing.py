@@ -23,10 +23,10 @@ from evoframe.core.operators import (
     SurvivalPool,
 )
 from evoframe.core.problem import Problem
+from evoframe.core.ranking import score
 from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr
 from evoframe.operators.adapters.outputs import checked_indices, checked_stored
-from evoframe.operators.ranking import score
 
 __all__ = ["check_contract"]
 

@@ -8,10 +8,10 @@ from evoframe.api.keywords import Callback, ConstraintKeys, Folder, Functions, G
 from evoframe.api.progress import announcing_compiles, require_switch, showing_progress
 from evoframe.config.loading import Source, load_config
 from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.core.ranking import MOST_OBJECTIVES
 from evoframe.errors import InputError, short_repr
-from evoframe.operators.ranking import MOST_OBJECTIVES
-from evoframe.problems.custom import Custom
-from evoframe.problems.user_functions import requires_more
+from evoframe.objective.custom import Custom
+from evoframe.objective.user_functions import requires_more
 from evoframe.result.result import Result, summarise
 from evoframe.storage.folder import absolute_path
 from evoframe.storage.session import Session, begun, resumed

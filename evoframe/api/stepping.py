@@ -19,8 +19,8 @@ from evoframe.core.validation import means_none, spelt
 from evoframe.engine.loop import Engine, new_state
 from evoframe.engine.stopping import require_some_value, stop_reason
 from evoframe.errors import InputError, short_repr
-from evoframe.problems.answers import Answers, Expectation, as_array
-from evoframe.problems.evaluation import Evaluation
+from evoframe.objective.answers import Answers, Expectation, as_array
+from evoframe.objective.evaluation import Evaluation
 from evoframe.result.result import Result, summarise
 
 

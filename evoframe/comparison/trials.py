@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evoframe.engine.evaluation.pools import open_pool, threads_each
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
-from evoframe.engine.pools import open_pool, threads_each
 from evoframe.engine.search import search
 from evoframe.engine.state import State
 from evoframe.errors import EvoframeError, RunError

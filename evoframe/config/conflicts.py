@@ -10,7 +10,7 @@ from evoframe.core.problem import Problem
 from evoframe.core.validation import means_none, spelt
 from evoframe.engine.plan import Islands, OnError
 from evoframe.errors import KeyPath, Mistake
-from evoframe.operators.schedules import Cooling
+from evoframe.operators.schedule.falling import Cooling
 
 
 def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:

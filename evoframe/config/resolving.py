@@ -26,10 +26,10 @@ from evoframe.engine.plan import Islands, OnError, Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
 from evoframe.io.limits import require_memory
+from evoframe.objective.own_class import choose_problem
 from evoframe.operators.adapters.attributes import Attributes
+from evoframe.operators.adapters.by_part import users_code
 from evoframe.operators.adapters.guards import guarded
-from evoframe.operators.by_part import users_code
-from evoframe.problems.own_class import choose_problem
 
 _COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
 _BYTES_PER_MEMBER = 128  # scores, outcomes and indices

@@ -24,8 +24,8 @@ from evoframe.core.validation import means_none, spelling
 from evoframe.engine.plan import Dask, Islands, OnError, Stop
 from evoframe.engine.restarts import Restart
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong
+from evoframe.objective.own_class import choose_problem
 from evoframe.operators.adapters.choosing import choose_operator
-from evoframe.problems.own_class import choose_problem
 
 OPERATOR_ROLES: dict[str, type[Operator]] = {
     base.role: base

@@ -7,7 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[1]
-_PACKAGES = ("genomes", "operators", "problems")
+_PACKAGES = ("algorithms", "genomes", "objective", "operators", "problems")
 _DECLARATION = re.compile(rb'\n    name(?:: ClassVar\[str\])? = "(\w+)"')
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from evoframe.deap.genes import Individual
 from evoframe.errors import InputError, short_repr
-from evoframe.operators.scaling import Curve, Scaling
+from evoframe.operators.selection.scaling import Curve, Scaling
 
 _SURELY_FITS = 10**7  # picks
 _SCALINGS, _CURVES = get_args(Scaling), get_args(Curve)
@@ -77,7 +77,7 @@ def _is_plainly_valid(name: str, options: dict[str, Any]) -> bool:
 @functools.lru_cache(maxsize=64, typed=True)
 def _as_declared(selection: str, **options: Any) -> list[Any]:
     """The declaration accepts other spellings, and words the errors."""
-    from evoframe.operators import selection as declarations
+    from evoframe.operators.selection import methods as declarations
 
     checked = getattr(declarations, selection)(**options)
     return [getattr(checked, name) for name in options]

@@ -14,6 +14,7 @@ from evoframe.compute.threads import Threads
 from evoframe.config.loading import Source, load
 from evoframe.config.resolving import resolve
 from evoframe.core.context import Context, Memory
+from evoframe.core.ranking import score
 from evoframe.core.validation import spelt
 from evoframe.deap.arguments import members_and_count, whole_number
 from evoframe.deap.chance import new_generator
@@ -22,9 +23,8 @@ from evoframe.deap.genes import overwrite
 from evoframe.engine.plan import Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, short_repr, wrong
+from evoframe.operators.adapters.by_part import must_learn
 from evoframe.operators.adapters.deap_style import Individual, decoded_from, gene_lists
-from evoframe.operators.by_part import must_learn
-from evoframe.operators.ranking import score
 
 _ROLES = ("selection", "crossover", "mutation", "local_search")
 

@@ -21,7 +21,7 @@ from evoframe.deap.scores import (
     sort_keys,
 )
 from evoframe.errors import InputError, short_repr
-from evoframe.operators.scaling import (
+from evoframe.operators.selection.scaling import (
     Curve,
     Scaling,
     boltzmann,

@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
-from evoframe.engine import archive
 from evoframe.engine.bookkeeping import rank_key
-from evoframe.engine.evaluation import Evaluate, evaluator_at
+from evoframe.engine.evaluation import archive
+from evoframe.engine.evaluation.evaluator import Evaluate, evaluator_at
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import Engine
-from evoframe.engine.migration import migrate
 from evoframe.engine.plan import Plan
+from evoframe.engine.population.migration import migrate
 from evoframe.engine.state import HistoryRow, Island, State
 from evoframe.parallel.pool import Job, Pool
 from evoframe.parallel.worker import WorkerContext, run_engine

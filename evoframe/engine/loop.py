@@ -10,11 +10,12 @@ from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
 from evoframe.core.outcomes import Extras, stacked, widened
-from evoframe.engine import archive, cache, extras, turns
 from evoframe.engine.bookkeeping import diversity_of, history_row, note_best, present_best
-from evoframe.engine.demes import Proposal, has_no_value, propose, ranked_initial, settle
-from evoframe.engine.evaluation import Evaluate
+from evoframe.engine.evaluation import archive, cache, extras
+from evoframe.engine.evaluation.evaluator import Evaluate
 from evoframe.engine.plan import Plan
+from evoframe.engine.population import turns
+from evoframe.engine.population.demes import Proposal, has_no_value, propose, ranked_initial, settle
 from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
 from evoframe.engine.undo import undone_if_cut_short
 

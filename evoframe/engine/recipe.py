@@ -16,7 +16,7 @@ from evoframe.core.operators import (
 )
 from evoframe.engine.restarts import Restart
 from evoframe.engine.state import Deme
-from evoframe.operators.survival import Generational
+from evoframe.operators.survival.replacement import Generational
 
 _ALL_CHILDREN = Generational(elites=0)
 

@@ -9,13 +9,13 @@ from typing import TypeAlias
 
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
-from evoframe.engine.batching import Batcher
-from evoframe.engine.evaluation import Evaluate, Evaluator
+from evoframe.engine.evaluation.batching import Batcher
+from evoframe.engine.evaluation.evaluator import Evaluate, Evaluator
+from evoframe.engine.evaluation.pools import open_pool, threads_each
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.islands import turns_here, turns_on
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
-from evoframe.engine.pools import open_pool, threads_each
 from evoframe.engine.state import State
 from evoframe.engine.stopping import require_some_value, stop_reason
 

@@ -12,8 +12,8 @@ from evoframe.core.outcomes import total_violations
 from evoframe.core.plain_data import copied
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space
-from evoframe.engine.archive import best_first, distinct, joined, with_extras
-from evoframe.engine.extras import Table, looked_up
+from evoframe.engine.evaluation.archive import best_first, distinct, joined, with_extras
+from evoframe.engine.evaluation.extras import Table, looked_up
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import Batch, State
 

@@ -15,12 +15,12 @@ from evoframe.core.context import Best
 from evoframe.core.outcomes import stacked
 from evoframe.core.plain_data import SEQUENCES, copied
 from evoframe.core.problem import Problem
+from evoframe.core.ranking import pareto_front
 from evoframe.engine.bookkeeping import leader, rank_key
-from evoframe.engine.extras import extras_of
+from evoframe.engine.evaluation.extras import extras_of
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, State
 from evoframe.errors import InputError, short_repr
-from evoframe.operators.ranking import pareto_front
 from evoframe.plotting.pictures import Run, draw_run, has_picture
 from evoframe.result.display import as_text, html_table, labelled_lines, printable
 from evoframe.result.ranked import RankedGenomes, archive_of, population_of

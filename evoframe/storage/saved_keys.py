@@ -19,7 +19,7 @@ from evoframe.core.validation import spelling, spelt
 from evoframe.engine.restarts import Restart
 from evoframe.errors import InputError, KeyPath, short_repr
 from evoframe.io.paths import relative_to
-from evoframe.problems.custom import Custom
+from evoframe.objective.custom import Custom
 from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
 
 FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from evoframe import deap as efd
 from evoframe.deap.arguments import checked_options
 from evoframe.errors import InputError
-from evoframe.operators import selection as declarations
+from evoframe.operators.selection import methods as declarations
 from tests.deap_toolbox.individuals import assert_same_distribution, indices, population, weighted
 from tests.sampling.frequencies import assert_drawn_by, assert_outcomes, orderings
 

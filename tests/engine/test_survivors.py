@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evoframe.core import SurvivalPool
-from evoframe.engine.survivors import in_order, population_of
+from evoframe.engine.population.survivors import in_order, population_of
 
 
 @given(st.lists(st.integers(0, 9), min_size=7, max_size=7))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.operators.allowance import ShrinkingAllowance
+from evoframe.operators.constraint_handling.allowance import ShrinkingAllowance
 from tests.variation.arenas import context_for
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

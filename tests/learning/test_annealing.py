@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evoframe as ef
+from evoframe.algorithms.annealing.learned_flip import LearnedFlip
+from evoframe.algorithms.annealing.learned_order import LearnedRearrange
+from evoframe.algorithms.annealing.walk import Annealing, Latest
 from evoframe.core.operators import SurvivalPool
-from evoframe.operators.annealing import Annealing, Latest
-from evoframe.operators.mutation.learned_flip import LearnedFlip
-from evoframe.operators.mutation.learned_order import LearnedRearrange
 from tests.variation.arenas import context_for
 
 ALONE = {"population": 16, "selection": "latest", "crossover": "none", "survival": "annealing"}

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist
 
 import evoframe as ef
+from evoframe.algorithms.nsga3.directions import reference_directions
 from evoframe.config.resolving import resolve
-from evoframe.operators.directions import reference_directions
 
 
 def dtlz2(x, objectives):

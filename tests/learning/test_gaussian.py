@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.operators.cma import choices, gaussian
-from evoframe.operators.cma.rates import covariance_rates
+from evoframe.algorithms.cma_es import choices, gaussian
+from evoframe.algorithms.cma_es.rates import covariance_rates
 
 
 def model_for(space, deviation=0.1, is_full=True):

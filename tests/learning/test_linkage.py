@@ -7,8 +7,7 @@ import pytest
 from scipy.stats import entropy
 
 import evoframe as ef
-from evoframe.operators import linkage
-from evoframe.operators.crossover import mixing
+from evoframe.algorithms.gomea import linkage, mixing
 
 MIXING = {"crossover": "optimal_mixing", "mutation": "none", "population": 8}
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import evoframe as ef
+from evoframe.algorithms import coordinate_search as coordinate
+from evoframe.algorithms import shade
+from evoframe.algorithms.cma_es import operator
+from evoframe.algorithms.cma_es.gaussian import Gaussian
 from evoframe.config.resolving import resolve
-from evoframe.operators import allowance
-from evoframe.operators.cma import operator
-from evoframe.operators.cma.gaussian import Gaussian
-from evoframe.operators.crossover import shade
-from evoframe.operators.mutation import coordinate
+from evoframe.operators.constraint_handling import allowance
 from tests.running.support import whole
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
-from evoframe.engine import cache
+from evoframe.engine.evaluation import cache
 
 SURVIVALS = ["generational", "steady_state", "comma", "plus", "crowding"]
 

@@ -155,7 +155,7 @@ def test_one_that_could_not_fit_is_refused_up_front(size, stop):
 
 
 def test_all_without_a_budget_keeps_the_best_that_fit_and_says_so(monkeypatch):
-    monkeypatch.setattr("evoframe.engine.archive._OPEN_ENDED_BYTES", 50 * (24 + 8 + 32))
+    monkeypatch.setattr("evoframe.engine.evaluation.archive._OPEN_ENDED_BYTES", 50 * (24 + 8 + 32))
     objective, seen = logging(sphere)
     with pytest.warns(UserWarning, match="keeps only the best 50 genomes"):
         archive = ef.minimize(objective, BOX, archive="all", stop={"generations": 30}, seed=1).archive

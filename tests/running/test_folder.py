@@ -96,7 +96,7 @@ def test_checkpoints_fall_where_they_are_asked_for(tmp_path):
 
 
 def test_a_checkpoint_falls_inside_a_slow_generation(tmp_path, monkeypatch):
-    monkeypatch.setattr("evoframe.engine.evaluation._PIECE_SECONDS", 0)
+    monkeypatch.setattr("evoframe.engine.evaluation.evaluator._PIECE_SECONDS", 0)
     saved = []
 
     def objective(x):

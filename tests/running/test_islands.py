@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import evoframe as ef
 from evoframe.config.loading import load_config
 from evoframe.engine.islands import _levelled
-from evoframe.engine.migration import migrate
+from evoframe.engine.population.migration import migrate
 from tests.running.support import BOX, ONEMAX, sphere, whole
 
 KEYS = {"population": 8, "seed": 4}

@@ -13,9 +13,9 @@ from evoframe.config.loading import load_config
 from evoframe.core.context import Context, Heat
 from evoframe.core.declarations import REGISTRY, choose
 from evoframe.core.operators import Selection
+from evoframe.core.ranking import score
 from evoframe.errors import InputError
-from evoframe.operators.ranking import score
-from evoframe.operators.scaling import SCALINGS, scaled
+from evoframe.operators.selection.scaling import SCALINGS, scaled
 from tests.sampling.frequencies import DRAWS, assert_drawn_by, assert_outcomes, orderings, shares
 
 INF = math.inf

@@ -9,7 +9,7 @@ from evoframe.config.settings import OPERATOR_ROLES
 from evoframe.core.context import Context
 from evoframe.core.declarations import REGISTRY, choose
 from evoframe.core.operators import Operator, SurvivalPool
-from evoframe.operators.ranking import score
+from evoframe.core.ranking import score
 from evoframe.testing import check_contract
 from tests.variation.arenas import ARENAS, arena
 

@@ -10,9 +10,9 @@ import evoframe as ef
 from evoframe.core.declarations import choose
 from evoframe.core.operators import Survival, SurvivalPool
 from evoframe.core.problem import ProblemSettings
-from evoframe.operators.fingerprints import fingerprints
-from evoframe.operators.ranking import pareto_front, score
-from evoframe.operators.survival import fittest
+from evoframe.core.ranking import pareto_front, score
+from evoframe.genomes.fingerprints import fingerprints
+from evoframe.operators.survival.replacement import fittest
 from tests.variation.arenas import context_for, custom
 
 LINE = ef.Integer(0, 99)

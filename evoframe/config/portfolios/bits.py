@@ -8,7 +8,7 @@ from evoframe.config.portfolios.annealer import CHILDREN, annealer
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space
 from evoframe.genomes.box import CHOICE, Bounded
-from evoframe.operators.choices import COUNT, has_few_values, value_table
+from evoframe.genomes.value_table import COUNT, has_few_values, value_table
 
 
 def portfolio(problem: Problem) -> dict[str, Any]:

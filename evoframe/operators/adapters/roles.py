@@ -36,7 +36,7 @@ from evoframe.operators.adapters.signatures import (
     unwrapped,
     wants_context,
 )
-from evoframe.operators.scaling import scaled
+from evoframe.operators.selection.scaling import scaled
 
 _PREFIXES = {
     "selection": "sel",

@@ -1,0 +1,1 @@
+"""The named algorithms, each beside the operators that only it uses."""

@@ -1,0 +1,1 @@
+"""Simulated annealing, with moves that it learns."""

@@ -1,0 +1,1 @@
+"""CMA-ES: a Gaussian that learns its own size and shape."""

@@ -1,0 +1,139 @@
+"""Recombination from a learned distribution."""
+
+from typing import Literal, NamedTuple, Self, cast
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.algorithms.cma_es import choices, gaussian
+from evoframe.algorithms.cma_es.choices import Choices
+from evoframe.algorithms.cma_es.gaussian import Axes, Gaussian
+from evoframe.algorithms.cma_es.rates import parent_weights
+from evoframe.algorithms.convergence import has_levelled_off
+from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.core.context import Context
+from evoframe.core.operators import Crossover, SurvivalPool
+from evoframe.core.problem import Problem
+from evoframe.errors import InputError, wrong
+from evoframe.genomes.box import Bounded, Box
+from evoframe.io.limits import require_memory
+
+_MOST_CORRELATED_GENES = 200
+_STEP_FROM_GIVEN = 0.01  # a step that is too short grows much sooner than one that is too long shrinks
+_GENERATIONS_BETWEEN_CHECKS = 5
+
+
+class Cma(Crossover):
+    """CMA-ES: children are drawn from a Gaussian that learns its place, size and shape from their ranks.
+
+    This is the active form with diagonal acceleration (Hansen, 2016; Akimoto and Hansen, 2020). It follows
+    narrow valleys in any direction. Whole numbers keep a least deviation, and each choice learns a chance for
+    each option. It starts from the first population, and from then on ignores the parents. So it needs no
+    mutation, and what a mutation or a repair does to a child counts as part of the objective.
+
+    Example:
+        >>> import evoframe as ef
+        >>> valley = lambda x: (x[0] + x[1] - 2) ** 2 + 1e6 * (x[0] - x[1]) ** 2
+        >>> keys = {"mutation": "none", "population": 8, "stop": {"evaluations": 1500}, "seed": 1}
+        >>> ef.minimize(valley, ef.Real(-5, 5, size=2), crossover="cma", **keys).best_genome.round(6)
+        array([1., 1.])
+    """
+
+    name = "cma"
+    needs = "bounded"
+
+    step: float = Field(
+        0.2,
+        gt=0,
+        le=1,
+        description="The first deviation, as a share of each gene's range; at most 1/3 is used.",
+    )
+    covariance: Literal["auto", "full", "diagonal"] = Field(
+        "auto",
+        description="`diagonal` learns only each gene's scale, in time and memory that are linear in the "
+        "genes. `auto` is `full` up to 200 genes.",
+    )
+
+    def fitted(self, problem: Problem, population: int) -> Self:
+        genes = problem.space.genes
+        try:
+            require_memory(32 * genes**2 * self._is_full(genes), f"a covariance matrix of {genes} genes")
+        except InputError as error:
+            raise wrong("covariance", f"must be diagonal: {error}") from None
+        return self
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        context.memory.clear()
+        context.memory["drawn"] = genomes.copy()
+
+    def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
+        memory, children = context.memory, genomes.take(pool, axis=0)
+        if "gaussian" not in memory:
+            self._start(genomes, context)
+        model, options = Gaussian(*memory["gaussian"]), Choices(*memory["choices"])
+        draws, steps = gaussian.sample(model, Axes(*memory["axes"]), children, context.rng)
+        context.notes["cma_draws"], context.notes["cma_steps"] = draws, steps
+        if len(options.genes):
+            choices.sample(options, _box(context), children, context.rng)
+        return children
+
+    def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
+        memory, samples = context.memory, _samples(pool, context)
+        order = (-samples.scores).argsort(kind="stable")
+        if samples.scores[order[0]] == -np.inf:
+            return
+        if samples.draws.shape[1]:
+            model = Gaussian(*[array.copy() for array in memory["gaussian"]])  # a worker's are read-only
+            axes = Axes(*memory["axes"])
+            memory["is_sound"] = gaussian.update(model, axes, samples.draws, samples.steps, order)
+            memory["gaussian"] = tuple(model)
+        if len((options := Choices(*memory["choices"])).genes):
+            memory["choices"] = tuple(choices.updated(options, _box(context), samples.genomes[order]))
+
+    def has_converged(self, context: Context) -> bool:
+        memory = context.memory
+        if not memory.get("is_sound", True):
+            return True
+        if "gaussian" not in memory or context.age % _GENERATIONS_BETWEEN_CHECKS:
+            return False
+        return gaussian.is_a_point(Gaussian(*memory["gaussian"])) or has_levelled_off(context)
+
+    def _is_full(self, genes: int) -> bool:
+        return self.covariance == "full" or (self.covariance == "auto" and genes <= _MOST_CORRELATED_GENES)
+
+    def _start(self, genomes: Genomes, context: Context) -> None:
+        """Centre the models on the better parents; or closely on the best, if it was given and not drawn."""
+        box, memory = _box(context), context.memory
+        axes, options = gaussian.axes_of(box), choices.even_choices(box)
+        order = np.argsort(-context.scores, kind="stable") if len(context.scores) else np.arange(len(genomes))
+        points, drawn = gaussian.coordinates_of(genomes, axes), memory.pop("drawn", genomes)
+        is_given = (genomes != drawn).any(axis=1)
+        mean, deviations = points[order[0]].copy(), np.full(len(axes.genes), self.step)
+        if is_given[order[0]] and not context.restarts:
+            spread = (points[is_given] - mean).std(axis=0)
+            deviations = np.minimum(deviations, np.maximum(spread, _STEP_FROM_GIVEN))
+            options = choices.updated(options, box, genomes[order[[0, 0]]], share=0.8)
+        elif not context.restarts and len(genomes) > 1:
+            mean = (parent_weights(len(genomes))[:, None] * points[order]).sum(axis=0)
+        model = gaussian.round_gaussian(mean, deviations, axes, self._is_full(len(mean)))
+        memory.update(axes=tuple(axes), gaussian=tuple(model), choices=tuple(options))
+
+
+def _box(context: Context) -> Box:
+    return cast(Bounded, context.problem.space).box
+
+
+class _Samples(NamedTuple):
+    genomes: Genomes
+    scores: Floats
+    draws: Floats
+    steps: Floats
+
+
+def _samples(pool: SurvivalPool, context: Context) -> _Samples:
+    """The children. A lone child is ranked against its parent, which stands for the opposite step."""
+    draws, steps = context.notes["cma_draws"], context.notes["cma_steps"]
+    if len(pool.children) > 1:
+        return _Samples(pool.children, pool.scores[len(pool.parents) :], draws, steps)
+    genomes, scores = np.vstack((pool.children, pool.parents[pool.lineage])), pool.scores[[-1, *pool.lineage]]
+    return _Samples(genomes, scores, np.vstack((draws, -draws)), np.vstack((steps, -steps)))

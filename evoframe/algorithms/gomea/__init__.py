@@ -1,0 +1,1 @@
+"""GOMEA: optimal mixing of genes that are found to belong together."""

@@ -1,0 +1,218 @@
+"""Optimal mixing in a pyramid of populations: P3 (Goldman and Punch, 2014), with several climbers at once."""
+
+import numpy as np
+
+from evoframe.algorithms.gomea.linkage import linked_sets
+from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
+from evoframe.compute.kernels import kernel
+from evoframe.compute.streams import draw_seed, next_below, stream
+from evoframe.core.context import Context, Memory
+from evoframe.core.operators import Crossover, SurvivalPool
+from evoframe.core.outcomes import total_violations
+from evoframe.core.problem import Problem
+from evoframe.genomes.value_table import COUNT, has_few_values, next_other, value_table
+
+# A climber's place: its level, the trials it has made there, and their number at its last gain or else 0.
+_LEVEL, _TRIALS, _LAST_GAIN = range(3)
+_HILL_CLIMBING = -1  # the level below the pyramid
+
+_MOST_PASSES = 8  # without gain over genes of many values, before hill climbing ends
+_MOST_DONORS, _MOST_DONOR_BYTES = 8192, 64 << 20  # a full pyramid begins again
+_LEARNED_FROM = 1000  # a level's latest genomes
+_REGROWTH = 1.1  # of a level, before its tree is learned again
+
+
+class OptimalMixing(Crossover):
+    """Learns which genes belong together, and takes them from a donor (Thierens and Bosman, 2011).
+
+    This is the population pyramid P3 (Goldman and Punch, 2014), for bits, spins and choices. Each child is
+    the next trial of one climber, which keeps what is no worse. A climber goes from a random genome to a
+    local optimum, and then mixes with the donors of each level; where it has gained, it joins the next. The
+    first climbers are the parents, and later ones take up the run's best. It needs no mutation.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"crossover": "optimal_mixing", "mutation": "none", "population": 8, "seed": 1}
+        >>> ef.run({"problem": {"name": "trap", "size": 24}}, stop={"target": 24}, **keys).best_value
+        24.0
+    """
+
+    name = "optimal_mixing"
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return problem.objectives == 1 and has_few_values(problem.space)
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        context.memory.pop("trials", None)  # the pyramid stays
+
+    def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
+        memory = context.memory
+        if len(memory.get("trials", ())) == len(pool):
+            return np.array(memory["trials"])
+        climbers = _new_climbers(genomes.take(pool, axis=0), context)
+        _prepare(_empty_pyramid(genomes) | climbers, np.arange(len(pool)), context)
+        return np.asarray(climbers["trials"])
+
+    def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
+        memory = context.memory
+        if "donors" not in memory:
+            memory |= _empty_pyramid(pool.children)
+        if len(memory.get("trials", ())) != len(pool.children):
+            memory |= _new_climbers(pool.parents.take(pool.lineage, axis=0), context)
+            memory["keys"] = _keys(pool.outcomes[pool.lineage], context.problem)
+        keys = _keys(pool.outcomes[len(pool.parents) :], context.problem)
+        _accept(pool.children, keys, memory["climbers"], memory["keys"], memory["places"])
+        rows = np.arange(len(pool.children))
+        while len(rows := _prepare(memory, rows, context)):
+            rows = rows[[_move_on(memory, row, context) for row in rows.tolist()]]
+
+
+def _keys(outcomes: Floats, problem: Problem) -> Floats:
+    """Violation and cost, which unlike scores can be compared between generations."""
+    keys = np.empty((len(outcomes), 2))
+    keys[:, 0] = total_violations(outcomes, 1)
+    keys[:, 1] = -outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0]
+    keys[(keys[:, 0] == 0) & ~(keys[:, 1] < np.inf), 0] = np.inf  # as `score` ranks what has no value
+    return np.fmin(keys, np.inf, out=keys)
+
+
+def _new_climbers(genomes: Genomes, context: Context) -> Memory:
+    genes = np.tile(np.arange(genomes.shape[1], dtype=np.int32), (len(genomes), 1))
+    return {
+        "climbers": genomes,
+        "trials": genomes.copy(),
+        "places": np.tile([_HILL_CLIMBING, 0, 0], (len(genomes), 1)),
+        "sweeps": context.rng.permuted(genes, axis=1),  # the order in which each tries single genes
+    }
+
+
+def _empty_pyramid(genomes: Genomes) -> Memory:
+    """Each level's tree is a row of `orders` and of `sets`, of which `set_counts` are in use."""
+    genes = genomes.shape[1]
+    return {
+        "donors": genomes[:0].copy(),
+        "levels": np.empty(0, np.int64),  # of each donor
+        "orders": np.empty((0, genes), np.int64),
+        "sets": np.empty((0, genes, 2), np.int64),
+        "set_counts": np.empty(0, np.int64),
+        "learned_from": np.empty(0, np.int64),  # how many donors the level then had
+    }
+
+
+def _prepare(memory: Memory, rows: Indices, context: Context) -> Indices:
+    """Make these climbers' next trials. Returns those that have none left at their level."""
+    values = value_table(context.problem.space)
+    if "patience" not in memory:
+        memory["patience"] = len(values) * min(max(int(values[:, COUNT].max()) - 1, 1), _MOST_PASSES)
+    is_done = np.zeros(len(rows), np.bool_)
+    climbing = [memory[key] for key in ("climbers", "places", "sweeps", "patience", "trials")]
+    pyramid = [memory[key] for key in ("donors", "levels", "orders", "sets", "set_counts")]
+    _make_trials(rows, is_done, values, draw_seed(context.rng), *climbing, *pyramid)
+    return rows[is_done]
+
+
+def _move_on(memory: Memory, row: int, context: Context) -> bool:
+    """Take a climber to the next level. False if there is none, and its next trial is a new start."""
+    level, _, last_gain = memory["places"][row].tolist()
+    if last_gain or level == _HILL_CLIMBING:
+        _add_donor(memory, memory["climbers"][row], level + 1, context)
+    if level + 1 < len(memory["set_counts"]):
+        memory["places"][row] = level + 1, 0, 0
+        return True
+    memory["trials"][row] = _next_start(memory, context)
+    memory["places"][row], memory["keys"][row] = (_HILL_CLIMBING, 0, 0), np.inf
+    context.rng.shuffle(memory["sweeps"][row])
+    return False
+
+
+def _next_start(memory: Memory, context: Context) -> Genomes:
+    """The run's best if it is new to the pyramid, or else a random genome."""
+    if context.best is not None:
+        known = [memory["donors"], memory["climbers"], memory["trials"], memory.get("adopted", np.nan)]
+        if not any(np.atleast_2d(genomes == context.best.genome).all(axis=1).any() for genomes in known):
+            memory["adopted"] = context.best.genome.copy()
+            return context.best.genome
+    return np.asarray(context.problem.space.sample(1, context.rng)[0])
+
+
+def _add_donor(memory: Memory, genome: Genomes, level: int, context: Context) -> None:
+    if (memory["donors"] == genome).all(axis=1).any():
+        return
+    if len(memory["donors"]) >= _MOST_DONORS or memory["donors"].nbytes >= _MOST_DONOR_BYTES:
+        memory |= _empty_pyramid(genome[None])
+    level = min(level, len(memory["set_counts"]))
+    if level == len(memory["set_counts"]):
+        for key in ("orders", "sets", "set_counts", "learned_from"):
+            memory[key] = np.concatenate((memory[key], np.zeros((1, *memory[key].shape[1:]), np.int64)))
+    memory["donors"] = np.concatenate((memory["donors"], genome[None]))
+    memory["levels"] = np.append(memory["levels"], level)
+    members = (memory["levels"] == level).nonzero()[0]
+    if len(members) >= _REGROWTH * memory["learned_from"][level]:
+        order, sets = linked_sets(memory["donors"][members[-_LEARNED_FROM:]], context.rng)
+        memory["orders"][level, : len(order)], memory["sets"][level, : len(sets)] = order, sets
+        memory["set_counts"][level], memory["learned_from"][level] = len(sets), len(members)
+
+
+@kernel
+def _accept(children: Genomes, keys: Floats, climbers: Genomes, own_keys: Floats, places: Indices) -> None:
+    for row in range(len(children)):
+        new, old = (keys[row, 0], keys[row, 1]), (own_keys[row, 0], own_keys[row, 1])
+        if new < old:
+            places[row, _LAST_GAIN] = places[row, _TRIALS]
+        if new <= old:
+            own_keys[row, 0], own_keys[row, 1] = new
+            for gene in range(children.shape[1]):
+                climbers[row, gene] = children[row, gene]
+
+
+@kernel
+def _make_trials(
+    rows: Indices,
+    is_done: Mask,
+    values: Indices,
+    seed: np.uint64,
+    climbers: Genomes,
+    places: Indices,
+    sweeps: Indices,
+    patience: int,
+    trials: Genomes,
+    donors: Genomes,
+    levels: Indices,
+    orders: Indices,
+    sets: Indices,
+    set_counts: Indices,
+) -> None:
+    state = stream(seed, 0)
+    for index in range(len(rows)):
+        row = rows[index]
+        trial, level, has_changed = trials[row], places[row, _LEVEL], False
+        for gene in range(len(trial)):
+            trial[gene] = climbers[row, gene]
+        while not has_changed and not is_done[index]:
+            turn = places[row, _TRIALS]
+            if level == _HILL_CLIMBING and turn - places[row, _LAST_GAIN] < patience:
+                gene = sweeps[row, turn % len(trial)]
+                state, value = next_other(state, values, gene, np.int64(trial[gene]))
+                has_changed, trial[gene] = value != trial[gene], value
+            elif 0 <= level < len(set_counts) and turn < set_counts[level]:
+                state, first = next_below(state, len(donors))
+                genes = orders[level, sets[level, turn, 0] : sets[level, turn, 1]]
+                has_changed = _donate(trial, genes, donors, levels, level, first)
+            else:
+                is_done[index] = True
+            places[row, _TRIALS] += 1
+
+
+@kernel
+def _donate(trial: Genomes, genes: Indices, donors: Genomes, levels: Indices, level: int, first: int) -> bool:
+    """Copy the genes from a donor of the level that differs in them, if any; the search begins at `first`."""
+    for offset in range(len(donors)):
+        donor, has_changed = (first + offset) % len(donors), False
+        if levels[donor] == level:
+            for gene in genes:
+                has_changed |= trial[gene] != donors[donor, gene]
+                trial[gene] = donors[donor, gene]
+            if has_changed:
+                return True
+    return False

@@ -1,0 +1,1 @@
+"""NSGA-III: survival by reference directions."""

@@ -1,0 +1,1 @@
+"""How genomes get their outcomes, and what is kept of them."""

@@ -1,0 +1,120 @@
+"""Keep the best distinct genomes that a run has evaluated.
+
+An archive is a few batches, each over twice as long as the next. A generation adds a short one, and
+neighbours of like length are merged, so a long archive is seldom copied. No batch ever changes, so a result
+can share them with a run that goes on.
+"""
+
+import itertools
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.core.outcomes import stacked, total_violations
+from evoframe.core.plain_data import MAPPINGS, SEQUENCES
+from evoframe.core.problem import Problem
+from evoframe.core.ranking import score
+from evoframe.engine.evaluation.extras import extras_of
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import Batch, State
+from evoframe.genomes.fingerprints import fingerprints
+
+_OPEN_ENDED_BYTES = 2**30  # for `archive: all`, when no budget of evaluations bounds it
+_BYTES_PER_OBJECT = 100
+
+
+def add(plan: Plan, state: State, genomes: Genomes, outcomes: Floats) -> None:
+    """Offer a finished generation. Whole ones keep the archive the same however they were evaluated."""
+    rows = _contenders(plan, state.archive, outcomes)
+    if len(rows):
+        batch = with_extras(plan.problem, state, genomes[rows], outcomes[rows])
+        state.archive = _extended(plan, state.archive, batch)
+
+
+def gather(plan: Plan, state: State) -> None:
+    """Move the islands' archives to the run's when they meet, so that they are not sent to workers again."""
+    for island in state.islands:
+        if island.state.archive:
+            state.archive = _extended(plan, state.archive, joined(island.state.archive))
+            island.state.archive = ()
+
+
+def with_extras(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> Batch:
+    if not any(part.extras for part in state.parts):
+        return Batch(genomes, outcomes)
+    return Batch(genomes, outcomes, extras_of(state, genomes, outcomes[:, : problem.objectives]))
+
+
+def joined(batches: Sequence[Batch]) -> Batch:
+    genomes, outcomes, extras = zip(*batches, strict=True)
+    rows = (batch.extras or [{}] * len(batch.genomes) for batch in batches)
+    return Batch(
+        np.concatenate(genomes), stacked(outcomes), list(itertools.chain(*rows)) if any(extras) else None
+    )
+
+
+def best_first(problem: Problem, batch: Batch) -> Batch:
+    """Feasible rows first, and several objectives by front. Equal rows keep their order."""
+    if problem.objectives > 1 and len(batch.genomes):
+        return batch.take(np.argsort(-score(batch.outcomes, problem), kind="stable"))
+    return batch.take(np.lexsort(_rank_keys(problem, batch.outcomes)))
+
+
+def distinct(problem: Problem, batch: Batch) -> Batch:
+    """The best row of each solution, in order of violation and the first objective."""
+    order = np.lexsort(_rank_keys(problem, batch.outcomes))
+    canonical = problem.canonical(batch.genomes[order])
+    prints = fingerprints(canonical + 0.0 if canonical.dtype.kind == "f" else canonical)  # -0.0 becomes 0.0
+    return batch.take(order[np.sort(np.unique(prints, return_index=True)[1])])
+
+
+def _rank_keys(problem: Problem, outcomes: Floats) -> tuple[Floats, Floats]:
+    """The two parts of a `RankKey` for each row, in the order that `lexsort` takes."""
+    costs = np.fmin(-outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0], np.inf)
+    violations = np.fmin(total_violations(outcomes, problem.objectives), np.inf)
+    return costs, np.where((costs == np.inf) & (violations == 0), np.inf, violations)
+
+
+def _contenders(plan: Plan, batches: tuple[Batch, ...], outcomes: Floats) -> Indices:
+    """The rows that may enter. With one objective, a full archive takes only those that beat its last."""
+    if not batches or len(batches[0].genomes) != plan.archive_size or plan.problem.objectives > 1:
+        return np.arange(len(outcomes))
+    last_cost, last_violation = _rank_keys(plan.problem, batches[0].outcomes[-1:])
+    costs, violations = _rank_keys(plan.problem, outcomes)
+    return np.flatnonzero(
+        np.where(violations == last_violation, costs < last_cost, violations < last_violation)
+    )
+
+
+def _extended(plan: Plan, batches: tuple[Batch, ...], batch: Batch) -> tuple[Batch, ...]:
+    kept, merging, rows = list(batches), [batch], len(batch.genomes)
+    while kept and len(kept[-1].genomes) <= 2 * rows:
+        merging.insert(0, kept.pop())
+        rows += len(merging[0].genomes)
+    return (*kept, _trimmed(plan, distinct(plan.problem, joined(merging))))
+
+
+def _trimmed(plan: Plan, batch: Batch) -> Batch:
+    size = plan.archive_size or max(1, _OPEN_ENDED_BYTES // (plan.archived_bytes + _extras_bytes(batch)))
+    if len(batch.genomes) <= size:
+        return batch
+    if plan.archive_size is None:
+        warnings.warn(
+            f"`archive: all` is full, and keeps only the best {size} genomes or so from now on; for more, "
+            "give the archive a number, or give stop.evaluations",
+            stacklevel=1,
+        )
+    return best_first(plan.problem, batch).take(np.arange(size))
+
+
+def _extras_bytes(batch: Batch) -> int:
+    """A guess for one row, from the first that has any."""
+    return next((_bytes_of(entry) for entry in batch.extras or () if entry), 0)
+
+
+def _bytes_of(value: object) -> int:
+    if isinstance(value, MAPPINGS + SEQUENCES):
+        return _BYTES_PER_OBJECT + sum(map(_bytes_of, value.values() if isinstance(value, dict) else value))
+    return _BYTES_PER_OBJECT + (len(value) if isinstance(value, str | bytes) else getattr(value, "nbytes", 0))

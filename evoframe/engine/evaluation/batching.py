@@ -1,0 +1,40 @@
+"""Share a generation's genomes among workers."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from evoframe.compute.arrays import Genomes
+from evoframe.engine.evaluation.evaluator import Piece, evaluate_batch
+from evoframe.parallel.pool import Job, Pool
+
+_BATCH_SECONDS = 1.0  # long beside a trip to a worker, short beside what an idle worker or a death wastes
+
+
+class Batcher:
+    """Sizes batches by the clock, which is safe because an outcome does not depend on its batch."""
+
+    def __init__(self, pool: Pool, is_vectorised: bool) -> None:
+        self._pool = pool
+        self._is_vectorised = is_vectorised
+        self._size = 1.0
+
+    def pieces(
+        self, halted: Callable[[], bool], interrupted: Callable[[], bool], genomes: Genomes
+    ) -> Iterator[Piece]:
+        width = math.ceil(len(genomes) / self._size)
+        results = self._pool.run(evaluate_batch, self._batches(genomes), interrupted, halted, width)
+        for start, (piece, seconds) in results:
+            fitting = _BATCH_SECONDS * len(piece.outcomes) / max(seconds, 1e-9)
+            self._size = max(1.0, min(fitting, 32.0 * max(self._size, len(piece.outcomes)), 1e9))
+            yield piece._replace(start=start)
+
+    def _batches(self, genomes: Genomes) -> Iterator[Job]:
+        start = 0
+        while start < len(genomes):
+            # A round has a batch for each worker, and rounds are equal, so that all workers end together.
+            slots, left = max(1, self._pool.slots()), len(genomes) - start
+            rounds = 1 if self._is_vectorised else math.ceil(left / (slots * self._size))
+            size = math.ceil(left / (slots * rounds))
+            for _ in range(min(slots, math.ceil(left / size))):
+                yield Job(start, (genomes[start : start + size],))
+                start += size

@@ -1,0 +1,1 @@
+"""How populations breed, take turns and exchange migrants."""

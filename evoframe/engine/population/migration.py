@@ -1,0 +1,56 @@
+"""Copy each island's best members to its neighbours."""
+
+import numpy as np
+
+from evoframe.core.outcomes import stacked, widened
+from evoframe.core.ranking import score
+from evoframe.engine.evaluation import extras
+from evoframe.engine.plan import Islands, Plan
+from evoframe.engine.state import Island, Population, State
+from evoframe.genomes.fingerprints import fingerprints
+
+
+def migrate(plan: Plan, rules: Islands, states: list[State]) -> None:
+    """Each member of a portfolio trades with itself on the other islands. All leave before any arrives."""
+    for member, recipe in enumerate(plan.recipes):
+        demes = [state.demes[member] for state in states]
+        leaving = [deme.population and _best(deme.population, rules.migrants) for deme in demes]
+        for index, deme in enumerate(demes):
+            others = (
+                [leaving[index - 1]] if rules.topology == "ring" else leaving[:index] + leaving[index + 1 :]
+            )
+            sources = [source for source in others if source]
+            active = recipe.during(recipe.heat(deme, deme.restarts, deme.age))
+            if deme.population and sources and active.keeps_the_fit:  # or it would lose them again
+                deme.population = _joined(plan, deme.population, sources)
+    if any(state.extras for state in states):
+        _share_extras(plan, states)
+
+
+def _share_extras(plan: Plan, states: list[State]) -> None:
+    whole = State(states[0].rng, islands=[Island(state) for state in states])
+    for state in states:
+        for genomes, outcomes, _ in state.populations:
+            values = outcomes[:, : plan.problem.objectives]
+            extras.keep(state, genomes, values, list(extras.extras_of(whole, genomes, values)))
+
+
+def _best(population: Population, count: int) -> Population:
+    rows = np.argsort(-population.scores, kind="stable")[:count]
+    return Population(*(column[rows] for column in population))
+
+
+def _joined(plan: Plan, natives: Population, sources: list[Population]) -> Population:
+    """Newcomers replace the worst natives, and at most half of them. Copies of anyone present stay out."""
+    genomes = np.concatenate([source.genomes for source in sources])
+    outcomes = widened(stacked([source.outcomes for source in sources]), natives.outcomes.shape[1])
+    prints, rows = np.unique(fingerprints(genomes), return_index=True)
+    rows = np.sort(rows[~np.isin(prints, fingerprints(natives.genomes))])
+    if not len(rows):
+        return natives
+    arrivals = Population(genomes[rows], outcomes[rows], score(outcomes[rows], plan.problem))
+    arrivals = _best(arrivals, len(natives.genomes) // 2)
+    places = np.argsort(natives.scores, kind="stable")[: len(arrivals.genomes)]
+    genomes, outcomes = natives.genomes.copy(), widened(natives.outcomes, outcomes.shape[1]).copy()
+    genomes[places], outcomes[places] = arrivals.genomes, arrivals.outcomes
+    return Population(genomes, outcomes, score(outcomes, plan.problem))

@@ -1,0 +1,1 @@
+"""The user's functions: calling them, and checking what they return."""

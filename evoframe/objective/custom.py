@@ -1,0 +1,146 @@
+"""The user's own problem: an objective, and perhaps constraints and a repair, over any genome."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from evoframe.core.declarations import choose
+from evoframe.core.problem import Problem, ProblemSettings
+from evoframe.core.ranking import MOST_OBJECTIVES
+from evoframe.core.space import Space
+from evoframe.core.user_code import Code, UserCode, load_user_code
+from evoframe.core.validation import spelling
+from evoframe.errors import Mistake, SettingsError, short_repr, wrong
+from evoframe.genomes import Real
+from evoframe.objective.answers import Expectation
+from evoframe.objective.problem import Constraint, CustomProblem
+from evoframe.objective.user_functions import UserFunction, requires_more
+
+Sense: TypeAlias = Literal["min", "max"]
+
+_SENSES = {sense + ending: sense for sense in ("min", "max") for ending in ("", "imise", "imize")}
+
+
+def as_genome(given: Any) -> Space:
+    """A genome, or bounds as SciPy takes them."""
+    if hasattr(given, "lb") and hasattr(given, "ub"):
+        return _between(np.column_stack(np.broadcast_arrays(given.lb, given.ub)).tolist())
+    if isinstance(given, list | tuple | np.ndarray):
+        return _between(given.tolist() if isinstance(given, np.ndarray) else given)
+    if isinstance(given, Mapping) and any(isinstance(gene, Space) for gene in given.values()):
+        raise ValueError(f"must be Mixed({{...}}) to have named genes, got {short_repr(given)}")
+    if not isinstance(given, Space | Mapping | str):
+        raise ValueError(f"must be a kind of genome, such as Real(-5, 5, size=10), got {short_repr(given)}")
+    return choose(Space, given)  # type: ignore[type-abstract]
+
+
+def _between(bounds: Any) -> Real:
+    if not isinstance(bounds, list | tuple) or not bounds:
+        raise ValueError(f"must hold a pair (low, high) for each gene, got {short_repr(bounds)}")
+    for gene, pair in enumerate(bounds):
+        if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
+            raise ValueError(
+                f"must be a kind of genome, such as Real(-5, 5, size=10), or hold a pair (low, high) for "
+                f"each gene, got {short_repr(pair)} for gene {gene}"
+            )
+    return Real([low for low, _ in bounds], [high for _, high in bounds])
+
+
+def _arguments(given: Any) -> tuple[Any, ...] | None:
+    """As in SciPy, a lone argument needs no tuple around it."""
+    return given if given is None else tuple(given) if type(given) in (list, tuple) else (given,)
+
+
+def _senses(given: Any) -> Any:
+    several = isinstance(given, list | tuple)
+    senses = tuple(_SENSES.get(spelling(word)) for word in (given if several else [given]))
+    if not senses or None in senses:
+        raise ValueError(f"must be min, max, or a list of them, got {short_repr(given)}")
+    if len(senses) > MOST_OBJECTIVES:
+        raise ValueError(f"can have at most {MOST_OBJECTIVES} objectives, got {len(senses)}")
+    return senses if len(senses) > 1 else senses[0]
+
+
+def _functions(given: Any) -> tuple[UserCode, ...] | None:
+    if not isinstance(given, list | tuple):
+        return None if given is None else (load_user_code(given),)
+    functions: list[UserCode] = []
+    mistakes: list[Mistake] = []
+    for index, item in enumerate(given):
+        try:
+            functions.append(load_user_code(item))
+        except SettingsError as error:
+            mistakes += error.under(index)
+    if mistakes:
+        raise SettingsError(*mistakes)
+    return tuple(functions) or None
+
+
+class Custom(ProblemSettings):
+    """Your own objective, over any genome."""
+
+    name = "custom"
+
+    objective: Code | None = Field(
+        None, description="The function that values a genome, as `file.py:name` or `package.module:name`."
+    )
+    genome: Annotated[Space | list[Any], BeforeValidator(as_genome)] = Field(
+        description="What the objective takes, such as `{name: real, low: -5, high: 5, size: 10}`; "
+        "or a list of `[low, high]` pairs."
+    )
+    sense: Annotated[Sense | tuple[Sense, ...], BeforeValidator(_senses)] = Field(
+        "min", description="Whether to minimise or maximise; a list, for several objectives."
+    )
+    vectorized: bool = Field(
+        False,
+        description="The objective, the constraints and the repair take a batch of genomes, one in a row.",
+    )
+    constraints: Annotated[Code | tuple[Code, ...] | None, BeforeValidator(_functions)] = Field(
+        None, description="A function g, or a list of them. A genome is feasible when every g(x) <= 0."
+    )
+    repair: Code | None = Field(
+        None,
+        description="A function that returns a mended genome, or mends it in place, before it is valued.",
+    )
+    equalities: Annotated[Code | tuple[Code, ...] | None, BeforeValidator(_functions)] = Field(
+        None, description="A function h, or a list of them. Every |h(x)| must be at most `tolerance`."
+    )
+    tolerance: float = Field(Problem.tolerance, ge=0, description="How near to 0 an equality must come.")
+    skip_infeasible: bool = Field(
+        False, description="Check `constraints` first, and do not call the objective where one is broken."
+    )
+    args: Annotated[Any, BeforeValidator(_arguments)] = Field(
+        None, description="Further arguments for the objective, and for the constraints that require more."
+    )
+
+    def build(self) -> Problem:
+        assert isinstance(self.genome, Space)
+        senses = self.sense if isinstance(self.sense, tuple) else (self.sense,)
+        assert not isinstance(self.constraints, UserCode) and not isinstance(self.equalities, UserCode)
+        if self.skip_infeasible and not self.constraints:
+            raise wrong("skip_infeasible", "has no effect without `constraints`, which are checked first")
+        inequalities = [Constraint(self._check(code, "constraint"), None) for code in self.constraints or ()]
+        equalities = [
+            Constraint(self._check(code, "equality"), self.tolerance) for code in self.equalities or ()
+        ]
+        objective = None
+        if self.objective:
+            expected = Expectation(f"the objective {self.objective}", len(senses), self.tolerance)
+            objective = UserFunction(self.objective.function, self.args or (), expected, self.vectorized)
+        return CustomProblem(
+            self.genome,
+            tuple(sense == "max" for sense in senses),
+            objective,
+            inequalities + equalities,
+            repair=self.repair,
+            vectorized=self.vectorized,
+            tolerance=self.tolerance,
+            skip_infeasible=self.skip_infeasible,
+        )
+
+    def _check(self, code: UserCode, kind: str) -> UserFunction:
+        arguments = (self.args or ()) if requires_more(code.function) else ()
+        expected = Expectation(f"the {kind} {code}", None, self.tolerance if kind == "equality" else None)
+        return UserFunction(code.function, arguments, expected, self.vectorized)

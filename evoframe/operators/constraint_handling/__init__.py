@@ -1,0 +1,1 @@
+"""How violations count during the search."""

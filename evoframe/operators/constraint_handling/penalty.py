@@ -1,0 +1,81 @@
+"""Let a search cross the edge of the feasible region, at a price that it sets itself."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.context import Context, Memory
+from evoframe.core.operators import ConstraintHandling
+from evoframe.core.problem import Problem
+from evoframe.core.ranking import score
+from evoframe.operators.constraint_handling.allowance import relative_violations
+
+_ADAPTATION = 0.1  # of the weight's logarithm, in a generation
+_PATIENCE = 10  # generations without a feasible child, for each step up in the pace
+_WEIGHTS = (1e-300, 1e300)
+
+
+class AdaptivePenalty(ConstraintHandling):
+    """Violations cost value, at a weight that rises when few children are feasible and falls when many are.
+
+    It keeps a search on the edge of the feasible region, where the best packings and selections lie, and lets
+    it pass through infeasible genomes. Until one is feasible, violation alone counts. Constraints may differ
+    in scale. The result of a run is still the best feasible genome that it has seen.
+
+    Args:
+        feasible: The share of children that should be feasible.
+
+    Example:
+        >>> import evoframe as ef
+        >>> keys = {"constraints": lambda x: x.sum() - 3, "constraint_handling": "penalty", "seed": 1}
+        >>> ef.maximize(lambda x: x @ range(10), ef.Binary(10), **keys).best_value
+        24.0
+    """
+
+    name = "penalty"
+
+    feasible: float = Field(0.1, gt=0, lt=1, description="The share of children that should be feasible.")
+
+    @classmethod
+    def fits(cls, problem: Problem) -> bool:
+        return problem.objectives == 1
+
+    def begin(self, genomes: Genomes, context: Context) -> None:
+        context.memory.clear()
+
+    def score(self, outcomes: Floats, context: Context) -> Floats:
+        memory, problem = context.memory, context.problem
+        violations = relative_violations(outcomes, 1, memory)
+        values = outcomes[:, 0] if problem.maximise[0] else -outcomes[:, 0]
+        with np.errstate(all="ignore"):
+            if "weight" not in memory and not _can_be_weighed(values, violations, memory):
+                return score(np.column_stack((outcomes[:, 0], violations)), problem)
+            scores: Floats = values - memory["weight"] * violations
+        if not (is_known := np.isfinite(scores)).all():  # the rest follow in order of violation
+            penalised = np.where(is_known, scores if problem.maximise[0] else -scores, outcomes[:, 0])
+            scores = score(np.column_stack((penalised, np.where(is_known, 0.0, violations))), problem)
+        children = violations[-len(context.lineage) :]
+        share = np.count_nonzero(children == 0) / len(children)
+        # While the leader is feasible, the weight is enough, however few of its neighbours are.
+        self._adapt(
+            max(share, (1 + self.feasible) / 2) if violations[scores.argmax()] == 0 else share, memory
+        )
+        return scores
+
+    def _adapt(self, share: float, memory: Memory) -> None:
+        memory["infeasible_for"] = 0 if share else memory.get("infeasible_for", 0) + 1
+        pace = _ADAPTATION * min(1 + memory["infeasible_for"] / _PATIENCE, 100)
+        weight = memory["weight"] * math.exp(pace * (self.feasible - share))
+        memory["weight"] = min(max(weight, _WEIGHTS[0]), _WEIGHTS[1])
+
+
+def _can_be_weighed(values: Floats, violations: Floats, memory: Memory) -> bool:
+    """Once some are feasible and some not, set a weight that makes violations vary as much as values do."""
+    is_known = np.isfinite(values + violations)
+    if (violations[is_known] == 0).any():
+        weight = float(values[is_known].std() / violations[is_known].std())
+        if 0 < weight < math.inf:
+            memory["weight"] = weight
+    return "weight" in memory

@@ -1,0 +1,1 @@
+"""Who makes up the next population."""

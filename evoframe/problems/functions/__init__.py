@@ -1,0 +1,1 @@
+"""Test functions of bits and numbers, with one objective or several."""
