@@ -1,4 +1,7 @@
+import logging
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -35,3 +38,39 @@ def instances():
     if not folder:
         pytest.skip("EVOFRAME_INSTANCES is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A function that brings a cluster on loopback up to two workers, and returns its client.
+
+    They are plain processes in an empty folder: nobody restarts them, and they see no files of the tests.
+    """
+    distributed = pytest.importorskip("distributed")
+    folder, processes = tmp_path_factory.mktemp("workers"), []
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, silence_logs=logging.CRITICAL, **options) as scheduler,
+        distributed.Client(scheduler, set_as_default=False) as client,
+    ):
+
+        def refill():
+            line = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+            line += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
+            line += ["--dashboard-address", "127.0.0.1:0"]
+            for _ in range(2 - len(client.nthreads())):
+                processes.append(subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL))
+            client.wait_for_workers(2, timeout=120)
+            return client
+
+        try:
+            yield refill
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+
+
+@pytest.fixture
+def client(cluster):
+    return cluster()

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import evoframe as ef
 from evoframe.storage.encoding import decoded, encoded
 from tests.engine import stateful
-from tests.running.support import cli, write
+from tests.support import cli, write
 
 BOWL = {"name": "sphere", "size": 4}
 KEYS = {"problem": BOWL, "population": 10, "seed": 3}

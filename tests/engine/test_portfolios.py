@@ -9,7 +9,7 @@ import yaml
 import evoframe as ef
 from evoframe.config.loading import load_config
 from evoframe.core import Problem
-from tests.running.support import ONEMAX, cli, sphere, whole, write
+from tests.support import ONEMAX, cli, sphere, whole, write
 
 BOX = ef.Real(-5, 5, size=5)
 MEMBERS = [
