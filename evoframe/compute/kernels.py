@@ -6,7 +6,6 @@ import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -88,7 +87,8 @@ def _callees_checksum(module: str) -> int:
     compiled = (value for value in vars(sys.modules[module]).values() if _is_compiled(value))
     checksum = 0
     for callee in sorted({value.__module__ for value in compiled} - {module}):
-        source = Path(sys.modules[callee].__file__ or "").read_bytes()
+        loaded: Any = sys.modules[callee]
+        source = loaded.__loader__.get_data(loaded.__file__)  # which may be in a zip
         checksum = zlib.crc32(source, checksum ^ _callees_checksum(callee))
     return checksum
 

@@ -1,31 +1,60 @@
-"""Find the modules that declare the built-in names. To start sooner, a run imports only its own."""
+"""Which module declares each built-in name. To start sooner, a run imports only those that it names."""
 
-import functools
 import importlib
-import re
-from collections import defaultdict
-from pathlib import Path
 
-_ROOT = Path(__file__).parents[1]
-_PACKAGES = ("algorithms", "genomes", "objective", "operators", "problems")
-_DECLARATION = re.compile(rb'\n    name(?:: ClassVar\[str\])? = "(\w+)"')
+DECLARED_IN = {
+    "algorithms.annealing.learned_flip": "learned_flip",
+    "algorithms.annealing.learned_order": "learned_rearrange",
+    "algorithms.annealing.walk": "latest annealing",
+    "algorithms.cma_es.operator": "cma",
+    "algorithms.coordinate_search": "coordinate",
+    "algorithms.gomea.mixing": "optimal_mixing",
+    "algorithms.nsga3.survival": "nsga3",
+    "algorithms.shade": "shade",
+    "genomes.bits": "binary spin",
+    "genomes.choices": "ordinal",
+    "genomes.mixed": "mixed",
+    "genomes.numbers": "integer real",
+    "genomes.permutation": "permutation",
+    "genomes.subset": "subset",
+    "objective.custom": "custom",
+    "operators.adapters.by_part": "by_part",
+    "operators.constraint_handling.allowance": "allowance",
+    "operators.constraint_handling.penalty": "penalty",
+    "operators.crossover.differential": "differential",
+    "operators.crossover.edges": "edge_recombination",
+    "operators.crossover.exchange": "one_point two_point uniform",
+    "operators.crossover.numeric": "sbx blend",
+    "operators.crossover.order": "ox pmx cycle",
+    "operators.crossover.subset": "common_items",
+    "operators.mutation.flip": "flip",
+    "operators.mutation.numeric": "gaussian polynomial creep reset",
+    "operators.mutation.order": "swap inversion insertion scramble rearrange",
+    "operators.mutation.subset": "replace_items",
+    "operators.schedule.falling": "annealing cooling",
+    "operators.selection.methods": "roulette sus remainder tournament rank boltzmann truncation random",
+    "operators.survival.replacement": "generational steady_state comma plus nsga2 crowding",
+    "problems.functions.bit_strings": "onemax trap nk",
+    "problems.functions.continuous": "sphere rastrigin rosenbrock ackley griewank",
+    "problems.functions.fronts": "zdt1 zdt2 zdt3 zdt4 zdt6 dtlz2",
+    "problems.knapsack.core_flip": "core_flip",
+    "problems.knapsack.problem": "knapsack",
+    "problems.spin.declared": "ising maxcut qubo",
+    "problems.spin.generated": "spin_glass",
+    "problems.spin.operators": "thermal exchange cluster descent kernighan_lin tabu",
+    "problems.tsp.edge_assembly": "edge_assembly",
+    "problems.tsp.problem": "tsp",
+    "problems.tsp.two_opt": "two_opt",
+}
 
 
 def register(name: str) -> None:
     """Import the modules that declare this name, in any role; declaring it registers it."""
-    for module in _homes().get(name, ()):
-        importlib.import_module(module)
+    for module, names in DECLARED_IN.items():
+        if name in names.split():
+            importlib.import_module(f"evoframe.{module}")
 
 
 def register_all() -> None:
-    for name in _homes():
-        register(name)
-
-
-@functools.cache
-def _homes() -> dict[str, list[str]]:
-    homes = defaultdict(list)
-    for path in sorted(path for package in _PACKAGES for path in (_ROOT / package).rglob("*.py")):
-        for name in _DECLARATION.findall(path.read_bytes()):
-            homes[name.decode()].append(".".join(path.relative_to(_ROOT.parent).with_suffix("").parts))
-    return homes
+    for module in DECLARED_IN:
+        importlib.import_module(f"evoframe.{module}")
