@@ -1,7 +1,7 @@
 """What the engine needs from a problem, and how a problem is declared."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -110,6 +110,18 @@ class Problem(ABC):
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
         """Further figures about the best genome, for the summary and the JSON."""
+        return {}
+
+    def gene_labels(self) -> Sequence[Hashable] | None:
+        """What the user calls each gene, for the columns of `archive.csv`."""
+        return None
+
+    def answer_table(self, genome: Any) -> Mapping[str, Iterable[Any]] | None:
+        """The columns of `answer.csv` for a decoded genome, by heading. None lists the genes."""
+        return None
+
+    def answer_files(self, genome: Any) -> dict[str, str]:
+        """The same answer in the field's own formats: the text of each file, by its name."""
         return {}
 
 

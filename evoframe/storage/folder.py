@@ -4,8 +4,9 @@ import json
 import math
 import os
 import time
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from evoframe.engine.state import State
 from evoframe.errors import InputError, RunError, short_repr
 from evoframe.io.writing import locked, replacing, write_text
 from evoframe.result.ranked import RankedGenomes
-from evoframe.result.result import history_columns, summarise
+from evoframe.result.result import Result, history_columns, summarise
 from evoframe.storage.checkpoint import (
     CHECKPOINT,
     PREVIOUS,
@@ -28,14 +29,14 @@ from evoframe.storage.checkpoint import (
     versions,
     write_checkpoint,
 )
-from evoframe.storage.formats import FORMAT
+from evoframe.storage.formats import FORMAT, reading_json
 from evoframe.storage.saved_keys import readable, saved_keys
 from evoframe.storage.side_outputs import warn_of_unsaved
-from evoframe.storage.spreadsheets import archive_csv
+from evoframe.storage.spreadsheets import answer_csv, archive_csv
 from evoframe.storage.users_objects import warn_of_unsaved_changes
 
 CONFIG, HISTORY, RESULT, COMPARISON = "config.yaml", "history.csv", "result.json", "comparison.json"
-ARCHIVE = "archive.csv"
+ARCHIVE, ANSWER = "archive.csv", "answer.csv"
 _DEFAULT_SECONDS = 60.0
 _DEFAULT_SHARE = 0.01  # of the time, at most, on saving
 
@@ -84,6 +85,9 @@ class Recorder:
         self._rows = 0
         self._unsaved_extras: set[str] = set()
         self._has_seen_extras = False
+        self._own_files: set[str] = set()
+        with suppress(InputError), reading_json(path / RESULT) as earlier:
+            self._own_files.update(earlier["files"])
         self.has_failed = False
         self._plan_next(state, cost=0.0)
         if not has_checkpoint(path):
@@ -104,10 +108,10 @@ class Recorder:
         result = summarise(self._plan, state, None)
         try:
             write_checkpoint(self._path, Saved(self._keys, state))
-            about = {"stop_reason": reason, "format": FORMAT, "versions": versions()}
-            self._write_reports(
-                state, json.loads(replace(result, archive=None).to_json()) | about, result.archive
-            )
+            answers = self._answers(result)
+            about = {"stop_reason": reason, "format": FORMAT, "versions": versions(), "files": list(answers)}
+            report = json.loads(replace(result, archive=None).to_json()) | about
+            self._write_reports(state, report, result.archive, answers)
         except RunError as error:
             self.has_failed = True
             best = "" if result.best_value is None else f" The best value so far is {result.best_value}."
@@ -116,7 +120,22 @@ class Recorder:
         warn_of_unsaved(state, self._unsaved_extras)
         self._plan_next(state, time.monotonic() - began)
 
-    def _write_reports(self, state: State, report: dict[str, Any], archive: RankedGenomes | None) -> None:
+    def _answers(self, result: Result) -> dict[str, str]:
+        """The text of each file with the answer. A file of the user's own keeps its name and its content."""
+        if result.best_value is None:
+            return {}
+        problem = self._plan.problem
+        texts = {ANSWER: answer_csv(problem, result), **problem.answer_files(result.best_genome)}
+        for name in texts.keys() - self._own_files:
+            if (self._path / name).exists():
+                warnings.warn(f"{self._path / name} is not this run's, so it is left as it is", stacklevel=1)
+                del texts[name]
+        self._own_files.update(texts)
+        return texts
+
+    def _write_reports(
+        self, state: State, report: dict[str, Any], archive: RankedGenomes | None, answers: dict[str, str]
+    ) -> None:
         if rows := state.history[self._rows :]:
             # As JSON, since Python would spend a few percent of a quick run on printing floats.
             table = [row[: len(self._columns)] for row in rows]
@@ -126,9 +145,11 @@ class Recorder:
             with replacing(self._path / HISTORY) as file:
                 file.writelines(self._lines)
             write_text(self._path / RESULT, json.dumps(report) + "\n")
+            for name, text in answers.items():
+                write_text(self._path / name, text)
             if archive is not None:
                 with replacing(self._path / ARCHIVE) as file:
-                    pieces = archive_csv(archive, self._plan.problem.space.genes)
+                    pieces = archive_csv(archive, self._plan.problem)
                     file.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
         except RunError as error:
             # Windows cannot replace a file that is open in a spreadsheet; the next checkpoint catches up.

@@ -36,6 +36,7 @@ def test_the_files_tell_the_same_as_the_result(tmp_path):
     result = ef.run(CONFIG, out=folder)
     saved = json.loads((folder / "result.json").read_text())
     assert saved.pop("format") == 2
+    assert saved.pop("files") == ["answer.csv"]
     assert saved.pop("versions")["evoframe"] == ef.__version__
     assert saved == json.loads(result.to_json())
     with (folder / "history.csv").open() as file:
@@ -49,7 +50,7 @@ def test_a_folder_of_format_1_can_be_resumed(name, tmp_path):
     folder = shutil.copytree(FIXTURES / name, tmp_path / name)
     saved, rows = json.loads((folder / "result.json").read_text()), (folder / "history.csv").read_text()
     as_it_was = json.loads(ef.resume(folder).to_json())
-    assert all(as_it_was[key] == saved[key] for key in saved.keys() - {"format", "versions"})
+    assert all(as_it_was[key] == saved[key] for key in saved.keys() - {"format", "versions", "files"})
     result = ef.resume(folder, stop={"generations": 20})
     assert (result.generations, result.best_value) == (20, result.best_genome.sum())
     assert (folder / "history.csv").read_text().startswith(rows)

@@ -65,6 +65,15 @@ class KnapsackProblem(Problem):
             "stop": {"patience": min(200 + self.space.genes // 4, 1000), "seconds": 60},
         }
 
+    def gene_labels(self) -> list[str] | None:
+        return self.items.names
+
+    def answer_table(self, genome: Array) -> dict[str, Any]:
+        """The chosen items. Those without a name are counted from 1."""
+        chosen, (profits, weights, _, names, _) = np.flatnonzero(genome), self.items
+        items = [names[item] for item in chosen] if names else chosen + 1
+        return {"item": items, "value": profits[chosen], "weight": weights[chosen]}
+
     def details(self, genome: Array, value: float) -> dict[str, Any]:
         details: dict[str, Any] = {
             "weight": float(self.items.weights @ genome),

@@ -41,6 +41,8 @@ QUADRATIC = Form("value", 0, 0.25)  # w x x
 class SpinProblem(Problem):
     """Values come from the terms as given, so no conversion to spins can round them."""
 
+    first_number = 0  # of a variable without a label, as its file counts them
+
     def __init__(
         self,
         terms: Terms | TermMatrix,
@@ -125,6 +127,16 @@ class SpinProblem(Problem):
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         return spin_defaults(self.survey, chosen)
+
+    def gene_labels(self) -> Sequence[Hashable] | None:
+        return self.labels
+
+    def answer_table(self, genome: Array) -> dict[str, Any]:
+        names = self.labels or range(self.first_number, self.first_number + len(genome))
+        variable, state = {CUT: ("node", "side"), ENERGY: ("site", "spin")}.get(
+            self.form, ("variable", "bit")
+        )
+        return {variable: names, state: genome.tolist()}
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
         details: dict[str, Any] = {}

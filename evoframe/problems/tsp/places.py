@@ -34,6 +34,8 @@ class Cities(NamedTuple):
     coordinates: Floats | None  # (cities, 2), for drawing: x to the right, y up
     names: list[str] | None
     reading: str
+    is_tsplib: bool = False
+    first_number: int = 1  # of a city without a name
 
 
 def read_places(text: str, path: Path, form: Format) -> Cities:

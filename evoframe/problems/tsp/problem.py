@@ -14,6 +14,7 @@ from evoframe.io.paths import ExistingFile
 from evoframe.problems.tsp.distances import measure_tours, nearest_neighbours, tabulated
 from evoframe.problems.tsp.places import Cities, Format
 from evoframe.problems.tsp.reader import read_tsp
+from evoframe.problems.tsp.tsplib import tour_text
 
 
 class TspProblem(Problem):
@@ -24,6 +25,7 @@ class TspProblem(Problem):
     def __init__(self, cities: Cities) -> None:
         self.space = Permutation(len(cities.metric.table))
         self.coordinates, self.names, self.reading = cities.coordinates, cities.names, cities.reading
+        self._is_tsplib, self._first_number = cities.is_tsplib, cities.first_number
         self.metric = tabulated(cities.metric)
         self.neighbours = nearest_neighbours(self.metric)
 
@@ -66,7 +68,23 @@ class TspProblem(Problem):
         """The tour by name, from the first place in the file."""
         if self.names is None:
             return {}
-        return {"tour": [self.names[city] for city in np.roll(genome, -genome.argmin())]}
+        return {"tour": [self.names[city] for city in _from_first(genome)]}
+
+    def answer_table(self, genome: Array) -> dict[str, Any]:
+        """The stops in order, each with the distance to the next."""
+        tour = _from_first(genome)
+        places = [self.names[city] for city in tour] if self.names else tour + self._first_number
+        legs, there_and_back = np.empty(len(tour)), np.column_stack([tour, np.roll(tour, -1)])
+        measure_tours(self.metric, there_and_back.astype(self.space.dtype), legs, 0, len(tour))
+        legs = legs / 2 if len(tour) > 1 else np.zeros(1)
+        return {"stop": range(1, len(tour) + 1), "place": places, "distance to next": legs}
+
+    def answer_files(self, genome: Array) -> dict[str, str]:
+        return {"answer.tour": tour_text(_from_first(genome))} if self._is_tsplib else {}
+
+
+def _from_first(genome: Array) -> Array:
+    return np.roll(genome.astype(np.int64), -int(genome.argmin()))
 
 
 class Tsp(ProblemSettings):

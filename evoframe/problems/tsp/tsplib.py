@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats
+from evoframe.compute.arrays import Floats, Indices
 from evoframe.errors import InputError, short_repr
 from evoframe.io.comments import end_of_marks
 from evoframe.io.limits import LARGEST_COUNT, require_memory
@@ -122,7 +122,13 @@ def read_tsplib(text: str, path: Path, comments: int) -> Cities:
     above = dict(enumerate(text.split("\n", first - 1)[:-1], 1))
     titles = {line: title for line, title in above.items() if title.strip(" \t,;")}
     facts = [counted(len(metric.table), "city"), f"distances by {rule}", skipped(titles, comments)]
-    return Cities(metric, coordinates, None, reading("TSPLIB", *facts))
+    return Cities(metric, coordinates, None, reading("TSPLIB", *facts), is_tsplib=True)
+
+
+def tour_text(tour: Indices) -> str:
+    """A .tour file, which numbers the cities from 1."""
+    cities = "\n".join(map(str, (tour + 1).tolist()))
+    return f"NAME : answer.tour\nTYPE : TOUR\nDIMENSION : {len(tour)}\nTOUR_SECTION\n{cities}\n-1\nEOF\n"
 
 
 def _match(word: str, choices: tuple[str, ...]) -> str | None:
