@@ -7,8 +7,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from evoframe.result import result as results
-
 # No deadline, because a first example may have to compile a kernel.
 settings.register_profile(
     "quick",
@@ -19,16 +17,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
-
-
-def summarise_with_state(plan, state, reason, summarise=results.summarise):
-    """A result lets go of its run's state. Tests that compare whole states find it in `result._state`."""
-    result = summarise(plan, state, reason)
-    object.__setattr__(result, "_state", state)
-    return result
-
-
-results.summarise = summarise_with_state  # before any other module imports it
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,10 @@ import numpy as np
 
 import evoframe as ef
 from evoframe.cli import main
+from evoframe.config.loading import load_config
 from evoframe.config.resolving import resolve
-from evoframe.storage.encoding import encoded
 from evoframe.storage.saved_keys import saved_keys
+from evoframe.storage.session import begun
 
 ONEMAX = {"name": "onemax", "size": 60}
 BOX = ef.Real(0, 1, size=3)
@@ -22,12 +23,22 @@ def sphere(x):
 
 
 def whole(result):
-    """All that a run has come to, generators and counters included, but for the clock."""
-    arrays = {}
-    form = json.dumps(encoded(result._state, arrays))
-    form = json.loads(form, object_hook=lambda keys: {key: keys[key] for key in keys if key != "seconds"})
-    fields = json.loads(result.to_json()) | {"seconds": None}
-    return fields, form, {name: np.asarray(array).tobytes() for name, array in arrays.items()}
+    """All that a result tells of its run, but for the clock. The JSON's fields come first."""
+    population = result.population
+    members = [np.asarray(part).tolist() for part in (population.genomes, population.values)]
+    return json.loads(result.to_json()) | {"seconds": None}, repr(result.history), repr(members)
+
+
+def final_state(config, **keys):
+    """The engine's state at the end of a run, for the tests that look inside it."""
+    with begun(load_config(config, keys), None) as session:
+        session.run()
+    return session.state
+
+
+def config_of(objective, genome, **keys):
+    """The config that `minimize` makes of these."""
+    return {"problem": {"name": "custom", "objective": objective, "genome": genome, **keys}}
 
 
 def later_release(monkeypatch):

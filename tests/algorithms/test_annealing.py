@@ -13,6 +13,7 @@ from evoframe.algorithms.annealing.learned_order import LearnedRearrange
 from evoframe.algorithms.annealing.walk import Annealing, Latest
 from evoframe.core.operators import SurvivalPool
 from tests.operators.arenas import context_for
+from tests.support import config_of, final_state
 
 ALONE = {"population": 16, "selection": "latest", "crossover": "none", "survival": "annealing"}
 
@@ -77,8 +78,10 @@ def test_the_move_that_suits_the_problem_is_learned(kind):
     rng = np.random.default_rng(1)
     distances, fees = on_a_circle(100)[0], rng.random((100, 100))
     cost = {"swap": lambda x: fees[x, np.arange(100)].sum(axis=1), "inversion": lambda x: tour(x, distances)}
-    result = ef.minimize(cost[kind], ef.Permutation(100), vectorized=True, stop={"evaluations": 5000}, seed=1)
-    shares = result._state.demes[0].memories["mutation"]["shares"]
+    state = final_state(
+        config_of(cost[kind], ef.Permutation(100), vectorized=True), stop={"evaluations": 5000}, seed=1
+    )
+    shares = state.demes[0].memories["mutation"]["shares"]
     assert ["swap", "inversion", "insertion", "stretch"][shares.argmax()] == kind
 
 

@@ -8,6 +8,7 @@ from scipy.stats import entropy
 
 import evoframe as ef
 from evoframe.algorithms.gomea import linkage, mixing
+from tests.support import config_of, final_state
 
 MIXING = {"crossover": "optimal_mixing", "mutation": "none", "population": 8}
 
@@ -79,10 +80,12 @@ def test_traps_of_choices_are_solved_by_default():
 
 def test_a_full_pyramid_begins_again(monkeypatch):
     monkeypatch.setattr(mixing, "_MOST_DONORS", 20)
-    keys = MIXING | {"vectorized": True, "stop": {"evaluations": 5000}, "seed": 1}
-    result = ef.maximize(shuffled_traps(16, 4, 1), ef.Binary(16), **keys)
-    assert result.best_value == 16
-    assert len(result._state.demes[0].memories["crossover"]["donors"]) <= 20
+    keys = MIXING | {"stop": {"evaluations": 5000}, "seed": 1}
+    state = final_state(
+        config_of(shuffled_traps(16, 4, 1), ef.Binary(16), sense="max", vectorized=True), **keys
+    )
+    assert state.best.outcome[0] == 16
+    assert len(state.demes[0].memories["crossover"]["donors"]) <= 20
 
 
 def test_given_genomes_donate_their_blocks():

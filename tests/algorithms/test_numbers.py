@@ -12,7 +12,7 @@ from evoframe.algorithms.cma_es import operator
 from evoframe.algorithms.cma_es.gaussian import Gaussian
 from evoframe.config.resolving import resolve
 from evoframe.operators.constraint_handling import allowance
-from tests.support import whole
+from tests.support import config_of, final_state, whole
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -78,8 +78,9 @@ def test_independent_genes_find_their_best_basins():
 def test_many_genes_learn_their_scales_without_a_matrix():
     scales = np.logspace(0, 3, 300)
     keys = {"crossover": "cma", "mutation": "none", "population": 20}
-    result = minimum(lambda x: ((x * scales) ** 2).sum(axis=1), ef.Real(-4, 6, size=300), 20_000, **keys)
-    model = Gaussian(*result._state.demes[0].memories["crossover"]["gaussian"])
+    config = config_of(lambda x: ((x * scales) ** 2).sum(axis=1), ef.Real(-4, 6, size=300), vectorized=True)
+    state = final_state(config, stop={"evaluations": 20_000}, seed=1, **keys)
+    model = Gaussian(*state.demes[0].memories["crossover"]["gaussian"])
     assert np.corrcoef(np.log(model.deviations), -np.log(scales))[0, 1] > 0.8
     assert max(array.size for array in model) == 300
 

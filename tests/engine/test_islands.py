@@ -1,6 +1,5 @@
 """Migration, and the totals over islands."""
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,19 +8,19 @@ import evoframe as ef
 from evoframe.config.loading import load_config
 from evoframe.engine.islands import _levelled
 from evoframe.engine.population.migration import migrate
-from tests.support import BOX, ONEMAX, sphere, whole
+from tests.support import BOX, ONEMAX, config_of, final_state, sphere, whole
 
 KEYS = {"population": 8, "seed": 4}
 
 
 def populations(**islands):
     """Each island's values, just after the first migration."""
-    result = ef.minimize(
-        sphere, BOX, islands={"count": 3, "every": 1} | islands, stop={"generations": 1}, **KEYS
+    state = final_state(
+        config_of(sphere, BOX), islands={"count": 3, "every": 1} | islands, stop={"generations": 1}, **KEYS
     )
-    for part in result._state.parts:
+    for part in state.parts:
         assert part.populations[0].outcomes[:, 0].tolist() == list(map(sphere, part.populations[0].genomes))
-    return [sorted(part.populations[0].outcomes[:, 0]) for part in result._state.parts]
+    return [sorted(part.populations[0].outcomes[:, 0]) for part in state.parts]
 
 
 def test_the_best_replace_the_worst_of_the_next_island_or_of_all():
@@ -62,7 +61,8 @@ def test_the_history_follows_the_best_feasible_genome_of_any_island():
 
 def test_the_front_is_that_of_all_islands():
     result = ef.run({"problem": {"name": "zdt1", "size": 4}}, islands=3, stop={"generations": 12}, **KEYS)
-    everyone = np.concatenate([part.populations[0].outcomes for part in result._state.parts])
+    everyone = result.population.values
+    assert len(everyone) == 3 * 8
     undominated = {tuple(a) for a in everyone if not any((b <= a).all() and (b < a).any() for b in everyone)}
     assert set(map(tuple, result.front)) == undominated
 
@@ -85,7 +85,7 @@ def test_a_budget_is_shared_as_if_dealt_singly_to_the_poorest(spent, budget):
 def test_no_migrant_comes_while_a_schedule_runs_that_restarts_have_stretched(age, takes_any):
     keys = {"problem": {"name": "spin_glass", "size": 4}, "islands": 2, "stop": {"generations": 0}, **KEYS}
     keys |= {"schedule": {"generations": 10}, "restart": {"growth": 2}}
-    plan, states = load_config(keys).plan, ef.run(keys)._state.parts
+    plan, states = load_config(keys).plan, final_state(keys).parts
     states[0].demes[0].restarts, states[0].demes[0].age = 1, age
     before = states[0].populations[0].genomes.copy()
     migrate(plan, plan.islands, states)

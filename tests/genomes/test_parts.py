@@ -13,7 +13,7 @@ from evoframe.core import Mutation, Space
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of
 from evoframe.result.result import strict
 from tests.operators.arenas import SPACES, context_for, custom
-from tests.support import whole, write
+from tests.support import config_of, final_state, whole, write
 
 PLAN = ef.Mixed({"order": ef.Permutation(6), "on": ef.Binary(4), "speed": ef.Real(0, 1, size=4), "k": [1, 2]})
 NEWER = {
@@ -121,7 +121,7 @@ class Counting(Mutation):
 
 def test_each_parts_operator_has_its_own_memory_and_notes():
     mutation = {"parts": {"order": Counting(by=1), "on": Counting(by=10)}}
-    memory = ef.minimize(checksum, PLAN, mutation=mutation, **SHORT)._state.demes[0].memories["mutation"]
+    memory = final_state(config_of(checksum, PLAN), mutation=mutation, **SHORT).demes[0].memories["mutation"]
     assert (memory["order"], memory["on"]) == ({"count": 6}, {"count": 60})
 
 

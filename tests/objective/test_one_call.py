@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import Bounds
 
 import evoframe as ef
-from tests.support import write
+from tests.support import config_of, final_state, write
 
 SQUARE = [(-2, 2), (-2, 2)]
 KEYS = {"stop": {"evaluations": 500}, "seed": 1}
@@ -77,7 +77,9 @@ def test_side_outputs_are_copied_and_do_not_pile_up():
 
     result = ef.minimize(objective, SQUARE, population=10, stop={"generations": 100}, seed=1)
     assert result.extras["at"].tolist() == result.best_genome.tolist()
-    assert len(result._state.extras) <= 22
+    assert (
+        len(final_state(config_of(objective, SQUARE), population=10, stop={"generations": 100}).extras) <= 22
+    )
 
 
 def test_constraints_that_come_and_go_do_not_depend_on_the_batches():

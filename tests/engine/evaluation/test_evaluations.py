@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import evoframe as ef
 from evoframe.engine.evaluation import cache
+from tests.support import final_state
 
 SURVIVALS = ["generational", "steady_state", "comma", "plus", "crowding"]
 
@@ -75,14 +76,14 @@ def test_the_cache_saves_calls_and_changes_nothing_else(monkeypatch, capacity):
     plain, cached = (ef.maximize(sum, ef.Binary(10), cache=on, **keys) for on in (False, True))
     assert cached.evaluations < plain.evaluations
     assert [row["mean"] for row in cached.history] == [row["mean"] for row in plain.history]
-    assert len(cached._state.cache) <= capacity
+    assert len(final_state({"problem": "onemax"}, cache=True, stop=keys["stop"]).cache) <= capacity
 
 
 def test_unique_keeps_copies_out_of_the_population():
     def distinct(unique):
         keys = {"population": 20, "stop": {"generations": 60}, "seed": 1}
         result = ef.maximize(sum, ef.Binary(20), unique=unique, **keys)
-        return len(np.unique(result._state.populations[0].genomes, axis=0))
+        return len(np.unique(result.population.genomes, axis=0))
 
     assert (distinct(False), distinct(True)) == (1, 20)
 
