@@ -19,7 +19,7 @@ Every public function and class; `help()` shows the same. The keys that they tak
 # What a third party writes or calls. The other methods of problems, genomes and operators are the engine's.
 _METHODS = {
     "Problem": ("evaluate", "repair", "defaults", "details", "canonical"),
-    "Space": ("genes", "sample", "decode", "encode", "distances", "defaults"),
+    "Space": ("genes", "sample", "decode", "encode", "distances", "canonical", "count", "defaults"),
     "Selection": ("select",),
     "Crossover": ("cross",),
     "Mutation": ("mutate", "fits", "fitted", "begin", "learn", "has_converged"),

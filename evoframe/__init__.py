@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from evoframe.api.running import maximize, minimize, resume, run
     from evoframe.api.stepping import GA
     from evoframe.errors import EvoframeError
-    from evoframe.genomes import Binary, Integer, Mixed, Ordinal, Permutation, Real, Spin, Subset
+    from evoframe.genomes.bits import Binary, Spin
+    from evoframe.genomes.choices import Categorical, Ordinal
+    from evoframe.genomes.mixed import Mixed
+    from evoframe.genomes.numbers import Integer, Real
+    from evoframe.genomes.permutation import Permutation
+    from evoframe.genomes.subset import Subset
     from evoframe.objective.evaluation import Evaluation
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
     from evoframe.result.result import Result
@@ -21,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "GA",
     "Binary",
+    "Categorical",
     "Evaluation",
     "EvoframeError",
     "Integer",
@@ -47,7 +53,6 @@ _HOMES = {
     "api.running": ("maximize", "minimize", "resume", "run"),
     "api.stepping": ("GA",),
     "result.result": ("Result",),
-    "genomes": ("Binary", "Integer", "Mixed", "Ordinal", "Permutation", "Real", "Spin", "Subset"),
     "objective.evaluation": ("Evaluation",),
     "errors": ("EvoframeError",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
@@ -67,4 +72,6 @@ if not TYPE_CHECKING:  # or a type checker would accept any name
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f"evoframe.{home}"), name)
+        if name in __all__:  # a genome, which the catalogue finds
+            return importlib.import_module("evoframe.core.declarations").REGISTRY.find("genome", name.lower())
         raise AttributeError(f"module 'evoframe' has no attribute {name!r}")

@@ -110,7 +110,10 @@ def _check_genomes(genomes: Array, count: int, space: Space) -> None:
         again = space.encode(space.decode(genomes))
     except InputError as error:
         raise _Breach(f"it made an invalid genome: {error}") from error
-    _require(np.allclose(again, genomes, rtol=1e-12, atol=0), "encode does not undo decode")
+    _require(
+        np.allclose(space.canonical(again), space.canonical(genomes), rtol=1e-12, atol=0),
+        "encode does not undo decode",
+    )
 
 
 def _check_problem(problem: Problem) -> None:

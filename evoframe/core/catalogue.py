@@ -12,7 +12,7 @@ DECLARED_IN = {
     "algorithms.nsga3.survival": "nsga3",
     "algorithms.shade": "shade",
     "genomes.bits": "binary spin",
-    "genomes.choices": "ordinal",
+    "genomes.choices": "categorical ordinal",
     "genomes.mixed": "mixed",
     "genomes.numbers": "integer real",
     "genomes.permutation": "permutation",

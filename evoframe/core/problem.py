@@ -95,7 +95,7 @@ class Problem(ABC):
 
     def canonical(self, genomes: Genomes) -> Genomes:
         """One and the same genome for all that stand for one solution, such as mirror images."""
-        return genomes
+        return self.space.canonical(genomes)
 
     def findings(self) -> list[str]:
         """What was found out about the problem's structure, for `evoframe check` to print."""

@@ -2,6 +2,7 @@
 
 import inspect
 from abc import abstractmethod
+from collections.abc import Iterable
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -20,6 +21,8 @@ Trait: TypeAlias = Literal[
     "subset",  # int32 rows of distinct items in rising order, padded with the number of items
     "composite",  # made of named parts, each a space
 ]
+
+MOST_COUNTED = 2**62  # genomes; no run could tell more from endless
 
 
 class Space(Declared):
@@ -75,6 +78,14 @@ class Space(Declared):
         """How unlike each row is to its counterpart, from 0 to 1. By default, the share of unequal genes."""
         return np.asarray((first != second).mean(axis=1), np.float64)
 
+    def canonical(self, genomes: Genomes) -> Genomes:
+        """The rows, made equal wherever they decode alike. If none can, the very array that was given."""
+        return genomes
+
+    def count(self) -> int | None:
+        """How many different genomes there are. None if that is endless, unknown or above 2**62."""
+        return None
+
     @abstractmethod
     def defaults(self) -> dict[str, Any]:
         """Settings that suit this space, as YAML would give them."""
@@ -86,6 +97,20 @@ def round_trip(space: Space, genomes: Genomes) -> Genomes:
     kind: Any = type(space) if inspect.isabstract(base) else base
     again: Genomes = kind.encode(space, kind.decode(space, genomes))
     return again
+
+
+def count_of(space: Space) -> int | None:
+    """`space.count()`, even where a user's subclass has a field called `count`."""
+    return type(space).count(space)
+
+
+def combinations(counts: Iterable[int | None]) -> int | None:
+    """The product of counts, as `Space.count` gives them."""
+    product = 1
+    for count in counts:
+        if count is None or (product := product * count) > MOST_COUNTED:
+            return None
+    return product
 
 
 def genome_bytes(space: Space) -> int:

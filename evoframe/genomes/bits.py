@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from evoframe.compute.arrays import Array, Floats, Genomes
-from evoframe.core.space import Space
+from evoframe.core.space import MOST_COUNTED
 from evoframe.errors import InputError, short_repr
 from evoframe.genomes.distances import mismatches
-from evoframe.genomes.given import MOST_GENES, first_fault, keywords, number_table
+from evoframe.genomes.given import first_fault, keywords, number_table
+from evoframe.genomes.shapes import SIZE, Shaped, Size
 
 
 def _type_name(given: Any) -> Any:
@@ -21,24 +22,20 @@ def _type_name(given: Any) -> Any:
     return given.name if isinstance(given, np.dtype) else given
 
 
-class TwoValued(Space):
+class TwoValued(Shaped):
     """Each gene is 1 or `off`, and is stored in a byte."""
 
     dtype = np.int8
     traits = ("positional", "alike", "two_valued")
     off: ClassVar[int]
 
-    size: int = Field(ge=1, le=MOST_GENES, description="The number of genes.")
+    size: Size = Field(description=SIZE)
     given_as: str
 
-    @property
-    def genes(self) -> int:
-        return self.size
-
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
-        total = count * self.size
+        total = count * self.genes
         packed = rng.integers(0, 256, -(-total // 8), np.uint8)
-        genomes = np.unpackbits(packed, count=total).view(np.int8).reshape(count, self.size)
+        genomes = np.unpackbits(packed, count=total).view(np.int8).reshape(count, self.genes)
         if self.off:
             genomes *= 1 - self.off
             genomes += self.off
@@ -46,17 +43,20 @@ class TwoValued(Space):
 
     def decode(self, genomes: Genomes) -> Array:
         if self.given_as == "bool":
-            return genomes.view(np.bool_).copy()
-        return genomes.astype(self.given_as)
+            return self.in_shape(genomes.view(np.bool_).copy())
+        return self.in_shape(genomes.astype(self.given_as))
 
     def encode(self, decoded: Any) -> Genomes:
-        table = number_table(decoded, self.size)
+        table = number_table(self.flattened(decoded), self.genes)
         if fault := first_fault((table == 1) | (table == self.off)):
             row, gene = fault
             raise InputError(
                 f"gene {gene} of genome {row} must be {self.off} or 1, got {short_repr(table[fault])}"
             )
         return table.astype(np.int8, order="C")
+
+    def count(self) -> int | None:
+        return 1 << self.genes if self.genes < MOST_COUNTED.bit_length() else None
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         return mismatches(first, second)
@@ -75,7 +75,7 @@ class Binary(TwoValued):
     """A string of bits. The objective gets an array of 0 and 1.
 
     Args:
-        size: The number of genes.
+        size: The number of genes, or the shape of their array.
         given_as: The type of that array: int64, or for speed int8 or bool. Products such as `x @ x` then
             stay in the narrow type, and can overflow.
 
@@ -92,7 +92,7 @@ class Binary(TwoValued):
         "int64", description="The type of the objective's array. Narrow ones are faster, and can overflow."
     )
 
-    def __init__(self, size: int | None = None, *, given_as: Any = None, **given: Any) -> None:
+    def __init__(self, size: Size | None = None, *, given_as: Any = None, **given: Any) -> None:
         super().__init__(**keywords(size=size, given_as=given_as), **given)
 
 
@@ -100,7 +100,7 @@ class Spin(TwoValued):
     """A string of spins. The objective gets an array of -1 and 1.
 
     Args:
-        size: The number of genes.
+        size: The number of genes, or the shape of their array.
         given_as: The type of that array: int64, or for speed int8. Products such as `x @ x` then stay in
             the narrow type, and can overflow.
 
@@ -117,5 +117,5 @@ class Spin(TwoValued):
         "int64", description="The type of the objective's array. A narrow one is faster, and can overflow."
     )
 
-    def __init__(self, size: int | None = None, *, given_as: Any = None, **given: Any) -> None:
+    def __init__(self, size: Size | None = None, *, given_as: Any = None, **given: Any) -> None:
         super().__init__(**keywords(size=size, given_as=given_as), **given)

@@ -9,7 +9,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.compute.kernels import kernel
-from evoframe.core.space import Space
+from evoframe.core.space import Space, combinations
 from evoframe.genomes.distances import mean_gaps
 
 CONTINUOUS, WHOLE, CHOICE = range(3)  # a choice is stored as its position, and positions have no order
@@ -54,6 +54,13 @@ class Bounded(Space):
             np.floor(genomes, out=genomes, where=discrete)
         genomes += box.lows
         return np.minimum(genomes, box.highs, out=genomes).astype(self.dtype, copy=False)
+
+    def count(self) -> int | None:
+        box = self.box
+        is_free = box.highs > box.lows
+        if (box.kinds[is_free] == CONTINUOUS).any():
+            return None
+        return combinations(map(int, (box.highs - box.lows + 1)[is_free]))
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         return mean_gaps(first, second, self.box.units)

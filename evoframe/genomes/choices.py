@@ -9,11 +9,12 @@ from pydantic import BeforeValidator, Field
 from evoframe.compute.arrays import Array, Genomes
 from evoframe.core.space import Trait
 from evoframe.genomes.box import CHOICE, WHOLE, Bounded, Box
-from evoframe.genomes.given import MOST_GENES, genome_list, keywords, require_length
+from evoframe.genomes.given import genome_list, keywords, require_length
 from evoframe.genomes.labels import Labels, distinct
+from evoframe.genomes.shapes import SIZE, Shaped, Size
 
 
-class Choices(Bounded):
+class Choices(Shaped, Bounded):
     """Choices without an order: what a plain list in `Mixed` stands for."""
 
     dtype = np.int64
@@ -21,11 +22,7 @@ class Choices(Bounded):
     kind: ClassVar[int] = CHOICE
 
     choices: tuple[Any, ...]
-    size: int = Field(default=1, ge=1, le=MOST_GENES, description="The number of genes.")
-
-    @property
-    def genes(self) -> int:
-        return self.size
+    size: Size = Field(default=1, description=SIZE)
 
     @property
     def labels(self) -> Labels:
@@ -40,19 +37,44 @@ class Choices(Bounded):
         return Labels([*map(float, self.choices)] if are_floats else self.choices)
 
     def make_box(self) -> Box:
-        highs = np.full(self.size, len(self.choices) - 1.0)
-        return Box(np.zeros(self.size), highs, np.full(self.size, self.kind, np.int8))
+        highs = np.full(self.genes, len(self.choices) - 1.0)
+        return Box(np.zeros(self.genes), highs, np.full(self.genes, self.kind, np.int8))
 
     def decode(self, genomes: Genomes) -> Array:
-        return self.labels.array[genomes]
+        return self.in_shape(self.labels.array[genomes])
 
     def encode(self, decoded: Any) -> Genomes:
-        rows = genome_list(decoded)
-        genomes = np.empty((len(rows), self.size), np.int64)
+        rows = genome_list(self.flattened(decoded))
+        genomes = np.empty((len(rows), self.genes), np.int64)
         for row, genome in enumerate(rows):
-            require_length(genome, row, self.size)
+            require_length(genome, row, self.genes)
             genomes[row] = [self.labels.position(choice, gene, row) for gene, choice in enumerate(genome)]
         return genomes
+
+
+class Categorical(Choices):
+    """Labels without an order, such as shifts, colours or bins. The objective gets an array of them.
+
+    Args:
+        choices: The values of a gene. They need not be numbers.
+        size: The number of genes, or the shape of their array.
+
+    Example:
+        >>> import evoframe as ef
+        >>> week = ef.Categorical(["off", "early", "late"], size=(2, 3))
+        >>> cost = lambda roster: (roster[0] != "early").sum() + (roster[1] != "off").sum()
+        >>> ef.minimize(cost, week, seed=1).best_genome.tolist()
+        [['early', 'early', 'early'], ['off', 'off', 'off']]
+    """
+
+    name = "categorical"
+
+    choices: Annotated[tuple[Any, ...], BeforeValidator(distinct)] = Field(
+        description="The values of a gene. They need not be numbers."
+    )
+
+    def __init__(self, choices: Any = None, size: Size | None = None, **given: Any) -> None:
+        super().__init__(**keywords(choices=choices, size=size), **given)
 
 
 class Ordinal(Choices):
@@ -60,7 +82,7 @@ class Ordinal(Choices):
 
     Args:
         choices: The values of a gene, in their order. They need not be numbers.
-        size: The number of genes.
+        size: The number of genes, or the shape of their array.
 
     Example:
         >>> import evoframe as ef
@@ -76,5 +98,5 @@ class Ordinal(Choices):
         description="The values of a gene, in their order. They need not be numbers."
     )
 
-    def __init__(self, choices: Any = None, size: int | None = None, **given: Any) -> None:
+    def __init__(self, choices: Any = None, size: Size | None = None, **given: Any) -> None:
         super().__init__(**keywords(choices=choices, size=size), **given)

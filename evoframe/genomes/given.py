@@ -27,10 +27,13 @@ def genome_list(decoded: Any) -> Sequence[Any] | Array:
     return decoded
 
 
+def is_sequence(value: Any) -> bool:
+    return isinstance(value, Sequence) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
 def require_length(genome: Any, row: int, genes: int) -> None:
     """Refuse anything but a sequence of `genes` items."""
-    is_sequence = isinstance(genome, Sequence) or (isinstance(genome, np.ndarray) and genome.ndim > 0)
-    if not is_sequence or len(genome) != genes:
+    if not is_sequence(genome) or len(genome) != genes:
         raise InputError(f"genome {row} must be a list of {genes} genes, got {short_repr(genome)}")
 
 

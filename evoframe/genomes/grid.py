@@ -32,7 +32,7 @@ def _axis(low: float, high: float, step: float) -> tuple[int, int, int, int]:
     return int(first * denominator), int(stride * denominator), denominator, last_position(low, high, step)
 
 
-class Grid:
+class StepGrid:
     """The values `low + position * step` up to `high`. Each of the three is one number, or one for each gene.
 
     A value is one division of whole numbers, so it is rounded once, to the float that its decimal gives.

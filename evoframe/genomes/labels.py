@@ -9,6 +9,7 @@ import numpy as np
 from evoframe.compute.arrays import Array
 from evoframe.errors import InputError, short_repr
 from evoframe.genomes.given import label_key, listed
+from evoframe.genomes.nested import holds_genome
 
 
 class Labels:
@@ -36,11 +37,23 @@ class Labels:
         return position
 
 
+def fixed(given: Any) -> tuple[Any, ...]:
+    """Labels of which none is a genome."""
+    labels = listed(given)
+    for label in labels:
+        if holds_genome(label):
+            raise ValueError(
+                f"cannot hold a genome, got {short_repr(label)}; for genes under a choice, "
+                "write the choices as a plain list in Mixed"
+            )
+    return labels
+
+
 def distinct(given: Any) -> tuple[Any, ...]:
     """Labels of which none repeats, with NumPy's scalars as Python's."""
     if isinstance(given, str):
         raise ValueError(f"must be a list, got {short_repr(given)}")
-    labels = tuple(label.item() if _is_numpy_scalar(label) else label for label in listed(given))
+    labels = tuple(label.item() if _is_numpy_scalar(label) else label for label in fixed(given))
     seen: set[Hashable] = set()
     for label in labels:
         if isinstance(label, float) and label != label:

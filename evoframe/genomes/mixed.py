@@ -1,20 +1,18 @@
 """Genomes of named parts, each of its own kind."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from evoframe.compute.arrays import Floats, Genomes
-from evoframe.core.declarations import choose
-from evoframe.core.space import Space, Trait
+from evoframe.compute.arrays import Genomes
+from evoframe.core.space import Space
 from evoframe.errors import InputError, Mistake, SettingsError, short_repr, wrong
-from evoframe.genomes.box import Bounded, Box
-from evoframe.genomes.choices import Choices
+from evoframe.genomes.branches import choice_between
+from evoframe.genomes.composite import Composite
 from evoframe.genomes.given import genome_list, is_number, keywords, listed
-from evoframe.genomes.parts import Part
+from evoframe.genomes.nested import as_part, built_choices
 
 Variable: TypeAlias = Space | list[Any]
 
@@ -26,17 +24,15 @@ def _variable(given: Any) -> Variable:
         )
     if isinstance(given, list | tuple | range | np.ndarray):
         try:
-            return list(listed(given))
+            choices = listed(given)
         except ValueError as error:
             raise wrong("", str(error)) from error
+        return built_choices(choices)
     if isinstance(given, Mapping) and any(isinstance(part, Space) for part in given.values()):
         raise wrong("", f"must be Mixed({{...}}) to have parts of its own, got {short_repr(given)}")
     if not isinstance(given, Space | Mapping) and not (isinstance(given, str) and ":" in given):
         raise wrong("", f"must be a kind of genome or a list of choices, got {short_repr(given)}")
-    space = choose(Space, given)  # type: ignore[type-abstract]
-    if not np.can_cast(space.dtype, np.float64):
-        raise wrong("", f"must store its genes as real numbers to be a part, got {np.dtype(space.dtype)}")
-    return space
+    return as_part(given)
 
 
 def _variables(given: Any) -> dict[str, Variable]:
@@ -64,11 +60,12 @@ _SCHEMA = {
 }
 
 
-class Mixed(Bounded):
+class Mixed(Composite):
     """Named parts, each any genome or a list of choices. The objective gets a dict.
 
-    A list, or an `integer`, a `real` or an `ordinal` of one gene, gives a single value. Numbers, bits and
-    choices together take the operators of numbers. With any other part, the operators are `by_part`.
+    A list, or a genome of one number or label, gives a single value. A choice may be a genome, or a dict with
+    genomes among its values; those genes count only while it is chosen. Numbers, bits and choices together
+    take the operators of numbers. With any other part, the operators are `by_part`.
 
     Args:
         variables: Each part's name, with its genome or a list of choices, which have no order.
@@ -82,8 +79,6 @@ class Mixed(Bounded):
     """
 
     name = "mixed"
-    dtype = np.float64
-    traits = ("positional", "bounded", "composite")  # the first two only if its parts allow
 
     variables: Annotated[dict[str, Any], PlainValidator(_variables), WithJsonSchema(_SCHEMA)] = Field(
         description="Each part's name, with its genome or a list of choices, which have no order."
@@ -92,64 +87,11 @@ class Mixed(Bounded):
     def __init__(self, variables: Mapping[str, Any] | None = None, **given: Any) -> None:
         super().__init__(**keywords(variables=variables), **given)
 
-    @property
-    def parts(self) -> dict[str, Part]:
-        return self._parts
-
-    @cached_property
-    def _parts(self) -> dict[str, Part]:
-        parts, start = {}, 0
-        for name, variable in self.variables.items():
-            space = Choices(choices=tuple(variable)) if isinstance(variable, list) else variable
-            parts[name] = Part(name, space, slice(start, start + space.genes))
-            start += space.genes
-        return parts
-
-    @cached_property
-    def _traits(self) -> set[Trait]:
-        traits = set[Trait](self.traits)
-        if not all(part.fits_a_box for part in self.parts.values()):
-            traits.discard("bounded")
-        if not all(part.space.has("positional") for part in self.parts.values()):
-            traits.discard("positional")
-        return traits
-
-    @cached_property
-    def _genes(self) -> int:
-        return sum(part.space.genes for part in self.parts.values())
-
-    @cached_property
-    def _joined(self) -> dict[tuple[str, ...], Part]:
-        return {}
-
-    def has(self, trait: Trait) -> bool:
-        return trait in self._traits
-
-    @property
-    def genes(self) -> int:
-        return self._genes
-
-    def joined(self, names: tuple[str, ...]) -> Part:
-        """Several parts as one, for an operator that varies them together."""
-        if names not in self._joined:
-            columns = np.concatenate([np.arange(self.genes)[self.parts[name].columns] for name in names])
-            space = Mixed({name: self.variables[name] for name in names})
-            self._joined[names] = Part(", ".join(names), space, columns)
-        return self._joined[names]
-
-    def make_box(self) -> Box:
-        boxes = [part.box() for part in self.parts.values()]
-        return Box(
-            *map(np.concatenate, zip(*((box.lows, box.highs, box.kinds) for box in boxes), strict=True))
-        )
-
-    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
-        if self.has("bounded"):
-            return super().sample(count, rng)
-        genomes = np.empty((count, self.genes))
-        for part in self.parts.values():
-            part.write(genomes, part.space.sample(count, rng))
-        return genomes
+    def make_parts(self) -> dict[str, Space]:
+        return {
+            name: choice_between(variable) if isinstance(variable, list) else variable
+            for name, variable in self.variables.items()
+        }
 
     def decode(self, genomes: Genomes) -> list[dict[str, Any]]:
         columns = [part.decode(genomes) for part in self.parts.values()]
@@ -167,21 +109,3 @@ class Mixed(Bounded):
         for name, part in self.parts.items() if len(rows) else ():
             part.write(genomes, part.encode([genome[name] for genome in rows]))
         return genomes
-
-    def distances(self, first: Genomes, second: Genomes) -> Floats:
-        if self.has("bounded"):
-            return super().distances(first, second)
-        gaps = [part.space.distances(part.read(first), part.read(second)) for part in self.parts.values()]
-        return np.asarray(np.mean(gaps, axis=0))
-
-    def defaults(self) -> dict[str, Any]:
-        if self.has("bounded"):
-            return super().defaults()
-        # Parts that depend on each other make local optima. The moves to try grow as the square of the genes.
-        restart = {"patience": 20 + self.genes**2 // 20, "tolerance": 0.01}
-        return super().defaults() | {
-            "population": 30,
-            "crossover": "by_part",
-            "mutation": "by_part",
-            "restart": restart,
-        }

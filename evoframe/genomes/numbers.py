@@ -1,6 +1,7 @@
 """Genomes of numbers between bounds."""
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
@@ -8,12 +9,15 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Mask
+from evoframe.core.space import Trait, combinations
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.box import CONTINUOUS, WHOLE, Bounded, Box
-from evoframe.genomes.given import MOST_GENES, first_fault, keywords, listed, number_table
-from evoframe.genomes.grid import Grid, last_position
+from evoframe.genomes.given import first_fault, keywords, listed, number_table
+from evoframe.genomes.grid import StepGrid, last_position
+from evoframe.genomes.shapes import SIZE, Shaped, Size, genes_in, is_shape
 
 _LARGEST_WHOLE = 10**15  # operators work in float64, which holds every whole number to 9e15
+_LARGEST_ON_A_LOG_SCALE = 10**12  # beyond it, neighbours' logarithms drown in rounding
 _FINEST_STEP = 1e-14  # of a bound; finer ones drown in rounding
 _OFF_GRID = 1e-6  # of a step; so near, a number that was worked out still means the grid's value
 _STEP = "Take only `low`, `low + step` and so on, up to `high`: one step for all genes, or one for each."
@@ -38,7 +42,27 @@ def _is_finite(value: Any) -> bool:
         return False
 
 
-class Numbers(Bounded):
+def _spread(keys: dict[str, Any]) -> dict[str, Any]:
+    """Bounds are broadcast over a shape as NumPy would, and then listed gene by gene."""
+    try:
+        arrays = {key: np.array(keys[key], object) for key in ("low", "high", "step") if key in keys}
+    except ValueError:  # arrays of different shapes, which validation names
+        return keys
+    deepest = max((array.shape for array in arrays.values()), key=len, default=())
+    size = keys.get("size", deepest)
+    if not is_shape(size) or len(size) < 2:
+        return keys
+    spread = keys | {"size": size}
+    for key, array in arrays.items():
+        if array.ndim and array.shape != (math.prod(size),):
+            try:
+                spread[key] = np.broadcast_to(array, size).ravel()
+            except ValueError:
+                raise wrong(key, f"must fit the shape {tuple(size)}, got the shape {array.shape}") from None
+    return spread
+
+
+class Numbers(Shaped, Bounded):
     """Genes of one kind, with bounds given once or gene by gene. With a step, positions are stored."""
 
     kind: ClassVar[int]
@@ -46,22 +70,30 @@ class Numbers(Bounded):
 
     low: Any
     high: Any
-    size: int | None = Field(
-        None,
-        ge=1,
-        le=MOST_GENES,
-        description="The number of genes. By default, as many as there are bounds.",
-    )
+    size: Size | None = Field(None, description=f"{SIZE} By default, as many as there are bounds.")
     step: Any
+    log: bool = Field(False, description="Search on a log scale, so that every decade gets equal attention.")
+
+    def __init__(
+        self,
+        low: Any = None,
+        high: Any = None,
+        size: Size | None = None,
+        *,
+        step: Any = None,
+        log: bool | None = None,
+        **given: Any,
+    ) -> None:
+        super().__init__(**_spread(keywords(low=low, high=high, size=size, step=step, log=log)), **given)
 
     @property
     def genes(self) -> int:
         each = (self.low, self.high, self.step)
-        return self.size or next((len(given) for given in each if isinstance(given, tuple)), 1)
+        return genes_in(self.size or next((len(given) for given in each if isinstance(given, tuple)), 1))
 
     @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self.low, self.high, self.step)
+    def _grid(self) -> StepGrid:
+        return StepGrid(self.low, self.high, self.step)
 
     @model_validator(mode="after")
     def _check_bounds(self) -> Self:
@@ -78,11 +110,15 @@ class Numbers(Bounded):
             if low > high:
                 raise wrong("high", f"must be at least low ({low}){place}, got {high}")
             self._check_range(low, high, place)
+            if self.log and low <= 0:
+                raise wrong("low", f"must be above 0 on a log scale{place}, got {low}")
             if step is not None:
                 self._check_step(low, high, step, place)
         return self
 
     def _check_step(self, low: float, high: float, step: float, place: str) -> None:
+        if self.log:
+            raise wrong("step", "cannot go with a log scale; list the values in an `ordinal`")
         if step <= 0:
             raise wrong("step", f"must be above 0{place}, got {step}")
         if low < high and not last_position(low, high, step):
@@ -130,15 +166,21 @@ class Numbers(Bounded):
         low, high, step = (each[gene] if isinstance(each, tuple) else each for each in given)
         return f"{self.noun} between {low} and {high}" + (f" in steps of {step}" if step else "")
 
+    @abstractmethod
+    def _values(self, genomes: Genomes) -> Array:
+        """Stored genes in the user's terms, as a new array."""
+
     def decode(self, genomes: Genomes) -> Array:
-        return (self._grid.values(genomes) if self.step else genomes).astype(self.dtype)
+        return self.in_shape(self._values(genomes))
 
     def encode(self, decoded: Any) -> Genomes:
-        table = number_table(decoded, self.genes)
+        table = number_table(self.flattened(decoded), self.genes)
         if fault := first_fault(self.holds(table)):
             row, gene = fault
             value = short_repr(table[fault])
             raise InputError(f"gene {gene} of genome {row} must be {self.expected(gene)}, got {value}")
+        if self.log:
+            return np.clip(np.log(table.astype(np.float64, order="C")), self.box.lows, self.box.highs)
         stored = self._grid.positions(table.astype(np.float64)) if self.step else table
         return stored.astype(self.dtype, order="C")
 
@@ -149,8 +191,9 @@ class Integer(Numbers):
     Args:
         low: The least value: one for all genes, or a list with one for each.
         high: The greatest value, likewise.
-        size: The number of genes. By default, as many as there are bounds.
+        size: The number of genes, or the shape of their array. By default, as many as there are bounds.
         step: Take only `low`, `low + step` and so on, up to `high`.
+        log: Search on a log scale, so that every decade gets equal attention.
 
     Example:
         >>> import evoframe as ef
@@ -160,7 +203,6 @@ class Integer(Numbers):
     """
 
     name = "integer"
-    dtype = np.int64
     traits = ("positional", "alike", "bounded", "numeric", "whole")
     kind = WHOLE
     noun = "a whole number"
@@ -175,10 +217,17 @@ class Integer(Numbers):
         None, description=_STEP
     )
 
-    def __init__(
-        self, low: Any = None, high: Any = None, size: int | None = None, *, step: Any = None, **given: Any
-    ) -> None:
-        super().__init__(**keywords(low=low, high=high, size=size, step=step), **given)
+    @property
+    def dtype(self) -> type[np.generic]:  # type: ignore[override]
+        """On a log scale a gene is stored as a logarithm, and rounded only for the objective."""
+        return np.float64 if self.log else np.int64
+
+    def has(self, trait: Trait) -> bool:
+        return super().has(trait) and not (self.log and trait == "whole")
+
+    def plain(self) -> dict[str, Any]:
+        """Without `log: false`, since stored comparisons know their variants by a digest of these keys."""
+        return {key: value for key, value in super().plain().items() if key != "log" or value}
 
     def _check_step(self, low: float, high: float, step: float, place: str) -> None:
         super()._check_step(low, high, step, place)
@@ -189,6 +238,26 @@ class Integer(Numbers):
         for key, bound in (("low", low), ("high", high)):
             if abs(bound) > _LARGEST_WHOLE:
                 raise wrong(key, f"must be between -1e15 and 1e15{place}, got {short_repr(bound)}")
+        if self.log and high > _LARGEST_ON_A_LOG_SCALE:
+            raise wrong("high", f"must be at most 1e12 on a log scale{place}, got {high}")
+
+    def make_box(self) -> Box:
+        if not self.log:
+            return super().make_box()
+        lows, highs = self.bounds()  # each whole number owns the reals that round to it
+        return Box(np.log(lows - 0.5), np.log(highs + 0.5), np.full(self.genes, CONTINUOUS, np.int8))
+
+    def _values(self, genomes: Genomes) -> Array:
+        if self.log:
+            return self.nearest(np.exp(genomes)).astype(np.int64)
+        return (self._grid.values(genomes) if self.step else genomes).astype(np.int64)
+
+    def canonical(self, genomes: Genomes) -> Genomes:
+        return np.log(self.nearest(np.exp(genomes))) if self.log else genomes
+
+    def count(self) -> int | None:
+        lows, highs = self.bounds()
+        return combinations(map(int, highs - lows + 1)) if self.log else super().count()
 
 
 class Real(Numbers):
@@ -197,7 +266,7 @@ class Real(Numbers):
     Args:
         low: The least value: one for all genes, or a list with one for each.
         high: The greatest value, likewise.
-        size: The number of genes. By default, as many as there are bounds.
+        size: The number of genes, or the shape of their array. By default, as many as there are bounds.
         step: Take only `low`, `low + step` and so on, up to `high`. Each is exactly what its decimal gives.
         log: Search on a log scale, so that every decade gets equal attention.
 
@@ -223,37 +292,17 @@ class Real(Numbers):
     step: Annotated[float | tuple[float, ...], BeforeValidator(_one_or_each)] | None = Field(
         None, description=_STEP
     )
-    log: bool = Field(False, description="Search on a log scale, so that every decade gets equal attention.")
-
-    def __init__(
-        self,
-        low: Any = None,
-        high: Any = None,
-        size: int | None = None,
-        *,
-        step: Any = None,
-        log: bool | None = None,
-        **given: Any,
-    ) -> None:
-        super().__init__(**keywords(low=low, high=high, size=size, step=step, log=log), **given)
 
     def _check_step(self, low: float, high: float, step: float, place: str) -> None:
-        if self.log:
-            raise wrong("step", "cannot go with a log scale; list the values in an `ordinal`")
         super()._check_step(low, high, step, place)
         if low < high and step < (finest := _FINEST_STEP * max(abs(low), abs(high))):
             raise wrong("step", f"must be at least {finest:.3g} between these bounds{place}, got {step}")
-
-    def _check_range(self, low: float, high: float, place: str) -> None:
-        super()._check_range(low, high, place)
-        if self.log and low <= 0:
-            raise wrong("low", f"must be above 0 on a log scale{place}, got {low}")
 
     def make_box(self) -> Box:
         box = super().make_box()
         return Box(np.log(box.lows), np.log(box.highs), box.kinds) if self.log else box
 
-    def decode(self, genomes: Genomes) -> Array:
+    def _values(self, genomes: Genomes) -> Array:
         if not self.log:
             return self._grid.values(genomes) if self.step else genomes.copy()
         # exp(log(x)) can miss x by a rounding error, to either side.
@@ -261,7 +310,3 @@ class Real(Numbers):
         return np.where(
             genomes <= self.box.lows, self.low, np.where(genomes >= self.box.highs, self.high, values)
         )
-
-    def encode(self, decoded: Any) -> Genomes:
-        genomes = super().encode(decoded)
-        return np.clip(np.log(genomes), self.box.lows, self.box.highs) if self.log else genomes

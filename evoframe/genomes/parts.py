@@ -28,7 +28,11 @@ class Part:
     @property
     def is_scalar(self) -> bool:
         """Whether the objective gets one value for it, and not an array."""
-        return isinstance(self.space, Numbers | Choices) and self.space.genes == 1
+        return (
+            isinstance(self.space, Numbers | Choices)
+            and self.space.genes == 1
+            and not isinstance(self.space.size, tuple)
+        )
 
     @property
     def fits_a_box(self) -> bool:

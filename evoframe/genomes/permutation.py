@@ -1,6 +1,7 @@
 """Genomes that put a fixed set of items in order."""
 
-from collections import defaultdict
+import itertools
+import math
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -9,11 +10,12 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from evoframe.compute.arrays import Array, Floats, Genomes
-from evoframe.core.space import Space
+from evoframe.core.space import MOST_COUNTED
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.distances import mismatches
-from evoframe.genomes.given import MOST_GENES, genome_list, is_number, label_key, listed, require_length
-from evoframe.genomes.labels import Labels
+from evoframe.genomes.given import genome_list, is_number, label_key, require_length
+from evoframe.genomes.labels import Labels, fixed
+from evoframe.genomes.shapes import Shaped, Size, genes_in
 
 
 def _are_orders(rows: Sequence[Any] | Array, genes: int) -> bool:
@@ -24,11 +26,12 @@ def _are_orders(rows: Sequence[Any] | Array, genes: int) -> bool:
     return typed and len(rows) > 0 and bool((np.sort(rows) == np.arange(genes)).all())
 
 
-class Permutation(Space):
+class Permutation(Shaped):
     """An ordering of 0 .. size-1, or of any labels. The objective gets an array of them.
 
     Args:
         items: The number of items, or their labels. A label may appear more than once.
+        size: A shape for their array, such as `(3, 3)`.
 
     Example:
         >>> import evoframe as ef
@@ -40,10 +43,10 @@ class Permutation(Space):
     dtype = np.int32
     traits = ("alike", "permutation")
 
-    size: int | None = Field(
-        None, ge=1, le=MOST_GENES, description="The number of items, if they have no labels."
+    size: Size | None = Field(
+        None, description="The number of items, if they have no labels; or the shape of their array."
     )
-    labels: Annotated[tuple[Any, ...], BeforeValidator(listed)] | None = Field(
+    labels: Annotated[tuple[Any, ...], BeforeValidator(fixed)] | None = Field(
         None, description="The items to put in order. A label may appear more than once."
     )
 
@@ -59,32 +62,37 @@ class Permutation(Space):
     def _check_size(self) -> Self:
         if self.labels is None and self.size is None:
             raise wrong("size", "is required, unless there are labels")
-        if self.labels is not None and self.size not in (None, len(self.labels)):
+        if self.labels is not None and self.genes != len(self.labels):
             raise wrong("size", f"must be the number of labels, {len(self.labels)}, got {self.size}")
         return self
 
     @property
     def genes(self) -> int:
-        return self.size or len(self.labels or ())
+        return genes_in(self.size or len(self.labels or ()))
 
     @cached_property
     def _labels(self) -> Labels:
         return Labels(self.labels or ())
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, list[int]]:
+        positions: dict[Hashable, list[int]] = {}
+        for position, label in enumerate(self.labels or range(self.genes)):
+            positions.setdefault(label_key(label), []).append(position)
+        return positions
 
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         genomes = np.tile(np.arange(self.genes, dtype=np.int32), (count, 1))
         return rng.permuted(genomes, axis=1, out=genomes)
 
     def decode(self, genomes: Genomes) -> Array:
-        return genomes.astype(np.int64) if self.labels is None else self._labels.array[genomes]
+        return self.in_shape(genomes.astype(np.int64) if self.labels is None else self._labels.array[genomes])
 
     def encode(self, decoded: Any) -> Genomes:
-        rows = genome_list(decoded)
+        rows = genome_list(self.flattened(decoded))
         if self.labels is None and _are_orders(rows, self.genes):  # a repair comes here in every generation
             return np.array(rows, np.int32, order="C")
-        positions: dict[Hashable, list[int]] = defaultdict(list)
-        for position, label in enumerate(self.labels or range(self.genes)):
-            positions[label_key(label)].append(position)
+        positions = self._positions
         genomes = np.empty((len(rows), self.genes), np.int32)
         for row, genome in enumerate(rows):
             require_length(genome, row, self.genes)
@@ -100,6 +108,25 @@ class Permutation(Space):
                 if position < 0:
                     raise InputError(f"gene {gene} of genome {row} repeats {short_repr(label)}")
         return genomes
+
+    def canonical(self, genomes: Genomes) -> Genomes:
+        """Equal labels stand in the order of their positions."""
+        if self.labels is None or len(self._positions) == self.genes:
+            return genomes
+        grouped = np.concatenate(list(self._positions.values()))
+        groups = np.empty(self.genes, np.int32)
+        groups[grouped] = np.repeat(range(len(self._positions)), list(map(len, self._positions.values())))
+        ordered = np.empty_like(genomes)
+        np.put_along_axis(ordered, groups[genomes].argsort(axis=1, kind="stable"), grouped[None], axis=1)
+        return ordered
+
+    def count(self) -> int | None:
+        count, placed = 1, 0
+        for copies in map(len, self._positions.values()) if self.labels else itertools.repeat(1, self.genes):
+            placed += copies
+            if (count := count * math.comb(placed, copies)) > MOST_COUNTED:
+                return None
+        return count
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         return mismatches(first, second)

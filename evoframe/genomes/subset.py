@@ -1,5 +1,6 @@
 """Genomes that choose some of a fixed set of items."""
 
+import math
 from collections.abc import Sequence, Set
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -8,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from evoframe.compute.arrays import Array, Floats, Genomes
-from evoframe.core.space import Space
+from evoframe.core.space import MOST_COUNTED, Space
 from evoframe.errors import InputError, short_repr, wrong
 from evoframe.genomes.given import MOST_GENES, genome_list, is_number, keywords
 from evoframe.genomes.labels import Labels, distinct
@@ -144,6 +145,14 @@ class Subset(Space):
 
     def _repeats(self, rising: Genomes) -> Array:
         return np.asarray((rising[:, 1:] == rising[:, :-1]) & (rising[:, 1:] < self.item_count))
+
+    def count(self) -> int | None:
+        count = 0
+        for size in range(self.least, self.genes + 1):
+            is_vast = min(size, self.item_count - size) >= MOST_COUNTED.bit_length()  # and slow to work out
+            if is_vast or (count := count + math.comb(self.item_count, size)) > MOST_COUNTED:
+                return None
+        return count
 
     def distances(self, first: Genomes, second: Genomes) -> Floats:
         """The share of the larger subset that the other lacks."""

@@ -13,7 +13,7 @@ from evoframe.core.space import Space
 from evoframe.core.user_code import Code, UserCode, load_user_code
 from evoframe.core.validation import spelling
 from evoframe.errors import Mistake, SettingsError, short_repr, wrong
-from evoframe.genomes import Real
+from evoframe.genomes.numbers import Real
 from evoframe.objective.answers import Expectation
 from evoframe.objective.problem import Constraint, CustomProblem
 from evoframe.objective.user_functions import UserFunction, requires_more

@@ -105,14 +105,14 @@ class _RaggedError(Exception):
 # Not `kernel`: these are compiled for each user's function, so a cache on disk would only ever grow.
 @numba.njit(nogil=True)  # type: ignore[untyped-decorator]
 def _each_number(function: Any, genomes: Array, values: Floats, start: int, stop: int) -> None:
-    genome = np.empty(genomes.shape[1], genomes.dtype)
+    genome = np.empty(genomes.shape[1:], genomes.dtype)
     for row in range(start, stop):
         values[row, 0] = function(_copied(genomes, row, genome))
 
 
 @numba.njit(nogil=True)  # type: ignore[untyped-decorator]
 def _each_sequence(function: Any, genomes: Array, values: Floats, start: int, stop: int) -> None:
-    genome = np.empty(genomes.shape[1], genomes.dtype)
+    genome = np.empty(genomes.shape[1:], genomes.dtype)
     for row in range(start, stop):
         returned = function(_copied(genomes, row, genome))
         if len(returned) != values.shape[1]:
@@ -124,6 +124,6 @@ def _each_sequence(function: Any, genomes: Array, values: Floats, start: int, st
 @kernel
 def _copied(genomes: Array, row: int, genome: Array) -> Array:
     """A row in a buffer, so that the batch is still whole if it has to go through Python after all."""
-    for gene in range(len(genome)):
-        genome[gene] = genomes[row, gene]
+    for gene in range(genome.size):
+        genome.flat[gene] = genomes.flat[row * genome.size + gene]
     return genome

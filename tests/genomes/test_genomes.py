@@ -24,7 +24,7 @@ def test_decoding_gives_a_copy_that_encodes_back(space):
     decoded = space.decode(genomes)
     assert (genomes.shape, genomes.dtype) == ((50, space.genes), space.dtype)
     assert not isinstance(decoded, np.ndarray) or not np.shares_memory(decoded, genomes)
-    np.testing.assert_allclose(space.encode(decoded), genomes, rtol=1e-12)
+    np.testing.assert_allclose(space.encode(decoded), space.canonical(genomes), rtol=1e-12)
 
 
 @each_space
@@ -125,7 +125,7 @@ def test_labels_keep_their_values_and_types(labels):
         (lambda: ef.Real([0, 0], 1, size=3), "one for each of 3 genes, got 2"),
         (lambda: ef.Real(0, np.inf), "high .*finite"),
         (lambda: ef.Real([0, np.nan], 1), "low must be a finite number for gene 1"),
-        (lambda: ef.Real([(0, 1), (0, 1)]), "low must be a finite number for gene 0"),
+        (lambda: ef.Real([(0, 1), (0,)], 1), "low must be a finite number for gene 0"),
         (lambda: ef.Real(-1e308, 1e308), "high must be less than"),
         (lambda: ef.Real(0, 1, log=True), "low must be above 0 on a log scale"),
         (lambda: ef.Mixed({"a": {"name": "float", "low": 0, "high": 1}}), "a has no choice named 'float'"),

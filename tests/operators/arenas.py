@@ -31,6 +31,8 @@ SPACES = {
     "two items": ef.Permutation(2),
     "one item": ef.Permutation(1),
     "ordinal": ef.Ordinal(["low", None, 2.5], size=2),
+    "roster": ef.Categorical(["off", "early", "late"], size=(2, 3)),
+    "branches": ef.Mixed({"n": [None, {"k": ef.Integer(1, 99, log=True), "p": ef.Permutation(3)}]}),
     "subset": ef.Subset(30, size=6),
     "some labels": ef.Subset(list("ABC"), size=(0, 3)),
     "composite": ef.Mixed(

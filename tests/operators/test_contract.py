@@ -60,7 +60,7 @@ def assert_in_space(genomes, space):
     assert genomes.dtype == space.dtype
     assert genomes.flags.c_contiguous
     # Encoding refuses what lies outside, and the comparison finds what decoding would have hidden.
-    np.testing.assert_allclose(space.encode(space.decode(genomes)), genomes, rtol=1e-12)
+    np.testing.assert_allclose(space.encode(space.decode(genomes)), space.canonical(genomes), rtol=1e-12)
 
 
 def test_every_genome_has_an_arena():

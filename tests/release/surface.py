@@ -35,7 +35,8 @@ def signatures():
                 continue
             found[dotted] = {}
             is_settings = hasattr(value, "model_fields")  # whose other methods are for the engine
-            for key, member in vars(value).items():
+            inherited = {"__init__": value.__init__} if is_settings else {}
+            for key, member in (inherited | vars(value)).items():
                 if (key.startswith("_") or is_settings) and key != "__init__":
                     continue
                 found[f"{dotted}.{key}"] = parameters(member) if inspect.isfunction(member) else {}

@@ -16,7 +16,7 @@ from evoframe.core.operators import Crossover, Mutation, Operator, SurvivalPool
 from evoframe.core.problem import Problem
 from evoframe.core.validation import means_none, spelling
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, suggest, wrong
-from evoframe.genomes.mixed import Mixed
+from evoframe.genomes.composite import Composite
 from evoframe.genomes.parts import Part
 from evoframe.operators.adapters.choosing import choose_operator
 from evoframe.operators.adapters.guards import guarded
@@ -57,7 +57,7 @@ class ByPart(Operator):
     )
 
     def fitted(self, problem: Problem, population: int) -> Self:
-        space, written = cast(Mixed, problem.space), self.parts or {}
+        space, written = cast(Composite, problem.space), self.parts or {}
         chosen: dict[KeyPath, Operator | str] = {}
         groups, mistakes = self._groups(space), list[Mistake]()
         for name in [name for name in written if name not in space.parts]:
@@ -78,7 +78,7 @@ class ByPart(Operator):
             update={"parts": {path[1]: each for path, each in chosen.items()}, "rest": rest}
         )
 
-    def _groups(self, space: Mixed) -> dict[KeyPath, tuple[Part, Any]]:
+    def _groups(self, space: Composite) -> dict[KeyPath, tuple[Part, Any]]:
         """What each operator varies, and what is given for it, by its key."""
         named = self.parts or {}
         rest = tuple(
@@ -112,7 +112,7 @@ class ByPart(Operator):
 
     def _at_work(self, context: Context, hook: str | None = None) -> list[tuple[Part, Any]]:
         """The parts and their operators; with `hook`, only the operators that have their own."""
-        pairs = self._groups(cast(Mixed, context.problem.space)).values()
+        pairs = self._groups(cast(Composite, context.problem.space)).values()
         return [
             (part, guarded(each))
             for part, each in pairs

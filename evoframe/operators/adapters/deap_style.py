@@ -19,6 +19,7 @@ from evoframe.genomes.given import require_length
 from evoframe.genomes.mixed import Mixed
 from evoframe.genomes.parts import Part
 from evoframe.genomes.permutation import Permutation
+from evoframe.genomes.shapes import Shaped
 from evoframe.operators.adapters.outputs import checked_genomes
 
 # What the library's operators need of a genome: any one of these traits.
@@ -96,7 +97,7 @@ def weighted_objectives(outcomes: Floats, scores: Floats, problem: Problem) -> F
 def gene_lists(genomes: Genomes, space: Space) -> list[list[Any]]:
     """Genomes as the objective sees them, each as a list. That of a mixed one has an entry for each part."""
     if not isinstance(space, Mixed):
-        return _as_lists(space.decode(genomes))
+        return _as_lists(space.decode(genomes), space)
     columns = [_part_lists(genomes, part) for part in space.parts.values()]
     return [list(values) for values in zip(*columns, strict=True)]
 
@@ -104,10 +105,12 @@ def gene_lists(genomes: Genomes, space: Space) -> list[list[Any]]:
 def _part_lists(genomes: Genomes, part: Part) -> Any:
     if isinstance(part.space, Mixed):
         return gene_lists(part.read(genomes), part.space)
-    return part.decode(genomes) if part.is_scalar else _as_lists(part.decode(genomes))
+    return part.decode(genomes) if part.is_scalar else _as_lists(part.decode(genomes), part.space)
 
 
-def _as_lists(decoded: Any) -> list[Any]:
+def _as_lists(decoded: Any, space: Space) -> list[Any]:
+    if isinstance(space, Shaped):
+        decoded = space.flattened(decoded)
     if isinstance(decoded, np.ndarray):
         return list(decoded.tolist())
     return [genome.tolist() if isinstance(genome, np.ndarray) else genome for genome in decoded]

@@ -10,6 +10,7 @@ from evoframe.compute.arrays import Array, Genomes, Indices
 from evoframe.core.space import Space, round_trip
 from evoframe.errors import InputError, short_repr
 from evoframe.genomes.box import CONTINUOUS, box_of
+from evoframe.genomes.composite import Composite
 from evoframe.genomes.given import first_fault, genome_list, number_table
 from evoframe.genomes.mixed import Mixed
 from evoframe.genomes.numbers import Numbers
@@ -36,7 +37,7 @@ def checked_genomes(returned: Any, count: int, space: Space) -> Genomes:
     if len(rows) != count:
         raise InputError(f"expected {count} genomes, got {len(rows)}")
     if isinstance(space, Numbers):
-        rows = space.nearest(number_table(rows, space.genes))
+        rows = space.nearest(number_table(space.flattened(rows), space.genes))
     elif isinstance(space, Mixed):
         rows = [_nearest_parts(row, space) for row in rows]
     return space.encode(rows)
@@ -53,7 +54,7 @@ def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
         lows, highs, kinds = box_of(space)
         table = np.clip(np.where(kinds == CONTINUOUS, table, np.rint(table) + 0.0), lows, highs)
         return table.astype(space.dtype, order="C")
-    if isinstance(space, Mixed):
+    if isinstance(space, Composite):
         return _checked_parts(table, space)
     if space.has("subset"):
         table = np.sort(table, axis=1)
@@ -67,7 +68,7 @@ def checked_stored(returned: Any, count: int, space: Space) -> Genomes:
     return genomes
 
 
-def _checked_parts(table: Array, space: Mixed) -> Genomes:
+def _checked_parts(table: Array, space: Composite) -> Genomes:
     genomes = np.empty(table.shape)
     for part in space.parts.values():
         own = table[:, part.columns]
@@ -92,6 +93,6 @@ def _nearest_parts(genome: Any, space: Mixed) -> Any:
         elif isinstance(part.space, Numbers) and name in values:
             with suppress(InputError):
                 genes = [values[name]] if part.is_scalar else values[name]
-                nearest = part.space.nearest(number_table([genes], part.space.genes))[0]
+                nearest = part.space.nearest(number_table(part.space.flattened([genes]), part.space.genes))[0]
                 values[name] = nearest.item() if part.is_scalar else nearest
     return values

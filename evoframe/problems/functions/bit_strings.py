@@ -9,7 +9,7 @@ from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.compute.kernels import kernel
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.errors import wrong
-from evoframe.genomes import Binary
+from evoframe.genomes.bits import Binary
 from evoframe.genomes.fingerprints import word_at
 from evoframe.genomes.given import MOST_GENES
 from evoframe.io.limits import require_memory

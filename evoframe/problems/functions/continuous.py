@@ -11,8 +11,8 @@ from pydantic import Field
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.compute.kernels import kernel
 from evoframe.core.problem import Problem, ProblemSettings
-from evoframe.genomes import Real
 from evoframe.genomes.given import MOST_GENES
+from evoframe.genomes.numbers import Real
 from evoframe.io.limits import require_memory
 from evoframe.problems.functions.formula import Formula
 

@@ -10,8 +10,8 @@ from evoframe.compute.kernels import kernel
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.ranking import MOST_OBJECTIVES
 from evoframe.errors import wrong
-from evoframe.genomes import Real
 from evoframe.genomes.given import MOST_GENES
+from evoframe.genomes.numbers import Real
 from evoframe.io.limits import require_memory
 from evoframe.problems.functions.formula import Formula
 

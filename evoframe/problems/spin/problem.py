@@ -9,7 +9,7 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem
-from evoframe.genomes import Binary, Spin
+from evoframe.genomes.bits import Binary, Spin
 from evoframe.problems.spin.defaults import spin_defaults
 from evoframe.problems.spin.dense.model import DenseModel
 from evoframe.problems.spin.dense.values import MatrixSums
