@@ -10,6 +10,7 @@ from evoframe.comparison import comparing
 from evoframe.comparison.report import ComparisonResult
 from evoframe.comparison.variants import resolve_comparison
 from evoframe.config.loading import Source, load
+from evoframe.engine.interruption import Interruption
 from evoframe.storage.folder import absolute_path
 
 
@@ -40,13 +41,17 @@ def compare(
     """
     require_switch(progress)
     folder = None if out is None else absolute_path("out", out)
-    with announcing_compiles(progress):
-        return compared(config, settings, folder, progress)
+    with Interruption().passed_on() as interruption, announcing_compiles(progress):
+        return compared(config, settings, folder, progress, interruption)
 
 
 def compared(
-    config: Source, overrides: Mapping[str, Any], folder: Path | None, has_bar: bool
+    config: Source,
+    overrides: Mapping[str, Any],
+    folder: Path | None,
+    has_bar: bool,
+    interruption: Interruption,
 ) -> ComparisonResult:
     comparison, given = load(config, overrides, lambda given: (resolve_comparison(given), given))
     with counting_runs(has_bar) as notify:
-        return comparing.compare(comparison, given, folder, notify)
+        return comparing.compare(comparison, given, folder, notify, interruption)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any, Unpack
 
 from evoframe.api.keywords import Callback, ConstraintKeys, Folder, Functions, Genome, ObjectiveKeys, RunKeys
@@ -9,12 +10,17 @@ from evoframe.api.progress import announcing_compiles, require_switch, showing_p
 from evoframe.config.loading import Source, load_config
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.ranking import MOST_OBJECTIVES
+from evoframe.engine.interruption import Interruption
+from evoframe.engine.plan import Plan
+from evoframe.engine.state import State
 from evoframe.errors import InputError, short_repr
 from evoframe.objective.custom import Custom
 from evoframe.objective.user_functions import requires_more
+from evoframe.operators.adapters.attributes import ATTRIBUTES
 from evoframe.result.result import Result, summarise
 from evoframe.storage.folder import absolute_path
 from evoframe.storage.session import Session, begun, resumed
+from evoframe.storage.users_objects import memories_of
 
 
 def run(
@@ -130,12 +136,21 @@ def _carried_out(
             f"callback must be a function that takes the result so far, got {short_repr(callback)}"
         )
     with (
+        Interruption().passed_on() as interruption,
         announcing_compiles(progress),
         opening as session,
         showing_progress(session.config.plan, progress) as draw,
     ):
-        plan = session.config.plan
-        return session.run([lambda state: callback(summarise(plan, state, None))] if callback else [], draw)
+        observers = [partial(_call_back, callback, session.config.plan)] if callback else []
+        return session.run(observers, draw, interruption)
+
+
+def _call_back(callback: Callback, plan: Plan, state: State) -> object:
+    result, demes = summarise(plan, state, None), memories_of(state) if plan.attributes else []
+    if not any(ATTRIBUTES in memories for memories in demes):
+        return callback(result)
+    with plan.attributes.steered(demes, are_elsewhere=bool(plan.islands and plan.workers)):
+        return callback(result)
 
 
 def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[ObjectiveKeys]) -> Result:

@@ -14,6 +14,7 @@ from evoframe.config.loading import load, load_config, parse_assignments
 from evoframe.config.resolving import resolve
 from evoframe.core.problem import Problem
 from evoframe.core.validation import means_none, spelling
+from evoframe.engine.interruption import Interruption
 from evoframe.result.display import labelled_lines
 from evoframe.result.result import summary
 from evoframe.storage.folder import absolute_path, config_yaml
@@ -66,7 +67,8 @@ def _compare(options: Namespace) -> int:
     from evoframe.api.comparing import compared
 
     with _output_aside():
-        result = compared(options.config, parse_assignments(options.set), options.out, _has_bar(options))
+        overrides = parse_assignments(options.set)
+        result = compared(options.config, overrides, options.out, _has_bar(options), Interruption())
     print(result)
     if result.complete:
         return 0

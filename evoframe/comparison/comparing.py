@@ -2,8 +2,10 @@
 
 import json
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ import numpy as np
 from evoframe.comparison.entries import entries_of, rules_in, taken_up, told_apart
 from evoframe.comparison.report import RUN_COLUMNS, ComparisonResult
 from evoframe.comparison.summaries import Entry
-from evoframe.comparison.trials import Trial, run_trials
+from evoframe.comparison.trials import Trial, begins_alike, run_trials
 from evoframe.comparison.variants import Comparison
 from evoframe.config.resolving import Config
 from evoframe.engine.interruption import Interruption
@@ -23,9 +25,11 @@ from evoframe.storage.checkpoint import has_checkpoint, versions
 from evoframe.storage.encoding import decoded
 from evoframe.storage.folder import COMPARISON
 from evoframe.storage.formats import FORMAT, reading_json
+from evoframe.storage.saved_keys import instance_files, saved_keys
 from evoframe.storage.spreadsheets import cell, csv_text
 
 RUNS, TABLE = "runs", "runs.csv"
+_RUNS_CHECKED = 3  # the first generation of one run may match by chance
 
 
 def compare(
@@ -33,6 +37,7 @@ def compare(
     given: Mapping[str, Any],
     folder: Path | None,
     notify: Callable[[int, int], object],
+    interruption: Interruption,
 ) -> ComparisonResult:
     """Make the runs that the folder lacks. `given` holds the keys as written.
 
@@ -40,11 +45,14 @@ def compare(
     """
     configs = {variant.label: variant.config for variant in comparison.variants}
     entries, seeds = entries_of(comparison.variants), comparison.seeds
-    with locked(folder) if folder else nullcontext(), Interruption().listening() as interruption:
+    with locked(folder) if folder else nullcontext(), interruption.listening():
         if folder:
             if "seeds" not in rules_in(given) and (folder / COMPARISON).exists():
                 seeds = range(seeds.start, seeds.start + len(_read_index(folder)[1]))
             _adopt(folder, entries, configs, seeds)
+            if any(len(entry.trials) < len(seeds) for entry in entries.values()):
+                for label, entry in entries.items():
+                    _set_aside_if_outdated(folder, entry, configs[label])
         entries = told_apart(entries, configs)
         if folder:
             _write_index(folder, entries, seeds)
@@ -95,6 +103,25 @@ def _adopt(folder: Path, entries: dict[str, Entry], configs: dict[str, Config], 
                 )
     elif has_checkpoint(folder) or (folder / TABLE).exists() or (folder / RUNS).exists():
         raise InputError(f"{folder} already holds other results; choose another folder")
+
+
+def _set_aside_if_outdated(folder: Path, entry: Entry, config: Config) -> None:
+    """This version may read an unchanged file as another problem, and one table must not mix the two."""
+    if not instance_files(saved_keys(config)):
+        return
+    checked = list(entry.trials.items())[:_RUNS_CHECKED]
+    if all(begins_alike(replace(config.plan, seed=seed), trial) for seed, trial in checked):
+        return
+    warnings.warn(
+        f"the runs of {short_repr(entry.label)} in {folder} cannot be repeated by this version, which may "
+        f"read their file in another way ({config.plan.problem.reading}); they are made again, and the old "
+        "ones are kept as *.outdated",
+        stacklevel=1,
+    )
+    for seed in entry.trials:
+        path = _trial_path(folder, entry.digest, seed)
+        path.replace(path.with_suffix(".outdated"))
+    entry.trials.clear()
 
 
 def _write_index(folder: Path, entries: dict[str, Entry], seeds: range) -> None:

@@ -55,6 +55,15 @@ def run_trials(
             yield from pool.run(run_engine, jobs, lambda: interruption.requested)
 
 
+def begins_alike(plan: Plan, trial: Trial) -> bool:
+    """Whether the plan's first generation has the best value that it had in this stored run."""
+    if len(trial.curve) < 2 or trial.curve[0][1] is None:  # it has no such value
+        return True
+    plan = replace(plan, workers=None, archive=None, is_compared=True)
+    search(plan, state := new_state(plan), [lambda _: True])
+    return not state.history or math.isclose(state.history[0].best, trial.curve[0][1], rel_tol=1e-9)
+
+
 def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: int) -> Trial:
     plan = replace(worker_context.job_data[label], seed=seed, workers=1 if isolate else None)
     if (trial := _trial(label, plan, Interruption(lambda: worker_context.closed))) is None:

@@ -109,7 +109,10 @@ class Problem(ABC):
         return {}
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
-        """Further figures about the best genome, for the summary and the JSON."""
+        """Further figures about the best genome, for the summary and the JSON.
+
+        In the JSON, a name that the run itself uses, such as `seed`, becomes `problem_seed`.
+        """
         return {}
 
     def gene_labels(self) -> Sequence[Hashable] | None:

@@ -2,10 +2,11 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, Self
 
@@ -21,6 +22,7 @@ class Interruption:
     def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
         self._is_called_off = is_called_off
         self._signalled_at: float | None = None
+        self._ending_signal: int | None = None
         self._at_once = False
         self._process = os.getpid()
 
@@ -45,6 +47,19 @@ class Interruption:
             for number in taken:
                 signal.signal(number, _USUAL[number])
 
+    @contextmanager
+    def passed_on(self) -> Iterator[Self]:
+        """Ctrl-C ends only the run. Other signals ask the process to end, which it does after this block."""
+        try:
+            yield self
+        finally:
+            if self._ending_signal is not None:
+                for stream in (sys.stdout, sys.stderr):
+                    with suppress(Exception):  # the terminal may be gone
+                        stream.flush()
+                signal.raise_signal(self._ending_signal)
+                raise SystemExit(128 + self._ending_signal)  # a container's first process is immune to it
+
     def __enter__(self) -> None:
         """Around the user's code, which may be slow and does not touch the state: a signal raises here."""
         self._at_once = True
@@ -58,6 +73,8 @@ class Interruption:
             signal.raise_signal(number)
         repeated = self._signalled_at is not None and time.monotonic() >= self._signalled_at + _ECHO_SECONDS
         self.request()
+        if number != signal.SIGINT:
+            self._ending_signal = number
         if repeated or self._at_once:
             self._at_once = False
             raise KeyboardInterrupt

@@ -127,7 +127,9 @@ class Result:
         if self.archive is not None:
             parts = ("values", "genomes", "feasible", *["extras"] * any(self.archive.extras))
             fields["archive"] = {part: getattr(self.archive, part) for part in parts}
-        return json.dumps(strict(fields | self.details), allow_nan=False)
+        for name, value in self.details.items():  # the run's own fields stand
+            fields[f"problem_{name}" if name in fields else name] = value
+        return json.dumps(strict(fields), allow_nan=False)
 
     def __repr__(self) -> str:
         names = ["best_value", "best_genome", *["extras"] * bool(self.extras), "feasible"]

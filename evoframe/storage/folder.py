@@ -104,7 +104,7 @@ class Recorder:
 
     def save(self, state: State, reason: str | None) -> None:
         began = time.monotonic()
-        warn_of_unsaved_changes(state)
+        warn_of_unsaved_changes(self._plan, state)
         result = summarise(self._plan, state, None)
         try:
             write_checkpoint(self._path, Saved(self._keys, state))

@@ -250,6 +250,10 @@ def file_contents(saved: dict[str, Any]) -> list[str]:
     return [portable(source) for _, source in _found(saved, InstanceFile | NamedCode)]
 
 
+def instance_files(saved: dict[str, Any]) -> list[InstanceFile]:
+    return [file for _, file in _found(saved, InstanceFile)]
+
+
 def python_objects(saved: dict[str, Any]) -> list[str]:
     """The name of each object that was given in Python, which is all that a folder knows of it."""
     return [unsaved.description for _, unsaved in _found(saved, Unsaved)]

@@ -25,13 +25,19 @@ class Session(NamedTuple):
     state: State
     folder: Path | None
 
-    def run(self, observers: Sequence[Observer] = (), watch: Callable[[State], None] | None = None) -> Result:
+    def run(
+        self,
+        observers: Sequence[Observer] = (),
+        watch: Callable[[State], None] | None = None,
+        interruption: Interruption | None = None,
+    ) -> Result:
         """`observers` see each finished generation, and `watch` every advance within one too."""
         plan, state = self.config.plan, self.state
-        if self.folder is None:
-            return summarise(plan, state, search(plan, state, observers, watch or (lambda _: None)))
-        plan = replace(plan, is_kept=True)
-        with Interruption().listening() as interruption:  # which covers the last save, too
+        with (interruption or Interruption()).listening() as interruption:  # which covers the last save, too
+            if self.folder is None:
+                reason = search(plan, state, observers, watch or (lambda _: None), interruption)
+                return summarise(plan, state, reason)
+            plan = replace(plan, is_kept=True)
             recorder = Recorder(self.folder, self.config, state)
 
             def keep(state: State) -> None:
@@ -82,6 +88,6 @@ def resumed(folder: Path, changes: Mapping[str, Any]) -> Iterator[Session]:
         config = restored(keys, changes)
         require_fit(state, config.plan, folder)
         check_attributes(config.plan)
-        drop_unsaved_attributes(state)
+        drop_unsaved_attributes(config.plan, state)
         note_unsaved(state)
         yield Session(config, state, folder)

@@ -304,3 +304,23 @@ def test_several_objectives_are_ranked_kept_and_drawn(tmp_path, capfd):
     staircase = np.diff([*front[:, 0], right]) @ (top - front[:, 1])
     assert ranking.runs[-1]["best_value"] == pytest.approx(staircase)
     assert cli(capfd, "plot", tmp_path / "out")[0] == 0
+
+
+def test_runs_of_a_file_that_was_read_in_another_way_are_made_again(tmp_path, monkeypatch):
+    file = write(tmp_path / "graph.csv", "source,target,weight\n1,2,5\n2,3,7\n")
+    config = {"problem": {"name": "maxcut", "file": str(file)}, "stop": {"generations": 1}}
+
+    def values(seeds):
+        return [
+            run["best_value"] for run in ef.compare(config, tmp_path / "out", compare={"seeds": seeds}).runs
+        ]
+
+    unweighted = ef.MaxCut({(1, 2): 1, (2, 3): 1}).build()
+    with monkeypatch.context() as earlier:
+        earlier.setattr(ef.MaxCut, "build", lambda _: unweighted)
+        assert values(1) == [2]
+    assert values(1) == [2]  # with nothing to add, the table is of one reading
+    with pytest.warns(UserWarning, match="made again"):
+        assert values(2) == [12, 12]
+    assert values(3) == [12, 12, 12]
+    assert len(list(tmp_path.glob("out/runs/*.outdated"))) == 1

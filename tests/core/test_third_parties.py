@@ -199,3 +199,17 @@ class Homeless(Problem):
 def test_a_faulty_problem_is_explained(problem, message):
     with pytest.raises(ef.EvoframeError, match=message):
         ef.run({"problem": problem})
+
+
+def test_a_problems_details_do_not_overwrite_the_runs_own_fields():
+    class Seeded(Problem):
+        space = ef.Binary(3)
+
+        def evaluate(self, genomes, threads):
+            return genomes.sum(axis=1)
+
+        def details(self, genome, value):
+            return {"seed": 99, "best_value": "low", "ones": 0}
+
+    fields = json.loads(ef.run(Seeded(), seed=1, stop={"target": 0}).to_json())
+    assert [fields[key] for key in ("seed", "best_value", "problem_seed", "ones")] == [1, 0, 99, 0]

@@ -71,3 +71,13 @@ class Private(Mutation):
     def mutate(self, genomes, context):
         self._step *= 0.8
         genomes += self._step * context.rng.normal(size=genomes.shape)
+
+
+class Steered:
+    def __init__(self):
+        self.step, self.shape, self.sign = 1.0, np.ones(4), 1.0
+
+    def __call__(self, genomes, rng):
+        self.step *= 0.9
+        self.shape *= 0.9
+        return genomes + self.sign * self.step * self.shape * rng.normal(size=genomes.shape)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import operator
 import pickle
 import random
 import threading
@@ -17,6 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
+from evoframe.core.user_code import load_user_code
 from evoframe.storage.encoding import decoded, encoded
 from tests.engine import stateful
 from tests.support import cli, write
@@ -134,11 +136,12 @@ def test_a_context_is_given_wherever_it_stands_among_the_parameters(mutation):
 def test_state_that_cannot_be_saved_is_said_so_up_front(tmp_path):
     counting, locking = stateful.Shrinking(), stateful.Shrinking()
     counting.ticks, locking.lock = itertools.count(), threading.Lock()
-    with pytest.raises(ef.EvoframeError, match=r"mutation\.ticks holds a count, which a checkpoint cannot"):
-        ef.run(KEYS, mutation=counting, out=tmp_path / "a")
+    with pytest.warns(UserWarning, match=r"mutation\.ticks holds a count.* its state is not kept"):
+        ef.run(KEYS, mutation=counting, out=tmp_path / "a", stop={"generations": 1})
+        ef.resume(tmp_path / "a", mutation=counting, stop={"generations": 3})
     with pytest.warns(UserWarning, match=r"mutation\.lock holds a lock"):
         ef.run(KEYS, mutation=locking, out=tmp_path / "b", stop={"generations": 1})
-    assert counting.calls == 0
+    assert counting.calls == 3
 
     def hoarding(genomes, rng, context):
         context.memory["tools"] = [print]
@@ -280,6 +283,18 @@ def test_changes_from_outside_reach_every_island_and_constants_are_not_stored(tm
     result = ef.minimize(study.cost, ef.Real(-5, 5, size=2), mutation=study.mutate, **keys)
     assert (study.calls, study.steps) == (result.evaluations, [1, 0.5, 0.25])
     assert (tmp_path / "checkpoint.npz").stat().st_size < study.table.nbytes
+
+
+@pytest.mark.parametrize(("name", "workers"), [("step", None), ("shape", None), ("sign", None), ("sign", 1)])
+def test_what_a_callback_changes_holds_on_every_island(name, workers):
+    mutation = load_user_code(named("Steered")).function()
+
+    def still(_):
+        setattr(mutation, name, operator.imul(getattr(mutation, name), 0))  # in place, for the array
+
+    keys = {"islands": {"count": 3, "every": 1}, "crossover": None, "stop": {"generations": 4}}
+    result = ef.run(KEYS, mutation=mutation, callback=still, workers=workers, **keys)
+    assert [row["evaluations"] for row in result.history] == [30, 60, 60, 60, 60]
 
 
 def test_an_attribute_that_later_cannot_be_saved_gives_a_warning(tmp_path):

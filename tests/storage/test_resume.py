@@ -1,6 +1,8 @@
 """A resumed run is the unbroken run."""
 
 import itertools
+import json
+import multiprocessing
 import os
 import random
 import signal
@@ -14,7 +16,7 @@ import numpy as np
 import pytest
 
 import evoframe as ef
-from tests.support import BOX, GLASS, ONEMAX, later_release, saved_without, sphere, whole, write
+from tests.support import BOX, GLASS, ONEMAX, config_of, later_release, saved_without, sphere, whole, write
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 RUNS = {
@@ -92,8 +94,8 @@ def test_a_module_beside_the_config_is_found_from_any_working_folder(file, tmp_p
 
 def test_a_signal_that_arrives_twice_at_once_counts_once(tmp_path):
     def as_the_timeout_command_does(_):
-        signal.raise_signal(signal.SIGTERM)
-        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
 
     result = ef.run({"problem": ONEMAX}, out=tmp_path, callback=as_the_timeout_command_does)
     assert result.stop_reason == "interrupted"
@@ -189,10 +191,8 @@ def test_an_instance_may_move_but_not_change(tmp_path):
 
 
 @pytest.mark.parametrize("keys", [{}, {"islands": {"count": 2, "every": 2}}])
-@pytest.mark.parametrize("mishap", ["SIGINT", "SIGTERM", "SIGHUP", "error"])
+@pytest.mark.parametrize("mishap", ["SIGINT", "error"])
 def test_a_mishap_in_mid_generation_loses_no_evaluation(mishap, keys, tmp_path):
-    if mishap != "error" and not hasattr(signal, mishap):
-        pytest.skip(f"this system has no {mishap}")
     calls = itertools.count(1)
 
     def objective(x):
@@ -213,6 +213,35 @@ def test_a_mishap_in_mid_generation_loses_no_evaluation(mishap, keys, tmp_path):
     resumed = ef.resume(tmp_path, objective)
     assert whole(resumed) == whole(ef.minimize(sphere, BOX, **keys))
     assert next(calls) == resumed.evaluations + 2
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks, to spare a start-up")
+@pytest.mark.parametrize("call", ["minimize", "compare"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_to_end_saves_the_run_and_then_ends_the_script(name, call, tmp_path):
+    calls, keys = itertools.count(1), {"population": 10, "seed": 1, "stop": {"evaluations": 20}}
+
+    def objective(x):
+        if next(calls) == {"minimize": 17, "compare": 27}[call]:
+            signal.raise_signal(getattr(signal, name))
+        return sphere(x)
+
+    def script():
+        for folder in "abc":
+            if call == "minimize":
+                ef.minimize(objective, BOX, out=tmp_path / folder, **keys)
+            else:
+                ef.compare(config_of(objective, BOX), tmp_path / folder, compare={"seeds": 3}, **keys)
+
+    unbroken = ef.minimize(sphere, BOX, **keys)
+    (child := multiprocessing.get_context("fork").Process(target=script)).start()
+    child.join()
+    assert (child.exitcode, list(tmp_path.iterdir())) == (-getattr(signal, name), [tmp_path / "a"])
+    if call == "compare":
+        assert len((tmp_path / "a/runs.csv").read_text().splitlines()) == 2
+    else:
+        assert json.loads((tmp_path / "a/result.json").read_text())["evaluations"] == 16
+        assert whole(ef.resume(tmp_path / "a", sphere)) == whole(unbroken)
 
 
 LEARNING = f"{Path(__file__).parents[1] / 'engine' / 'stateful.py'}:Shrinking"

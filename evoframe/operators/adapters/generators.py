@@ -1,0 +1,48 @@
+"""Give a copy of a user's value random streams of its own."""
+
+import copy
+import io
+import pickle
+import random
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from evoframe.core.plain_data import GENERATORS
+from evoframe.operators.adapters.users_objects import CONSTANTS
+
+
+class _Finder(pickle.Pickler):
+    has_found = False
+
+    def reducer_override(self, value: Any) -> Any:
+        self.has_found |= isinstance(value, GENERATORS)
+        return NotImplemented
+
+
+def holds_generator(value: Any) -> bool:
+    """At any depth, such as within one of SciPy's distributions."""
+    if isinstance(value, CONSTANTS):
+        return False
+    finder = _Finder(io.BytesIO(), protocol=5, buffer_callback=lambda _: False)  # which skips arrays' data
+    with suppress(Exception):
+        finder.dump(value)
+        return finder.has_found
+    return False
+
+
+def branched(value: Any, number: int) -> Any:
+    """A deep copy. Its streams follow from the original's and the number, so the user's seed decides."""
+    copies: dict[int, Any] = {}
+    twin = copy.deepcopy(value, copies)
+    for generator in [each for each in copies.values() if isinstance(each, GENERATORS)]:
+        seed = np.random.SeedSequence([int(generator.random() * 2**53), number])
+        if isinstance(generator, random.Random):
+            generator.seed(seed.generate_state(4).tobytes())
+        elif isinstance(generator, np.random.Generator):
+            generator.bit_generator.state = type(generator.bit_generator)(seed).state
+        else:
+            kind = getattr(np.random, generator.get_state(legacy=False)["bit_generator"])
+            generator.set_state(np.random.RandomState(kind(seed)).get_state(legacy=False))
+    return twin
