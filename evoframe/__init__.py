@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from evoframe.genomes.permutation import Permutation
     from evoframe.genomes.subset import Subset
     from evoframe.objective.evaluation import Evaluation
+    from evoframe.problems.polynomial.declared import Hubo
     from evoframe.problems.spin.declared import Ising, MaxCut, Qubo
     from evoframe.result.result import Result
 
@@ -29,6 +30,7 @@ __all__ = [
     "Categorical",
     "Evaluation",
     "EvoframeError",
+    "Hubo",
     "Integer",
     "Ising",
     "MaxCut",
@@ -55,6 +57,7 @@ _HOMES = {
     "result.result": ("Result",),
     "objective.evaluation": ("Evaluation",),
     "errors": ("EvoframeError",),
+    "problems.polynomial.declared": ("Hubo",),
     "problems.spin.declared": ("Ising", "MaxCut", "Qubo"),
 }
 _PUBLIC_MODULES = ("core", "deap", "dimod", "networks", "sampling", "testing")

@@ -23,12 +23,21 @@ def kernel(function: Function) -> Function:
 
     Kernels check no bounds, and a division by zero gives infinity or NaN: validate before the call.
     """
+    return _compiled(function, _OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel's inner loop. It allocates nothing, so handing it arrays costs nothing either."""
+    return _compiled(function, _OPTIONS | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True})
+
+
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
     # Numba's cache misses a change in a kernel called from another file, so those files go into its name.
     function.__qualname__ += f"_{_callees_checksum(function.__module__):08x}"
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**options)(function)
     with suppress(AttributeError):  # there is no cache, or this version of Numba keeps it elsewhere
         cache = compiled._cache
         cache._cache_file = _CheckedCache(cache._cache_file)

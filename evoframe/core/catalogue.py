@@ -39,6 +39,8 @@ DECLARED_IN = {
     "problems.functions.fronts": "zdt1 zdt2 zdt3 zdt4 zdt6 dtlz2",
     "problems.knapsack.core_flip": "core_flip",
     "problems.knapsack.problem": "knapsack",
+    "problems.polynomial.declared": "hubo maxsat cqm",
+    "problems.polynomial.operator": "chain_annealing",
     "problems.spin.declared": "ising maxcut qubo",
     "problems.spin.generated": "spin_glass",
     "problems.spin.operators": "thermal exchange cluster descent kernighan_lin tabu",
