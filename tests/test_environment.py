@@ -146,7 +146,7 @@ def test_the_catalogue_finds_every_declared_name_without_importing_it_first():
     script = """
 import importlib, pkgutil, evoframe
 from evoframe.core.declarations import REGISTRY
-from evoframe.config.settings import OPERATOR_ROLES
+from evoframe.core.operators import OPERATOR_ROLES
 names = lambda: [list(REGISTRY[role]) for role in ("problem", "genome", *OPERATOR_ROLES)]
 before = names()
 for module in pkgutil.walk_packages(evoframe.__path__, "evoframe."):

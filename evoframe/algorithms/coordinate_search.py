@@ -1,11 +1,14 @@
 """A search along one gene at a time."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from evoframe.algorithms.limits import numeric_stop
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
+from evoframe.core.algorithm import BARE, OneObjective, Task
 from evoframe.core.context import Context
 from evoframe.core.operators import Mutation, SurvivalPool
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
@@ -146,3 +149,26 @@ def _after_a_failure(step: float, value: float, span: float, kind: int) -> float
     if kind == WHOLE:
         return step / -2 if abs(step) * span > 0.6 else math.copysign(_LONGEST_STEP, -step)
     return step / -2 if abs(step) > 1e-13 * abs(value) / span + 1e-14 else 0.0
+
+
+class CoordinateSearch(OneObjective):
+    """Changes one gene at a time. For genes that hardly depend on each other, and to polish an answer.
+
+    The mutation `coordinate` does the work.
+    """
+
+    name = "coordinate_search"
+    needs = "bounded"
+
+    def recipe(self, task: Task) -> dict[str, Any]:
+        genes = task.problem.space.genes
+        population = min(4 + genes, 30)  # a child for each gene, and a few for combinations
+        return BARE | {
+            "population": population,
+            "selection": {"name": "truncation", "fraction": 0.01},
+            "mutation": "coordinate",
+            "survival": "plus",
+            "constraint_handling": None,  # so that a short run has a feasible answer too
+            "restart": {"patience": 20 * math.ceil(genes / population), "tolerance": 0.01},
+            "stop": numeric_stop(task.problem),
+        }

@@ -1,10 +1,14 @@
 """Differential evolution that learns its rates."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field
 
 from evoframe.algorithms.convergence import has_levelled_off
+from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
+from evoframe.core.algorithm import BARE, OneObjective, Task
 from evoframe.core.context import Context
 from evoframe.core.operators import Crossover, SurvivalPool
 from evoframe.genomes.box import CHOICE, CONTINUOUS, box_of
@@ -141,3 +145,27 @@ def _shares_of_gain(scores: Floats, beaten: Floats) -> Floats:
     gains = gains / gains.max() if gains.max() < np.inf else np.ones(len(gains))
     shares: Floats = gains / gains.sum()
     return shares
+
+
+class ShadeAlgorithm(OneObjective):
+    """SHADE: differential evolution that learns its rates. For several funnels, or corners of constraints.
+
+    The crossover `shade` does the work. Each restart has a population half as large again.
+    """
+
+    name = "shade"
+    needs = "bounded"
+
+    best: float = Shade.model_fields["best"]  # type: ignore[assignment]
+    history: int = Shade.model_fields["history"]  # type: ignore[assignment]
+
+    def recipe(self, task: Task) -> dict[str, Any]:
+        return BARE | {
+            "population": min(20 + 3 * task.problem.space.genes, 100),  # small, to converge on short budgets
+            "selection": {"name": "random", "replace": False},
+            "crossover": {"name": "shade", **dict(self)},
+            "survival": {"name": "crowding", "rival": "parent"},
+            "constraint_handling": tolerant_of_violations(task.problem, "allowance"),
+            "restart": {"patience": 200, "population_growth": 1.5, "tolerance": 0},
+            "stop": numeric_stop(task.problem),
+        }

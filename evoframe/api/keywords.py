@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from evoframe.compute.arrays import Array
+from evoframe.core.algorithm import Algorithm
 from evoframe.core.space import Space
 from evoframe.result.result import Result
 
@@ -23,6 +24,7 @@ class DaskClient(Protocol):
 
 
 class SearchKeys(TypedDict, total=False):
+    algorithm: str | Mapping[str, Any] | Algorithm | type[Algorithm] | None
     population: int
     selection: Choice
     crossover: Choice | None
@@ -31,8 +33,9 @@ class SearchKeys(TypedDict, total=False):
     survival: Choice
     schedule: str | Mapping[str, Any] | None
     constraint_handling: str | Mapping[str, Any] | None
-    portfolio: Sequence[Mapping[str, Any]] | Literal["none"] | None
+    portfolio: Sequence[str | Mapping[str, Any] | Algorithm] | Literal["none"] | None
     turns: Literal["by_gain", "together"]
+    round: int | None
     restart: bool | Mapping[str, float] | Literal["none"] | None
     stop: Mapping[str, float | None]
     initial: Any

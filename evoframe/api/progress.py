@@ -8,8 +8,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TextIO
 
 from evoframe.compute.clock import on_first_compile
-from evoframe.engine.plan import Plan, Stop
+from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
+from evoframe.engine.stopping import Stop
 from evoframe.errors import InputError, short_repr
 
 _COMPILING = "compiling kernels for this machine; later runs skip this"
@@ -105,4 +106,4 @@ def _share_done(stop: Stop, state: State) -> float:
         (state.seconds, stop.seconds),
     )
     shares = [used / limit for used, limit in spent if limit]
-    return min(1.0, max(shares, default=state.unimproved / (stop.patience or 1)))
+    return min(1.0, max(shares, default=state.progress.stalled / (stop.patience or 1)))

@@ -48,13 +48,16 @@ def run(
         seed: Decides the whole run. Without one, one is drawn and reported.
         archive: How many of the best distinct genomes to keep in `Result.archive`, or "all".
         initial: Genomes for the first population.
+        algorithm: A name such as "cma_es", or a mapping with it and its parameters. Without it you get
+            "auto", or "ga" if you name an operator.
         population: The number of genomes.
         selection, crossover, mutation, local_search, survival: An operator's name, a mapping with its
             `name` and parameters, or your own function or class.
         schedule, constraint_handling: A name, or a mapping with it and its parameters.
         restart: When and how to begin again, or "none".
-        portfolio: Several recipes that share the budget, each a mapping of the keys above from `population`.
+        portfolio: Algorithms that share the budget, each a name or a mapping of the keys from `algorithm` on.
         turns: Whether they breed "by_gain" or "together".
+        round: The evaluations that count as one generation; "auto" sets it to the population, or to 100.
         unique: Breed again for children that are already present.
         cache: Remember values, so that no genome is evaluated twice.
         rescore: For a noisy objective: score the surviving parents again in each generation.
@@ -170,6 +173,7 @@ def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[O
         tolerance: Of the equalities; 1e-4 by default.
         skip_infeasible: Do not call the objective where a constraint is broken.
         repair: Takes a genome and returns it mended, before it is evaluated.
+        algorithm: A name such as "cma_es"; by default "auto", which suits the genome.
         stop: A mapping with `target`, `generations`, `evaluations`, `patience` or `seconds`.
         seed: Decides the whole run. Without one, one is drawn and reported.
         workers: How many processes call the objective; or an Executor or a Dask client.

@@ -2,7 +2,6 @@
 
 import pickle
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -11,13 +10,12 @@ from evoframe.api.keywords import ConstraintKeys, Genome, SteppingKeys
 from evoframe.compute.arrays import Floats, Indices, Mask
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
-from evoframe.config.loading import load
-from evoframe.config.resolving import resolve
+from evoframe.config.loading import load_config
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
 from evoframe.core.validation import means_none, spelt
 from evoframe.engine.loop import Engine, new_state
-from evoframe.engine.stopping import require_some_value, stop_reason
+from evoframe.engine.stopping import require_some_value
 from evoframe.errors import InputError, short_repr
 from evoframe.objective.answers import Answers, Expectation, as_array
 from evoframe.objective.evaluation import Evaluation
@@ -35,8 +33,8 @@ class _Question(NamedTuple):
 class GA:
     """Ask for genomes, evaluate them in any way, and tell their values.
 
-    With the same `stop`, the run is the one that `run` would make. Without one, the defaults are those for a
-    budget in generations. A `GA` can be pickled at any point, and goes on exactly.
+    With the same `stop`, the run is the one that `run` would make. Without one, `auto` gets a population of
+    100, so that each `ask` is a whole generation. A `GA` can be pickled at any point, and goes on exactly.
 
     Args:
         problem: A genome, a list of `(low, high)` pairs, or what the `problem:` key takes.
@@ -69,8 +67,10 @@ class GA:
         for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
             if not means_none(spelt(keys).get(key)):
                 raise InputError(f"{key} goes with run, minimize or maximize; with GA, the loop is yours")
-        # A loop without `stop` mostly counts its own steps.
-        self._plan = load({"problem": problem}, keys, partial(resolve, counts_steps=True)).plan
+        self._plan = load_config({"problem": problem}, keys).plan
+        if self._plan.round and not spelt(keys).get("stop") and not spelt(keys).get("population"):
+            # Such a loop counts its own steps, so each should be a whole round.
+            self._plan = load_config(self._plan.problem, keys | {"population": self._plan.round}).plan
         self._engine = Engine(self._plan, Threads(self._plan.threads))
         self._state = new_state(self._plan)
         self._clock: Clock | None = None
@@ -89,12 +89,12 @@ class GA:
     @property
     def done(self) -> bool:
         """Whether a stop rule is met. Asking may go on regardless, except beyond `stop.evaluations`."""
-        return stop_reason(self._plan, self._state) is not None
+        return self._plan.stop_reason(self._state) is not None
 
     @property
     def result(self) -> Result:
         """The result so far."""
-        return summarise(self._plan, self._state, stop_reason(self._plan, self._state))
+        return summarise(self._plan, self._state, self._plan.stop_reason(self._state))
 
     def ask(self) -> Any:
         """The genomes of this generation that need a value; the same ones until `tell`. There may be none."""
@@ -123,7 +123,7 @@ class GA:
         self._engine.tell(self._state, rows, outcomes, extras)
         self._clock = self._clock or Clock(self._state.seconds)
         self._state.seconds = self._clock.seconds()
-        require_some_value(self._plan, self._state)
+        require_some_value(self._plan.recipes[0].population, self._state)
 
     def _checked(self, values: Any, count: int) -> Answers:
         objectives = self._plan.problem.objectives

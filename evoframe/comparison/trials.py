@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evoframe.engine.evaluation.pools import open_pool, threads_each
+from evoframe.engine.history import best_so_far
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
@@ -16,7 +17,7 @@ from evoframe.engine.state import State
 from evoframe.errors import EvoframeError, RunError
 from evoframe.parallel.pool import Job
 from evoframe.parallel.worker import WorkerContext, run_engine
-from evoframe.result.result import best_so_far, summarise
+from evoframe.result.result import summarise
 
 _CURVE_POINTS = 300
 

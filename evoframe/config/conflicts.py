@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from evoframe.config.settings import RECIPE_KEYS, RecipeSettings, RunSettings
+from evoframe.config.settings import RecipeSettings, RunSettings
 from evoframe.core.declarations import is_built_in
+from evoframe.core.keys import RECIPE_KEYS, Keys
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none, spelt
+from evoframe.core.validation import spelt
 from evoframe.engine.plan import Islands, OnError
 from evoframe.errors import KeyPath, Mistake
 from evoframe.operators.schedule.falling import Cooling
@@ -33,9 +34,18 @@ def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
         )
 
 
-def without_effect(given: Mapping[str, Any], settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
-    """Among the keys that the user wrote."""
-    written = {key: value for key, value in spelt(given).items() if not means_none(value)}
+def contradictions(given: Keys, settings: RunSettings) -> Iterator[Mistake]:
+    """Keys of a portfolio that the user wrote in vain."""
+    if settings.turns != "by_gain" and not settings.portfolio:
+        yield Mistake(("turns",), "has no effect without a portfolio")
+    members = _written_members(given)
+    for key in RECIPE_KEYS if members else ():
+        if given.get(key) and all(key in member and _replaces(member[key], given[key]) for member in members):
+            yield Mistake((key,), "has no effect, since every member of the portfolio has its own")
+
+
+def without_effect(given: Keys, settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
+    """Keys that the user wrote, and that do no harm."""
     if not problem.runs_user_code and not settings.islands:
         if settings.workers not in (None, 1):
             yield Mistake(
@@ -45,27 +55,23 @@ def without_effect(given: Mapping[str, Any], settings: RunSettings, problem: Pro
             )
         if isinstance(rule := settings.on_error, OnError) and rule.action != "stop" and not rule.timeout:
             yield Mistake(("on_error",), "has no effect on a built-in problem, which cannot fail")
-    if settings.turns != "by_gain" and not settings.portfolio:
-        yield Mistake(("turns",), "has no effect without a portfolio")
-    members = [spelt(each) for each in written.get("portfolio", ()) if isinstance(each, Mapping)]
-    for key in RECIPE_KEYS if members else ():
-        if key in written and all(
-            key in member and _replaces(member[key], written[key]) for member in members
-        ):
-            yield Mistake((key,), "has no effect, since every member of the portfolio has its own")
     recipes = settings.recipes()
-    if "schedule" in written and all(_ignores_schedule(recipe) for _, recipe in recipes):
+    if given.get("schedule") and all(_ignores_schedule(recipe) for _, recipe in recipes):
         yield _idle_schedule(())
-    for (path, recipe), member in zip(recipes, members, strict=False):
+    for (path, recipe), member in zip(recipes, _written_members(given), strict=False):
         if "schedule" in member and _ignores_schedule(recipe):
             yield _idle_schedule(path)
+
+
+def _written_members(given: Keys) -> list[Keys]:
+    return [member for member in given.get("portfolio") or () if isinstance(member, dict)]
 
 
 def _replaces(own: Any, shared: Any) -> bool:
     """Whether nothing of a shared key shows through a member's."""
     if isinstance(own, Mapping):
         return spelt(own).keys() >= (spelt(shared).keys() if isinstance(shared, Mapping) else {"name"})
-    return not isinstance(shared, Mapping) or means_none(own)
+    return not isinstance(shared, Mapping) or own is None
 
 
 def _ignores_schedule(recipe: RecipeSettings) -> bool:

@@ -1,141 +1,156 @@
-"""Lay the user's keys over the defaults of the problem and its space."""
+"""Decide which algorithm the user's keys ask for, and fill in every key that they leave out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from evoframe.algorithms.auto.algorithm import ROUND, Auto
+from evoframe.algorithms.ga import GeneticAlgorithm
 from evoframe.compute.threads import usable_cores
-from evoframe.config.portfolio_rules import portfolio_for
-from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS
-from evoframe.core.declarations import Declared, name_and_parameters
+from evoframe.core.algorithm import Algorithm, Task
+from evoframe.core.declarations import choose, require_fit
+from evoframe.core.keys import (
+    RECIPE_KEYS,
+    Keys,
+    is_nameless,
+    merge_keys,
+    name_of,
+    normalise_keys,
+    only,
+    without,
+)
+from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none, spelling, spelt
+from evoframe.core.user_code import describe_exception
+from evoframe.errors import EvoframeError, SettingsError, short_repr, wrong
 
-_GENERAL = {"population": 100, "selection": "roulette", "survival": "generational"}
-_GENERAL_STOP = {"generations": 1000, "patience": 200}
-_GENERAL_RESTART = {"tolerance": 0.01}
-_PATIENCE_FOR_A_TARGET = 1000  # a target may be out of reach, and a run must end
-
-
-def with_defaults(given: Mapping[str, Any], problem: Problem, counts_steps: bool) -> dict[str, Any]:
-    """Every key of a run. Keys that are not understood are kept, for validation to report."""
-    written = spelt(given)
-    shared = {key: value for key, value in given.items() if spelling(key) in RECIPE_KEYS}
-    others = {key: value for key, value in given.items() if spelling(key) not in RECIPE_KEYS}
-    defaults = _defaults(problem, shared)
-    members = written.get("portfolio")
-    if isinstance(members, list | tuple):  # the user's members adjust the shared keys
-        members = [_recipe(problem, shared, each) if isinstance(each, Mapping) else each for each in members]
-        others = {key: members if spelling(key) == "portfolio" else value for key, value in others.items()}
-        return _laid(others, _without_recipe(defaults))
-    if portfolio := portfolio_for(written, problem, counts_steps):  # the shared keys adjust our members
-        members = portfolio["portfolio"]
-        if portfolio.get("turns") == "together" or not means_none(written.get("population")):
-            members = [_of_fixed_size(_recipe(problem, each, {})) for each in members]
-        members = [_recipe(problem, each, shared) for each in members]
-        return _laid(others, _without_recipe(defaults) | portfolio | {"portfolio": members})
-    return _laid(given, defaults)
+_GA = GeneticAlgorithm()
+_WHOLE_RUN = ("stop", "turns", "round")  # an algorithm offers these, and as a member it has no say in them
+_USUALLY_EMPTY = ("local_search", "schedule", "constraint_handling")
+_DEEPEST = 10  # algorithms that name algorithms
 
 
-def is_nameless(choice: Any) -> bool:
-    """Whether an operator is given by parameters alone, which adjust the default one."""
-    return isinstance(choice, Mapping) and "name" not in map(spelling, choice)
+def with_defaults(given: Keys, problem: Problem) -> Keys:
+    """Every key of a run, from normalised ones. Those that are not understood stay, for validation."""
+    shared, members = only(given, RECIPE_KEYS), given.get("portfolio")
+    task = _under(_task(given, problem), [shared])
+    if members is None:
+        is_classic = task.chosen or "portfolio" in given or any(map(is_nameless, _operators(given).values()))
+        keys = _expanded(given.get("algorithm", _GA if is_classic else Auto()), [shared], task, 0)
+    else:  # the user's members adjust the shared keys
+        named = _algorithm(given["algorithm"], problem) if "algorithm" in given else None
+        is_one_recipe = named and not isinstance(named, Auto) and "portfolio" not in _recipe_of(named, task)
+        if isinstance(members, list):
+            members = _members(members, named if is_one_recipe else _GA, [shared], [], task, 0)
+        keys = {"algorithm": named, "portfolio": members}
+    general = {"stop": _GA.recipe(task)["stop"], "threads": usable_cores()}
+    return merge_keys(general, keys, without(given, (*RECIPE_KEYS, "algorithm", "portfolio")))
 
 
-def _defaults(problem: Problem, *layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a single recipe, which may depend on the operators that the layers name."""
-    named = [(role, choice) for layer in layers for role, choice in spelt(layer).items()]
-    chosen = {
-        role: _name_of(choice) for role, choice in named if role in OPERATOR_ROLES and not is_nameless(choice)
-    }
-    stop = _GENERAL_STOP if problem.objectives == 1 else {"generations": 250}
-    defaults = _GENERAL | {"stop": stop, "threads": usable_cores()}
-    defaults |= problem.space.defaults()
-    if problem.objectives > 1:  # which have no single best to stall
-        defaults.pop("restart", None)
-        defaults |= _front_defaults(problem.objectives, chosen)
-    if problem.has_equalities:  # ranking the feasible first would stop wherever one is first met
-        defaults["constraint_handling"] = "allowance"
-    defaults |= problem.defaults(chosen)
-    return {key: value for key, value in defaults.items() if key not in ("portfolio", "turns")}
+def _task(given: Keys, problem: Problem) -> Task:
+    stop = given["stop"] if isinstance(given.get("stop"), Mapping) else {}
+    budgets = [_count(stop.get("evaluations"))]
+    if (generations := _count(stop.get("generations"))) is not None:
+        budgets.append((generations + 1) * (_count(given.get("population")) or ROUND))
+    evaluations = min(filter(None, budgets), default=None)
+    return Task(problem, evaluations, None, {}, bool(given.get("rescore")), bool(given.get("cache")))
 
 
-def _front_defaults(objectives: int, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-    """The settings for a front. Crowding spreads members well along a curve, but not over a surface.
-
-    It copes with three objectives, so there it stays for whoever has picked other operators to go with it.
-    """
-    keys = {"population": 100, "selection": {"name": "tournament", "size": 2}, "survival": "nsga2"}
-    if objectives == 3 and not chosen:  # a full lattice, and spare places for where the front bends away
-        return keys | {"population": 120, "survival": {"name": "nsga3", "directions": 91}}
-    if objectives > 3 and chosen.get("survival", "nsga3") == "nsga3":
-        if "selection" not in chosen:  # it would favour the least crowded, which lie far behind the front
-            keys["selection"] = {"name": "tournament", "size": 1}
-        return keys | {"population": 210, "survival": "nsga3"}  # a full lattice for 5 and for 7 objectives
-    return keys
+def _count(value: Any) -> int | None:
+    """None for what is no count, which validation reports."""
+    try:
+        return int(float(value)) if float(value) >= 0 else None
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
-def _recipe(problem: Problem, lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
-    defaults = {key: value for key, value in _defaults(problem, lower, upper).items() if key in RECIPE_KEYS}
-    return _laid(upper, spelt(_laid(lower, defaults)))
+def _under(task: Task, layers: list[Keys]) -> Task:
+    """The task as an algorithm sees it under these keys."""
+    named = [pair for layer in layers for pair in _operators(layer).items() if not is_nameless(pair[1])]
+    chosen = {role: name_of(choice) for role, choice in named}
+    # None, for a role that is empty anyway, is only its default written out.
+    if empty := [role for role in _USUALLY_EMPTY if chosen.get(role, "") is None]:
+        classic = _GA.recipe(replace(task, chosen={}))
+        chosen = without(chosen, tuple(role for role in empty if not classic.get(role)))
+    return replace(task, chosen=chosen, population=_count(merge_keys(*layers).get("population")))
 
 
-def _without_recipe(keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in keys.items() if key not in RECIPE_KEYS}
+def _operators(keys: Keys) -> Keys:
+    return only(keys, tuple(OPERATOR_ROLES))
 
 
-def _of_fixed_size(member: dict[str, Any]) -> dict[str, Any]:
-    restart = member.get("restart")
-    return (
-        member | {"restart": {**restart, "population_growth": 1}} if isinstance(restart, Mapping) else member
-    )
+def _expanded(choice: Any, above: list[Keys], task: Task, depth: int) -> Keys:
+    """An algorithm's keys, under the layers `above` it."""
+    if depth > _DEEPEST:
+        raise wrong("algorithm", f"names itself, in a circle through {short_repr(choice)}")
+    algorithm, task = _algorithm(choice, task.problem), _under(task, above)
+    keys = _recipe_of(algorithm, task)
+    members, inner = keys.pop("portfolio", None), keys.pop("algorithm", None)
+    if isinstance(members, list):
+        members = _members(members, inner or _GA, [], [only(keys, RECIPE_KEYS), *above], task, depth + 1)
+        if task.population and not any(_sets_growth(layer) for layer in above):
+            members = [_of_fixed_size(member) for member in members]
+        whole = merge_keys(keys, *above)
+        return without(whole, RECIPE_KEYS) | {"algorithm": algorithm, "portfolio": members}
+    if inner:
+        named = {} if isinstance(algorithm, Auto) else {"algorithm": algorithm}
+        return _expanded(inner, [keys, *above], task, depth + 1) | named
+    classic = _GA.recipe(_under(task, [keys, *above]))
+    return merge_keys(classic, {} if algorithm is _GA else keys, *above) | {"algorithm": algorithm}
 
 
-def _laid(given: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    return _over({key: _merged(spelling(key), value, defaults) for key, value in given.items()}, defaults)
+def _members(
+    members: list[Any], default: Any, below: list[Keys], above: list[Keys], task: Task, depth: int
+) -> list[Any]:
+    """Single recipes. A member that is a portfolio itself divides its share among its own members."""
+    recipes = []
+    for index, member in enumerate(members):
+        if not isinstance(member, dict):
+            recipes.append(member)
+            continue
+        layers = [*below, only(member, RECIPE_KEYS), *(only(layer, RECIPE_KEYS) for layer in above)]
+        choice = merge_keys({"algorithm": default}, only(member, ("algorithm",)))["algorithm"]
+        try:
+            keys = _expanded(choice, layers, task, depth)
+        except SettingsError as error:
+            raise SettingsError(*error.under("portfolio", index)) from None
+        inner = keys.get("portfolio") or [without(keys, _WHOLE_RUN)]
+        own = without(member, (*RECIPE_KEYS, "algorithm"))
+        if len(inner) > 1 and isinstance(share := own.get("share", 1), int | float):
+            total = sum(each.get("share", 1) for each in inner)
+            recipes += [each | own | {"share": share * each.get("share", 1) / total} for each in inner]
+        else:
+            recipes += [each | own for each in inner]
+    return recipes
 
 
-def _name_of(choice: Any) -> str | None:
-    if isinstance(choice, Declared):
-        return getattr(choice, "name", "")
-    name = name_and_parameters(choice)[0]
-    return None if means_none(name) else spelling(name)
+def _algorithm(choice: Any, problem: Problem) -> Algorithm:
+    try:
+        algorithm = choose(Algorithm, choice)  # type: ignore[type-abstract]
+        require_fit(algorithm, problem)
+    except SettingsError as error:
+        raise SettingsError(*error.under("algorithm")) from None
+    return algorithm
 
 
-def _merged(key: str, value: Any, defaults: Mapping[str, Any]) -> Any:
-    default = defaults.get(key)
-    if key == "stop":
-        return _stop(value, default)
-    if key in ("population", "threads") and means_none(value):
-        return default
-    if key == "restart" and (value is True or isinstance(value, Mapping)):
-        return _restart({} if value is True else value, default)
-    if key not in OPERATOR_ROLES or means_none(default) or not isinstance(value, str | Mapping):
-        return value
-    if is_nameless(default):  # there is no operator to adjust, which validation reports
-        return value
-    name, parameters = name_and_parameters(default.plain() if isinstance(default, Declared) else default)
-    if is_nameless(value) or _name_of(value) == _name_of(name):
-        return _over({"name": name} if isinstance(value, str) else value, {"name": name, **parameters})
-    return value
+def _recipe_of(algorithm: Algorithm, task: Task) -> Keys:
+    try:
+        keys = algorithm.recipe(task)
+    except EvoframeError:
+        raise
+    except Exception as error:
+        raise wrong("algorithm", f"{algorithm.known_as()} raised {describe_exception(error)}") from error
+    if not isinstance(keys, Mapping):
+        raise wrong(
+            "algorithm", f"{algorithm.known_as()} must give a mapping of keys, got {short_repr(keys)}"
+        )
+    return normalise_keys(keys)
 
 
-def _over(given: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    written = set(map(spelling, given))
-    return {key: value for key, value in defaults.items() if spelling(key) not in written} | dict(given)
+def _sets_growth(keys: Keys) -> bool:
+    return isinstance(keys.get("restart"), Mapping) and "population_growth" in keys["restart"]
 
 
-def _restart(given: Mapping[Any, Any], default: Any) -> dict[str, Any]:
-    # Older versions printed just these three keys, in a config that must keep its meaning.
-    if spelt(given).keys() == {"patience", "growth", "population_growth"}:
-        return dict(given)
-    return _over(given, default if isinstance(default, Mapping) else _GENERAL_RESTART)
-
-
-def _stop(value: Any, default: Any) -> Any:
-    if not isinstance(value, Mapping):
-        return default if means_none(value) else value
-    rules = {spelling(key) for key, rule in value.items() if not means_none(rule)}
-    if rules == {"target"}:
-        patience = max(_PATIENCE_FOR_A_TARGET, default.get("patience", 0))
-        return {key: rule for key, rule in value.items() if spelling(key) in rules} | {"patience": patience}
-    return value if rules else default
+def _of_fixed_size(member: Any) -> Any:
+    has_restart = isinstance(member, dict) and isinstance(member.get("restart"), Mapping)
+    return merge_keys(member, {"restart": {"population_growth": 1}}) if has_restart else member

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from evoframe.config.resolving import Config, resolve
-from evoframe.config.settings import RECIPE_KEYS, SHORT_FORMS
+from evoframe.config.settings import SHORT_FORMS
 from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
+from evoframe.core.keys import RECIPE_KEYS
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.validation import means_none, spelling, spelt
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, wrong
@@ -88,7 +89,9 @@ def _with_member_key(given: Any, dotted: str, value: Any) -> list[Any]:
         raise wrong(
             f"portfolio.{dotted}", f"names no member: the config lists {len(members)}, counted from 0"
         )
-    members[int(index)] = overridden(_as_mapping("", members[int(index)]), {rest: value}) if dot else value
+    member = members[int(index)]
+    keys = member if isinstance(member, Mapping) else {"algorithm": member}
+    members[int(index)] = overridden(keys, {rest: value}) if dot else value
     return members
 
 

@@ -11,16 +11,18 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from evoframe.config.docstrings import paragraphs
-from evoframe.config.settings import OPERATOR_ROLES, RunSettings
+from evoframe.config.settings import RunSettings
 from evoframe.config.vocabulary import built_in, default_of, is_settings
+from evoframe.core.algorithm import Algorithm
 from evoframe.core.declarations import Declared, Settings
+from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.problem import ProblemSettings
 from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode
 from evoframe.core.validation import allowed_range, alternatives, spelling
 from evoframe.errors import InputError, short_repr, suggest
 
-_ROLES = (ProblemSettings.role, Space.role, *OPERATOR_ROLES)
+_ROLES = (ProblemSettings.role, Space.role, Algorithm.role, *OPERATOR_ROLES)
 _KINDS: dict[Any, str] = {
     bool: "true or false",
     int: "whole number",
@@ -36,9 +38,9 @@ _ALL_KEYS = "keys"
 _WIDEST = 110
 _PREFACE = """# Reference
 
-Every key, problem, genome and operator; `evoframe list` shows the same in a terminal. A problem may replace
-the defaults given here, and `evoframe check CONFIG` prints those in force. How values are written is in
-[Configuration](configuration.md).
+Every key, problem, genome, algorithm and operator; `evoframe list` shows the same in a terminal. A problem
+may replace the defaults given here, and `evoframe check CONFIG` prints those in force. How values are written
+is in [Configuration](configuration.md).
 
 <!-- Generated from the declarations by `python docs/generate.py`; edit those, not this page. -->"""
 

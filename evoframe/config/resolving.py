@@ -1,27 +1,22 @@
 """Check a run's keys against its problem, and make the engine's plan."""
 
 import secrets
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 from evoframe.compute.arrays import Genomes
-from evoframe.config.conflicts import conflicts, without_effect
-from evoframe.config.defaults import is_nameless, with_defaults
-from evoframe.config.settings import (
-    OPERATOR_ROLES,
-    RECIPE_KEYS,
-    SWITCHES,
-    Member,
-    RecipeSettings,
-    RunSettings,
-)
-from evoframe.core.declarations import REGISTRY
-from evoframe.core.operators import Operator
+from evoframe.config.conflicts import conflicts, contradictions, without_effect
+from evoframe.config.defaults import with_defaults
+from evoframe.config.settings import SWITCHES, RecipeSettings, RunSettings
+from evoframe.core.declarations import require_fit
+from evoframe.core.keys import RECIPE_KEYS, Keys, is_nameless, normalise_keys, without
+from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
-from evoframe.core.validation import means_none, spelling, spelt
+from evoframe.core.validation import spelling
 from evoframe.engine.plan import Islands, OnError, Plan
 from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
@@ -30,6 +25,7 @@ from evoframe.objective.own_class import choose_problem
 from evoframe.operators.adapters.attributes import Attributes
 from evoframe.operators.adapters.by_part import users_code
 from evoframe.operators.adapters.guards import guarded
+from evoframe.operators.survival.replacement import Comma
 
 _COPIES_OF_A_POPULATION = 4  # parents, children, the part under evaluation, and survivors
 _BYTES_PER_MEMBER = 128  # scores, outcomes and indices
@@ -67,44 +63,49 @@ def _spelt_out(settings: RecipeSettings) -> dict[str, Any]:
     return {key: keys[key] for key in type(settings).model_fields if key in keys}
 
 
-def resolve(given: Mapping[str, Any], *, strict: bool = True, counts_steps: bool = False) -> Config:
+def resolve(written: Mapping[str, Any], *, strict: bool = True) -> Config:
     """Raises one `SettingsError` with every mistake that can be found.
 
-    If `strict`, a key without effect is a mistake. It is none in a stored run, or in one variant of several.
-    If `counts_steps`, a run without `stop` is taken to have a budget in generations.
+    If `strict`, keys without effect are pointed out. They are expected in a stored run, or in one variant.
     """
     mistakes: list[Mistake] = []
-    keys, problem = dict(given), None
-    for key in [key for key in given if spelling(key) == "problem"][:1]:
+    given, problem = normalise_keys(written), None
+    if "problem" in given:
         with _blaming(("problem",), mistakes):
-            keys[key] = choose_problem(given[key])
-            problem = keys[key].build()
-    if problem is None:
-        raise SettingsError(*mistakes, *_mistakes_without_problem(keys, skip_problem=bool(mistakes)))
-    settings = _valid_part(with_defaults(keys, problem, counts_steps), mistakes)
+            given["problem"] = choose_problem(given["problem"])
+            problem = given["problem"].build()
+    keys = None
+    with _blaming((), mistakes):
+        keys = problem and with_defaults(given, problem)
+    if problem is None or keys is None:
+        raise SettingsError(*mistakes, *_mistakes_without_defaults(given, mistakes))
+    settings = _valid_part(keys, mistakes)
     initial = None
     if all(recipe.population for _, recipe in settings.recipes()):
-        settings = _all_fitted(settings, problem, mistakes)
+        settings = _all_fitted(settings, problem, "population" not in given, mistakes)
         with _blaming(("initial",), mistakes):
-            initial = _initial(settings, problem, spelt(given))
+            initial = _initial(settings, problem, given)
     mistakes += conflicts(settings, problem)
     if strict and not mistakes:
-        mistakes += without_effect(given, settings, problem)
+        mistakes += contradictions(given, settings)
     if mistakes:
         raise SettingsError(*dict.fromkeys(_where_written(mistake, given) for mistake in mistakes))
+    for idle in without_effect(given, settings, problem) if strict else ():
+        warnings.warn(str(idle), stacklevel=2)
     return Config(settings, _plan(settings, problem, initial))
 
 
 def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> Plan:
     recipes, found = [], []
     for index, (_, recipe) in enumerate(settings.recipes()):
-        keys = {key: value for key, value in recipe if key in Member.model_fields}
+        keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share")}
         for role, operator in [(role, keys[role]) for role in OPERATOR_ROLES if keys[role]]:
             keys[role] = guarded(operator)
             found += users_code(operator, f"{role}[{index}]" if index else role)
         recipes.append(Recipe(**keys))
     values: dict[str, Any] = dict(settings) | {
         "problem": problem,
+        "algorithm": _name(settings),
         "recipes": tuple(recipes),
         "initial": initial,
         "seed": secrets.randbits(32) if settings.seed is None else settings.seed,
@@ -115,25 +116,37 @@ def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> P
     return Plan(**{field.name: values[field.name] for field in fields(Plan) if field.name in values})
 
 
-def _where_written(mistake: Mistake, given: Mapping[str, Any]) -> Mistake:
+def _name(settings: RunSettings) -> tuple[str, ...]:
+    """Of the algorithm, and then of each member's."""
+    algorithms = [settings.algorithm, *(member.algorithm for member in settings.portfolio or ())]
+    return tuple(getattr(each, "name", type(each).__name__) if each else "portfolio" for each in algorithms)
+
+
+def _where_written(mistake: Mistake, given: Keys) -> Mistake:
     """A member's mistake belongs at the top level if the key came from there."""
-    path, written = mistake.path, spelt(given)
-    if len(path) < 3 or spelling(path[0]) != "portfolio" or not isinstance(path[1], int):
+    path, members = mistake.path, given.get("portfolio") or []
+    if len(path) < 3 or path[0] != "portfolio" or not isinstance(path[1], int):
         return mistake
-    member = written["portfolio"][path[1]] if "portfolio" in written else {}
-    is_shared = spelling(path[2]) in written.keys() - spelt(member).keys()
-    return Mistake(path[2:], mistake.complaint) if is_shared else mistake
+    is_own = path[1] < len(members) and path[2] in members[path[1]]
+    return Mistake(path[2:], mistake.complaint) if path[2] in given and not is_own else mistake
 
 
-def _all_fitted(settings: RunSettings, problem: Problem, mistakes: list[Mistake]) -> RunSettings:
+def _all_fitted(
+    settings: RunSettings, problem: Problem, may_shrink: bool, mistakes: list[Mistake]
+) -> RunSettings:
     recipes: list[Any] = []
     for path, recipe in settings.recipes():
         assert recipe.population is not None
-        fitted = {}
+        population = recipe.population
+        # A default population gives way to the number of children that the user has asked for.
+        if may_shrink and isinstance(survival := recipe.survival, Comma) and survival.children:
+            population = population if survival.children >= population else max(2, survival.children // 2)
+        fitted: Keys = {"population": population}
         for role in OPERATOR_ROLES:
             if operator := getattr(recipe, role):
                 with _blaming((*path, role), mistakes):
-                    fitted[role] = _fitted(operator, problem, recipe.population)
+                    require_fit(operator, problem)
+                    fitted[role] = operator.fitted(problem, population)
         recipes.append(recipe.model_copy(update=fitted))
     with _blaming(("population",), mistakes):
         count = settings.islands.count if isinstance(settings.islands, Islands) else 1
@@ -151,17 +164,14 @@ def _blaming(path: KeyPath, mistakes: list[Mistake]) -> Iterator[None]:
         mistakes.append(Mistake(path, f"cannot be used: {error}"))
 
 
-def _mistakes_without_problem(keys: dict[str, Any], skip_problem: bool) -> list[Mistake]:
-    checkable = {
-        key: value
-        for key, value in keys.items()
-        if not (spelling(key) in OPERATOR_ROLES and is_nameless(value))
-        and spelling(key) not in ("restart", "portfolio")
-    }
+def _mistakes_without_defaults(given: Keys, known: list[Mistake]) -> list[Mistake]:
+    """Those that show in the user's keys alone."""
+    adjusting = [role for role in OPERATOR_ROLES if is_nameless(given.get(role))]
     try:
-        RunSettings(**checkable)
+        RunSettings(**without(given, (*adjusting, "restart", "portfolio")))
     except SettingsError as error:
-        return [mistake for mistake in error.mistakes if not (skip_problem and mistake.path[0] == "problem")]
+        blamed = {mistake.path[:1] for mistake in known}
+        return [mistake for mistake in error.mistakes if mistake.path[:1] not in blamed]
     return []
 
 
@@ -177,29 +187,17 @@ def _valid_part(keys: dict[str, Any], mistakes: list[Mistake]) -> RunSettings:
         return RunSettings(**{key: value for key, value in keys.items() if spelling(key) not in blamed})
 
 
-def _fitted(operator: Operator, problem: Problem, population: int) -> Operator:
-    if operator.fits(problem):
-        return operator.fitted(problem, population)
-    known = REGISTRY[operator.role].items()
-    fitting = sorted(name for name, other in known if issubclass(other, Operator) and other.fits(problem))
-    raise wrong(
-        "",
-        f"{str(operator.known_as())!r} does not fit this problem and its {problem.space.known_as()} genomes; "
-        f"choose from {', '.join(fitting) or 'none'}",
-    )
-
-
 def _require_room(problem: Problem, population: int) -> None:
     needed = population * (_COPIES_OF_A_POPULATION * genome_bytes(problem.space) + _BYTES_PER_MEMBER)
     require_memory(needed, f"a population of {population} genomes of {problem.space.genes} genes")
 
 
-def _initial(settings: RunSettings, problem: Problem, written: Mapping[str, Any]) -> Genomes | None:
+def _initial(settings: RunSettings, problem: Problem, given: Keys) -> Genomes | None:
     """In a portfolio, the first population grows to hold them, unless it is a default of a given size."""
     if settings.initial is None:
         return None
     genomes = problem.space.encode(settings.initial)
-    may_grow = settings.portfolio and ("portfolio" in written or means_none(written.get("population")))
+    may_grow = settings.portfolio and ("portfolio" in given or "population" not in given)
     population = max(recipe.population or 0 for _, recipe in settings.recipes())
     if len(genomes) > population and not may_grow:
         raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")

@@ -12,9 +12,11 @@ from pydantic import WithJsonSchema
 from pydantic.fields import FieldInfo
 
 from evoframe.config.docstrings import paragraphs
-from evoframe.config.settings import OPEN_ROLES, OPERATOR_ROLES, REQUIRED_ROLES, RunSettings
+from evoframe.config.settings import OPEN_ROLES, REQUIRED_ROLES, Member, RunSettings
 from evoframe.config.vocabulary import built_in, default_of, is_settings
+from evoframe.core.algorithm import Algorithm
 from evoframe.core.declarations import Declared, Settings
+from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.user_code import UserCode
 from evoframe.core.validation import alternatives
 
@@ -89,6 +91,8 @@ def _forms(kind: Any) -> list[Schema]:
         return [{"type": "array", "items": _any_of(arguments[0]) if arguments and alike else {}}]
     if origin is dict:
         return [{"type": "object"}]
+    if kind is Member:  # or an algorithm's name alone
+        return [*_choice(Algorithm.role)[:-1], _mapping(kind)]
     if is_settings(kind):
         return _choice(kind.role) if issubclass(kind, Declared) else [_mapping(kind)]
     return [_SIMPLE.get(kind, {})]

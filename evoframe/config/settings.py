@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
+from evoframe.core.algorithm import Algorithm
 from evoframe.core.declarations import Settings, choose, plain
 from evoframe.core.operators import (
+    OPERATOR_ROLES,
     ConstraintHandling,
     Crossover,
     LocalSearch,
@@ -21,16 +23,13 @@ from evoframe.core.operators import (
 )
 from evoframe.core.problem import ProblemSettings
 from evoframe.core.validation import means_none, spelling
-from evoframe.engine.plan import Dask, Islands, OnError, Stop
+from evoframe.engine.plan import Dask, Islands, OnError
 from evoframe.engine.restarts import Restart
+from evoframe.engine.stopping import Stop
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong
 from evoframe.objective.own_class import choose_problem
 from evoframe.operators.adapters.choosing import choose_operator
 
-OPERATOR_ROLES: dict[str, type[Operator]] = {
-    base.role: base
-    for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule, ConstraintHandling)
-}
 REQUIRED_ROLES = (Selection.role, Survival.role)
 OPEN_ROLES = (*REQUIRED_ROLES, Crossover.role, Mutation.role, LocalSearch.role)  # to the user's own code
 SHORT_FORMS = {"on_error": "action", "islands": "count"}  # the key whose value may stand for its group
@@ -47,6 +46,10 @@ def _operator(base: type[Operator], choice: Any) -> Operator | None:
     if isinstance(choice, base):
         return choice
     return choose_operator(base, choice) if base.role in OPEN_ROLES else choose(base, choice)
+
+
+def _algorithm(choice: Any) -> Algorithm | None:
+    return None if choice is None else choose(Algorithm, choice)  # type: ignore[type-abstract]
 
 
 def _slot(base: type[Operator]) -> BeforeValidator:
@@ -139,6 +142,10 @@ class Compare(Settings):
 class RecipeSettings(Settings):
     """The keys that say how one population evolves."""
 
+    algorithm: Annotated[Algorithm | None, BeforeValidator(_algorithm)] = Field(
+        default=None,
+        description="How to search. Without it you get `auto`, or `ga` if you name an operator.",
+    )
     population: int | None = Field(default=None, ge=2, le=10**9, description="The number of genomes.")
     selection: Annotated[Selection | None, _slot(Selection)] = Field(
         default=None, description="How parents are picked."
@@ -166,11 +173,8 @@ class RecipeSettings(Settings):
     unique: bool = Field(default=False, description="Breed again for children that are already present.")
 
 
-RECIPE_KEYS = tuple(RecipeSettings.model_fields)
-
-
 class Member(RecipeSettings):
-    """One recipe of a portfolio. A key that it lacks comes from the top level, or else from the defaults."""
+    """One recipe of a portfolio. A key that it lacks comes from the top level, or else from its algorithm."""
 
     share: float = Field(
         default=1.0, ge=1e-6, le=1e6, description="Its weight in the turns, which is raised while it gains."
@@ -181,7 +185,9 @@ def _members(given: Any) -> tuple[Member, ...] | None:
     if given is None:
         return None
     if not isinstance(given, list | tuple) or not 1 <= len(given) <= _MOST_MEMBERS:
-        raise ValueError(f"must be a list of 1 to {_MOST_MEMBERS} mappings of keys, got {short_repr(given)}")
+        raise ValueError(
+            f"must be a list of 1 to {_MOST_MEMBERS} algorithms or mappings of keys, got {short_repr(given)}"
+        )
     members: list[Member] = []
     mistakes: list[Mistake] = []
     for index, keys in enumerate(given):
@@ -198,9 +204,11 @@ def _member(keys: Any) -> Member:
     if isinstance(keys, Member):
         return keys
     if not isinstance(keys, Mapping):
-        raise wrong("", f"must be a mapping, such as {{selection: roulette}}, got {short_repr(keys)}")
+        raise wrong(
+            "", f"must be an algorithm, or a mapping such as {{selection: roulette}}, got {short_repr(keys)}"
+        )
     for key in keys:
-        if spelling(key) in RunSettings.model_fields.keys() - RECIPE_KEYS:
+        if spelling(key) in RunSettings.model_fields.keys() - Member.model_fields.keys():
             raise wrong(str(key), "is the same for the whole portfolio, so it goes at the top level")
     return Member(**{str(key): value for key, value in keys.items()})
 
@@ -215,11 +223,17 @@ class RunSettings(RecipeSettings, _ProblemKey):
     """A run. Only `problem` is required; the problem supplies the defaults that are not given here."""
 
     portfolio: Annotated[tuple[Member, ...] | None, PlainValidator(_members)] = Field(
-        default=None, description="Several recipes that share the budget and the best; or none, for just one."
+        default=None, description="Algorithms or recipes that share the budget and the best; or none."
     )
     turns: Literal["by_gain", "together"] = Field(
         default="by_gain",
         description="Whether one member breeds in a generation, most often the one that gains, or all do.",
+    )
+    round: int | None = Field(
+        default=None,
+        ge=1,
+        description="The evaluations that count as one generation, which `auto` sets. With none, a "
+        "generation is one turn of one recipe.",
     )
     stop: Stop | None = Field(
         default=None,

@@ -1,11 +1,13 @@
-"""What a third party implements: a problem, a genome or an operator. See docs/extending.md."""
+"""What a third party implements: a problem, a genome, an operator or an algorithm. See docs/extending.md."""
 
+from evoframe.core.algorithm import Algorithm, Task
 from evoframe.core.context import Context
 from evoframe.core.operators import Crossover, LocalSearch, Mutation, Selection, Survival, SurvivalPool
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space
 
 __all__ = [
+    "Algorithm",
     "Context",
     "Crossover",
     "LocalSearch",
@@ -15,4 +17,5 @@ __all__ = [
     "Space",
     "Survival",
     "SurvivalPool",
+    "Task",
 ]

@@ -3,12 +3,19 @@
 import importlib
 
 DECLARED_IN = {
+    "algorithms.annealing.algorithm": "annealing",
     "algorithms.annealing.learned_flip": "learned_flip",
     "algorithms.annealing.learned_order": "learned_rearrange",
     "algorithms.annealing.walk": "latest annealing",
+    "algorithms.auto.algorithm": "auto",
+    "algorithms.cma_es.algorithm": "cma_es",
     "algorithms.cma_es.operator": "cma",
-    "algorithms.coordinate_search": "coordinate",
+    "algorithms.coordinate_search": "coordinate coordinate_search",
+    "algorithms.ga": "ga",
+    "algorithms.gomea.algorithm": "gomea",
     "algorithms.gomea.mixing": "optimal_mixing",
+    "algorithms.nsga2": "nsga2",
+    "algorithms.nsga3.algorithm": "nsga3",
     "algorithms.nsga3.survival": "nsga3",
     "algorithms.shade": "shade",
     "genomes.bits": "binary spin",
@@ -41,11 +48,14 @@ DECLARED_IN = {
     "problems.knapsack.problem": "knapsack",
     "problems.polynomial.declared": "hubo maxsat cqm",
     "problems.polynomial.operator": "chain_annealing",
+    "problems.knapsack.solver": "core_ga",
     "problems.spin.declared": "ising maxcut qubo",
     "problems.spin.generated": "spin_glass",
     "problems.spin.operators": "thermal exchange cluster descent kernighan_lin tabu",
+    "problems.spin.solver": "genetic_annealing",
     "problems.tsp.edge_assembly": "edge_assembly",
     "problems.tsp.problem": "tsp",
+    "problems.tsp.solver": "eax",
     "problems.tsp.two_opt": "two_opt",
 }
 

@@ -159,6 +159,16 @@ def choose(base: type[Chosen], choice: Any) -> Chosen:
     return chosen
 
 
+def require_fit(chosen: Any, problem: Any) -> None:
+    """Refuse an operator or an algorithm that cannot work on the problem, and name those that can."""
+    if not chosen.fits(problem):
+        known: dict[str, Any] = REGISTRY[chosen.role]
+        fitting = ", ".join(name for name, other in known.items() if other.fits(problem)) or "none"
+        genomes = f"{problem.space.known_as()} genomes"
+        complaint = f"does not fit this problem and its {genomes}; choose from {fitting}"
+        raise wrong("", f"{str(chosen.known_as())!r} {complaint}")
+
+
 def _users_subclass(base: type[Chosen], code: UserCode, parameters: dict[str, Any]) -> Chosen:
     cls = code.function
     if not (isinstance(cls, type) and issubclass(cls, base)):

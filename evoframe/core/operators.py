@@ -205,3 +205,9 @@ class ConstraintHandling(Operator):
     def is_tightening(self, memory: Memory) -> bool:
         """Whether the population is still being led toward feasible genomes, and so has not stalled."""
         return False
+
+
+OPERATOR_ROLES: dict[str, type[Operator]] = {
+    base.role: base
+    for base in (Selection, Crossover, Mutation, LocalSearch, Survival, Schedule, ConstraintHandling)
+}

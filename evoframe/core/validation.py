@@ -89,6 +89,8 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
 
 def _hint(key: str, fields: Mapping[str, FieldInfo]) -> str:
     """Where a key belongs if it is one level too high, or else what it may be short for, or a slip for."""
+    if ":" in key:
+        return f"a space must follow the colon, as in '{key.replace(':', ': ', 1)}'"
     register_all()  # since any operator's key may be meant
     groups = [(name, kind) for name, field in fields.items() for kind in alternatives(field.annotation)]
     if homes := sorted({name for name, kind in groups if _has_key(kind, key)}):

@@ -170,10 +170,11 @@ class Configured:
 
 def _plan_for_a_toolbox(keys: Mapping[str, Any]) -> Plan:
     """Refuse what only the engine's loop can drive."""
-    settings, plan = resolve(keys, strict=False)
+    is_open = not spelt(keys).keys() & {"algorithm", "portfolio"}
+    settings, plan = resolve({**keys, "algorithm": "ga"} if is_open else keys, strict=False)
     if settings.portfolio:
         raise wrong("portfolio", "cannot go into a toolbox, which holds one operator for each role")
-    for role in filter(spelt(keys).__contains__, _ROLES):
+    for role in [role for role in _ROLES if spelt(keys).keys() & {role, "algorithm"}]:
         if (operator := getattr(settings, role)) and must_learn(operator):
             reason = "learns from whole generations, which a toolbox does not see; use evoframe.run"
             raise wrong(role, f"{str(operator.known_as())!r} {reason}")

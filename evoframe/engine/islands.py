@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
-from evoframe.engine.bookkeeping import rank_key
 from evoframe.engine.evaluation import archive
 from evoframe.engine.evaluation.evaluator import Evaluate, evaluator_at
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.population.migration import migrate
+from evoframe.engine.progress import rank_key
 from evoframe.engine.state import HistoryRow, Island, State
 from evoframe.parallel.pool import Job, Pool
 from evoframe.parallel.worker import WorkerContext, run_engine
@@ -137,8 +137,8 @@ def _gather(plan: Plan, state: State) -> bool:
     for row in range(common):
         rows = [each.history[row] for each in states]
         key, first = min((island.rank_keys[row], index) for index, island in enumerate(state.islands))
-        state.unimproved = 0 if key < state.record else state.unimproved + 1
-        state.record = min(state.record, key)
+        state.progress.note(key, plan.stop.tolerance or 0.0)
+        state.progress.end_generation()
         state.history.append(
             HistoryRow(
                 len(state.history),

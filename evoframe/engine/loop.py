@@ -10,12 +10,13 @@ from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
 from evoframe.core.outcomes import Extras, stacked, widened
-from evoframe.engine.bookkeeping import diversity_of, history_row, note_best, present_best
+from evoframe.engine import rounds
 from evoframe.engine.evaluation import archive, cache, extras
 from evoframe.engine.evaluation.evaluator import Evaluate
+from evoframe.engine.history import diversity_of, history_row, note_best, present_best
 from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
-from evoframe.engine.population.demes import Proposal, has_no_value, propose, ranked_initial, settle
+from evoframe.engine.population.demes import Proposal, has_no_value, propose, settle
 from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
 from evoframe.engine.undo import undone_if_cut_short
 
@@ -48,7 +49,7 @@ class Engine:
         self._contexts = [Context(plan.problem, unused, threads) for _ in plan.recipes]
 
     def advance(self, evaluate: Evaluate, state: State) -> Iterator[bool]:
-        """One generation. Yields whenever the state is whole and has advanced: True once it is finished."""
+        """One step. Yields whenever the state is whole and has advanced: True if a generation has ended."""
         try:
             rows, genomes = self.ask(state)
         except Halted as halt:
@@ -72,11 +73,11 @@ class Engine:
             state.idle = 0 if len(rows) else state.idle + 1
         if self._budget is not None:
             rows = rows[: max(0, self._budget - state.evaluations)]
-        genomes = offspring.genomes
+        rows, genomes = rows[: rounds.room(self.plan, state, offspring)], offspring.genomes
         return rows, genomes if len(rows) == len(genomes) else genomes.take(rows, axis=0)
 
     def tell(self, state: State, rows: Indices, outcomes: Floats, side_outputs: Extras | None = None) -> bool:
-        """Take outcomes for some of the rows asked for. True if they were the last of their generation."""
+        """Take outcomes for some of the rows asked for. True if they end a generation."""
         offspring = state.offspring
         assert offspring is not None
         if not len(rows):
@@ -92,10 +93,11 @@ class Engine:
             extras.keep(
                 state, offspring.genomes[rows], outcomes[:, : self.plan.problem.objectives], side_outputs
             )
-        if np.count_nonzero(offspring.waiting):
-            return False
-        self._conclude(state, offspring)
-        return True
+        if not np.count_nonzero(offspring.waiting):
+            self._conclude(state, offspring)
+        if has_ended := rounds.has_ended(self.plan, state, offspring, len(rows)):
+            self._end_generation(state, offspring)
+        return has_ended
 
     def _evaluate_some(self, evaluate: Evaluate, state: State, genomes: Genomes) -> None:
         """Time ran out inside the very first breeding, and the run needs something to report."""
@@ -130,44 +132,49 @@ class Engine:
         return proposal
 
     def _conclude(self, state: State, offspring: Offspring) -> None:
-        plan, start, settled = self.plan, 0, []
+        plan = self.plan
         if plan.cache:
             cache.remember(state.cache, offspring)
         if plan.archive:
             archive.add(plan, state, offspring.genomes, offspring.outcomes)
         with undone_if_cut_short(state, True) if plan.is_kept and plan.users_operators else _NOTHING:
-            state.unimproved += 1
-            for origin in offspring.origins:
-                rows, start = slice(start, start + origin.rows), start + origin.rows
-                settled.append(self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows]))
+            for origin, rows in offspring.by_origin():
+                self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows])
         if plan.rescore:
             state.best = present_best(plan.problem, state) or state.best
-        state.history.append(history_row(state, settled))
         state.offspring = None
         if state.extras:
             extras.drop_unused(state, plan.problem.objectives)
 
-    def _settle(
-        self, state: State, origin: Origin, genomes: Genomes, outcomes: Floats
-    ) -> tuple[Population, float]:
-        """The deme's next population, and its diversity."""
+    def _settle(self, state: State, origin: Origin, genomes: Genomes, outcomes: Floats) -> None:
+        """Make the deme's next population."""
         plan, context = self.plan, self._context(state, origin.deme)
         recipe, deme = plan.recipes[origin.deme], state.demes[origin.deme]
         with self._attributes_of(deme):
             population = settle(plan, recipe, deme, origin, genomes, outcomes, context)
-            key = note_best(plan.problem, state, origin.deme, genomes, outcomes)
-            diversity = diversity_of(plan.problem, population.genomes)
-            if recipe.restart:
+            key = note_best(plan, state, origin.deme, genomes, outcomes)
+            if restart := recipe.restart:
                 context.age, (context.genomes, context.outcomes, context.scores) = deme.age, population
                 is_over = any(each.has_converged(context.for_role(each.role)) for each in recipe.operators)
-                recipe.restart.follow(deme, key, diversity, is_over, recipe.is_on_its_way(deme))
+                diversity = diversity_of(plan.problem, population.genomes) if restart.tolerance else 1.0
+                restart.follow(deme, key, state.record, diversity, is_over, recipe.is_on_its_way(deme))
         if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
-            state.initial = ranked_initial(population, len(plan.initial))
+            state.initial = population.best(len(plan.initial), among=len(plan.initial))
         if plan.problem.has_equalities and recipe.is_on_its_way(deme):
-            state.unimproved = 0  # until then, feasible genomes are mere luck
+            state.excused_until = context.generation  # until then, feasible genomes are mere luck
         if has_no_value(deme):
             state.unusable += len(genomes)
-        return population, diversity
+
+    def _end_generation(self, state: State, offspring: Offspring) -> None:
+        plan = self.plan
+        if state.offspring and not plan.rescore:  # the round has cut a step, whose gains so far count in it
+            for origin, rows in offspring.by_origin():
+                if len(done := rows.start + np.flatnonzero(offspring.is_evaluated()[rows])):
+                    note_best(plan, state, origin.deme, offspring.genomes[done], offspring.outcomes[done])
+        state.progress.end_generation()
+        demes = state.demes if plan.round else [state.demes[origin.deme] for origin in offspring.origins]
+        populations = [deme.population for deme in demes if deme.population]
+        state.history.append(history_row(plan, state, populations, state.best))
 
     def _attributes_of(self, deme: Deme) -> AbstractContextManager[None]:
         """A lone population that is never saved can simply leave them in the user's objects."""

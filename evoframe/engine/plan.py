@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from pydantic import Field
@@ -11,24 +12,14 @@ from evoframe.core.declarations import Settings
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
 from evoframe.engine.recipe import Recipe
+from evoframe.engine.state import State
+from evoframe.engine.stopping import Rule, Stop
 from evoframe.errors import InputError, wrong
 from evoframe.io.limits import require_memory
 from evoframe.operators.adapters.attributes import Attributes
 
 _COPIES_OF_AN_ARCHIVE = 4  # itself, and those made while it is merged
 _BYTES_PER_OUTCOME = 32  # besides the values: violations, and indices while it is sorted
-
-
-class Stop(Settings):
-    """When to stop. The first rule that is met ends the run."""
-
-    target: float | None = Field(default=None, description="A feasible value this good, or better.")
-    generations: int | None = Field(default=None, ge=0, description="Generations after the first population.")
-    evaluations: int | None = Field(default=None, ge=1, description="Genomes evaluated; never exceeded.")
-    patience: int | None = Field(default=None, ge=1, description="Generations without a better best value.")
-    seconds: float | None = Field(
-        default=None, gt=0, description="Seconds of search, without imports, reading files or compiling."
-    )
 
 
 class OnError(Settings):
@@ -75,6 +66,8 @@ class Plan:
 
     problem: Problem
     recipes: tuple[Recipe, ...]  # several for a portfolio
+    algorithm: tuple[str, ...]  # its name, and then that of each member of a portfolio
+    round: int | None
     turns: Literal["by_gain", "together"]
     stop: Stop
     initial: Genomes | None
@@ -100,6 +93,17 @@ class Plan:
                 require_memory(copies * size * self.archived_bytes, f"keeping up to {size} genomes")
             except InputError as error:
                 raise wrong("archive", f"is too large: {error}; give it a smaller number") from None
+
+    def stop_reason(self, state: State) -> str | None:
+        """The first stop rule that is met."""
+        for rule in self._rules:
+            if rule.is_met(state):
+                return rule.reason
+        return None
+
+    @cached_property
+    def _rules(self) -> list[Rule]:
+        return self.stop.rules(self.problem, self.islands.every if self.islands else None)
 
     @property
     def archive_size(self) -> int | None:

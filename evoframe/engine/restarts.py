@@ -6,7 +6,8 @@ from pydantic import Field
 
 from evoframe.core.declarations import Settings
 from evoframe.core.space import Space, genome_bytes
-from evoframe.engine.state import Deme, RankKey
+from evoframe.engine.progress import RankKey
+from evoframe.engine.state import Deme
 
 _POINT = 1e-13  # a mean distance between genomes that is mere rounding
 _MOST_EFFORT = 1000.0
@@ -44,25 +45,28 @@ class Restart(Settings):
     )
 
     def follow(
-        self, deme: Deme, key: RankKey, diversity: float, has_converged: bool, is_on_its_way: bool
+        self, deme: Deme, key: RankKey, best: RankKey, diversity: float, is_over: bool, is_on_its_way: bool
     ) -> None:
         """Count a generation, whose best new genome has this key, toward the deme's next restart."""
-        is_a_point = self.tolerance > 0 and 0 < diversity < _POINT
-        deme.stalled = 0 if (key < deme.record or is_on_its_way) and not is_a_point else deme.stalled + 1
-        deme.record = min(deme.record, key)
-        if has_converged or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme)):
-            deme.stalled = self.patience
+        progress, is_a_point = deme.progress, 0 < diversity < _POINT
+        progress.note(key)
+        progress.has_gained = (progress.has_gained or is_on_its_way) and not is_a_point
+        progress.end_generation()
+        if is_over or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme, best)):
+            progress.stalled = self.patience
 
-    def _creeps(self, deme: Deme) -> bool:
+    def _creeps(self, deme: Deme, best: RankKey) -> bool:
         """Takes a milestone. If gains are dying away, the population nears an optimum and may finish."""
-        is_feasible = deme.record[0] == 0
-        alike = [key for key in deme.milestones if (key[0] == 0) == is_feasible]
-        deme.milestones = [*alike[:1], *alike[1:][-2:], deme.record]
-        levels = [cost if is_feasible else violation for violation, cost in deme.milestones]
+        record = deme.progress.record
+        part = int(record[0] == 0)  # of a key: the cost once it is feasible, and until then the violation
+        alike = [key for key in deme.milestones if int(key[0] == 0) == part]
+        deme.milestones = [*alike[:1], *alike[1:][-2:], record]
+        levels = [key[part] for key in deme.milestones]
         if len(levels) < 3:
             return False
         gain, earlier_gain = levels[-2] - levels[-1], levels[-3] - levels[-2]
-        is_small = gain < self.tolerance * min(abs(levels[-1]), self.tolerance * (levels[0] - levels[-1]))
+        lag, total = levels[-1] - best[part], levels[0] - levels[-1]
+        is_small = gain < self.tolerance * max(lag, self.tolerance**2 * total)
         return is_small and gain > earlier_gain / 2
 
     def effort(self, restarts: int) -> float:

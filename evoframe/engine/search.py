@@ -17,7 +17,7 @@ from evoframe.engine.islands import turns_here, turns_on
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
-from evoframe.engine.stopping import require_some_value, stop_reason
+from evoframe.engine.stopping import require_some_value
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
 Step: TypeAlias = Callable[[], Iterator[bool]]  # a generation, or a turn of the islands
@@ -35,7 +35,7 @@ def search(
     `keep` sees the state whenever it could be saved. Unless the caller brings an `interruption`, this
     listens for signals.
     """
-    reason = stop_reason(plan, state)
+    reason = plan.stop_reason(state)
     if reason:
         return reason
     with ExitStack() as stack:
@@ -47,8 +47,8 @@ def search(
                 if is_finished:
                     called_off = any([observe(state) for observe in observers])  # noqa: C419 (all must see it)
                 keep(state)
-            require_some_value(plan, state)
-            reason = "interrupted" if interruption.requested else stop_reason(plan, state)
+            require_some_value(plan.recipes[0].population, state)
+            reason = "interrupted" if interruption.requested else plan.stop_reason(state)
             reason = reason or ("callback" if called_off else None)
     return reason
 

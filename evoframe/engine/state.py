@@ -1,15 +1,15 @@
 """All that changes during a run, as plain data."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.core.context import Best, Memory
+from evoframe.engine.progress import Progress, RankKey
 
-RankKey: TypeAlias = tuple[float, float]  # violation, then the value as a cost; smaller is better
-UNRANKED: RankKey = (np.inf, np.inf)
 NO_ROWS: Indices = np.empty(0, np.int64)
 
 
@@ -17,6 +17,11 @@ class Population(NamedTuple):
     genomes: Genomes
     outcomes: Floats
     scores: Floats
+
+    def best(self, count: int, among: int | None = None) -> "Population":
+        """So many of the first `among` members, best first."""
+        rows = np.argsort(-self.scores[:among], kind="stable")[:count]
+        return Population(*(column[rows] for column in self))
 
 
 class Origin(NamedTuple):
@@ -37,11 +42,17 @@ class Offspring(NamedTuple):
     origins: list[Origin]
     twins: Indices = NO_ROWS  # the row whose outcome each row shares; empty without the cache
 
+    def by_origin(self) -> Iterator[tuple[Origin, slice]]:
+        start = 0
+        for origin in self.origins:
+            yield origin, slice(start, start := start + origin.rows)
+
+    def is_evaluated(self) -> Mask:
+        """Which rows have their outcomes."""
+        return ~self.waiting & (self.twins == np.arange(len(self.twins)) if len(self.twins) else True)
+
     def evaluated(self) -> tuple[Genomes, Floats]:
-        """Copies of the rows that have their outcomes."""
-        done = ~self.waiting
-        if len(self.twins):
-            done &= self.twins == np.arange(len(done))
+        done = self.is_evaluated()
         return self.genomes[done], self.outcomes[done]
 
 
@@ -76,8 +87,7 @@ class Deme:
     memories: dict[str, Memory] = field(default_factory=dict)  # by role
     restarts: int = 0
     age: int = 0  # generations that this population has bred
-    record: RankKey = UNRANKED  # the best since the last restart
-    stalled: int = 0  # generations since `record` fell
+    progress: Progress = field(default_factory=Progress)  # since the last restart
     milestones: list[RankKey] = field(default_factory=list)  # earlier records, which show whether it creeps
     last_gain: int | None = None  # the age at which this population last improved the run's best
     cost: float = 0.0  # of its last generation, in evaluations
@@ -97,17 +107,22 @@ class State:
     history: list[HistoryRow] = field(default_factory=list)
     gathered: int = 0  # the rows of an island's history that have moved to the run's
     cache: dict[bytes, bytes] = field(default_factory=dict)  # digest -> outcome, oldest first
-    extras: dict[bytes, dict[str, Any]] = field(default_factory=dict)  # see `engine.extras`
-    archive: tuple[Batch, ...] = ()  # see `engine.archive`
+    extras: dict[bytes, dict[str, Any]] = field(default_factory=dict)  # see `evaluation.extras`
+    archive: tuple[Batch, ...] = ()  # see `evaluation.archive`
     evaluations: int = 0
     seconds: float = 0.0
-    record: RankKey = UNRANKED  # the best of the run
-    unimproved: int = 0  # generations since `record` fell
-    idle: int = 0  # generations since anything was evaluated
+    progress: Progress = field(default_factory=Progress)
+    excused_until: int = 0  # the last generation in which an allowance was still closing in on the equalities
+    in_round: int = 0  # the evaluations that count toward the present round
+    idle: int = 0  # steps since anything was evaluated
     unusable: int = 0  # genomes in new populations that had no value at all
     failures: int = 0  # evaluations that were given up, and ranked last
     partial_population: Offspring | None = None  # to report, if time ran out inside the very first breeding
     islands: list["Island"] = field(default_factory=list)  # they hold the genomes, and this state the totals
+
+    @property
+    def record(self) -> RankKey:
+        return self.progress.record
 
     @property
     def parts(self) -> list["State"]:

@@ -1,7 +1,14 @@
-"""Which stop rule, if any, a run has met."""
+"""The rules that end a run. Each is a small object that reads the state, of one population or of islands."""
 
-from evoframe.engine.plan import Plan
-from evoframe.engine.state import UNRANKED, State
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+from pydantic import Field
+
+from evoframe.core.declarations import Settings
+from evoframe.core.problem import Problem
+from evoframe.engine.progress import UNRANKED, RankKey
+from evoframe.engine.state import State
 from evoframe.errors import InputError
 
 # A small space under the cache, or a population that cannot change, never spends its evaluations.
@@ -9,39 +16,114 @@ _MOST_IDLE_GENERATIONS = 1000
 _MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS = 1000, 3
 
 
-def require_some_value(plan: Plan, state: State) -> None:
+class Rule(Protocol):
+    reason: ClassVar[str]
+
+    def is_met(self, state: State) -> bool: ...
+
+
+class Stop(Settings):
+    """When to stop. The first rule that is met ends the run."""
+
+    target: float | None = Field(default=None, description="A feasible value this good, or better.")
+    generations: int | None = Field(default=None, ge=0, description="Generations after the first population.")
+    evaluations: int | None = Field(default=None, ge=1, description="Genomes evaluated; never exceeded.")
+    patience: int | None = Field(default=None, ge=1, description="Generations without a better best value.")
+    tolerance: float | None = Field(
+        default=None,
+        ge=0,
+        description="For `patience`: the best value must gain this much in all, or it counts as no better. "
+        "Rounding noise never counts.",
+    )
+    seconds: float | None = Field(
+        default=None, gt=0, description="Seconds of search, without imports, reading files or compiling."
+    )
+
+    def rules(self, problem: Problem, meeting: int | None) -> list[Rule]:
+        """In the order in which they are asked. Islands meet every `meeting` generations.
+
+        The clock comes last, since it alone differs between two runs.
+        """
+        budgets: list[Rule] = []
+        if self.generations is not None:
+            budgets.append(_Generations(self.generations))
+        if self.evaluations is not None:
+            budgets.append(_Evaluations(self.evaluations))
+        clock: list[Rule] = [] if self.seconds is None else [_Seconds(self.seconds)]
+        rules = [*budgets, *([_Patience(self.patience, meeting)] if self.patience else []), *clock]
+        if self.target is None:
+            return rules
+        goal = (0.0, -self.target if problem.maximise[0] else self.target)
+        return [_Target(goal, meeting, [*budgets, *clock]), *rules]
+
+
+@dataclass(frozen=True)
+class _Generations:
+    reason: ClassVar[str] = "generations"
+    limit: int
+
+    def is_met(self, state: State) -> bool:
+        return len(state.history) > self.limit
+
+
+@dataclass(frozen=True)
+class _Evaluations:
+    reason: ClassVar[str] = "evaluations"
+    limit: int
+
+    def is_met(self, state: State) -> bool:
+        return state.evaluations >= self.limit or state.idle >= _MOST_IDLE_GENERATIONS
+
+
+@dataclass(frozen=True)
+class _Seconds:
+    reason: ClassVar[str] = "seconds"
+    limit: float
+
+    def is_met(self, state: State) -> bool:
+        if state.seconds < self.limit:
+            return False
+        return bool(state.evaluations) or any(part.partial_population for part in state.parts)
+
+
+@dataclass(frozen=True)
+class _Patience:
+    reason: ClassVar[str] = "patience"
+    limit: int
+    meeting: int | None
+
+    def is_met(self, state: State) -> bool:
+        if state.progress.stalled < self.limit or state.progress.has_gained:
+            return False
+        waited = state.generations - max(part.excused_until for part in state.parts)
+        return waited >= self.limit and _is_in_step(state, self.meeting)
+
+
+@dataclass(frozen=True)
+class _Target:
+    reason: ClassVar[str] = "target"
+    goal: RankKey
+    meeting: int | None
+    budgets: list[Rule]  # when one ends the run anyway, every island counts, however far it has come
+
+    def is_met(self, state: State) -> bool:
+        if self.meeting and any(budget.is_met(state) for budget in self.budgets):
+            return any(part.record <= self.goal for part in state.parts)
+        return state.record <= self.goal and _is_in_step(state, self.meeting)
+
+
+def _is_in_step(state: State, meeting: int | None) -> bool:
+    """Between two meetings, how far each island has come depends on the clock."""
+    return meeting is None or (state.generations > 0 and state.generations % meeting == 0)
+
+
+def require_some_value(population: int, state: State) -> None:
     """Give up on an objective that has had nothing but NaN. With a mended one, the run can go on."""
     if state.record < UNRANKED or any(part.record < UNRANKED for part in state.parts):
         return
     drawn = sum(part.unusable for part in state.parts)
-    if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * plan.recipes[0].population):
+    if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * population):
         for part in state.parts:
             part.unusable = 0
             part.cache.clear()
         raise InputError(f"the objective gave NaN, or failed, for all {drawn} genomes")
-
-
-def stop_reason(plan: Plan, state: State) -> str | None:
-    """The `stop` key that is met. The clock comes last, since it alone differs between two runs."""
-    stop = plan.stop
-    is_late = stop.seconds is not None and state.seconds >= stop.seconds
-    is_spent = stop.evaluations is not None and state.evaluations >= stop.evaluations
-    is_last = stop.generations is not None and len(state.history) > stop.generations
-    # Between two meetings, how far each island has come depends on the clock.
-    is_in_step = plan.islands is None or (
-        state.generations > 0 and state.generations % plan.islands.every == 0
-    )
-    if stop.target is not None:
-        goal = (0.0, -stop.target if plan.problem.maximise[0] else stop.target)
-        judged = state.parts if is_late or is_spent or is_last else [state] if is_in_step else []
-        if any(each.record <= goal for each in judged):
-            return "target"
-    if is_last:
-        return "generations"
-    if is_spent or (stop.evaluations is not None and state.idle >= _MOST_IDLE_GENERATIONS):
-        return "evaluations"
-    if stop.patience is not None and is_in_step and state.unimproved >= stop.patience:
-        return "patience"
-    if is_late and (state.evaluations or any(part.partial_population for part in state.parts)):
-        return "seconds"
-    return None

@@ -15,6 +15,7 @@ def undone_if_cut_short(state: State, runs_users_operators: bool) -> Iterator[No
     """Around breeding; and around survival if the user's operators take part, since those may raise."""
     generator, before = state.rng.bit_generator.state, dict(vars(state))
     before["demes"] = [_copy_of(deme, runs_users_operators) for deme in state.demes]
+    before["progress"] = replace(state.progress)
     try:
         yield
         for deme in state.demes if runs_users_operators else ():
@@ -27,6 +28,7 @@ def undone_if_cut_short(state: State, runs_users_operators: bool) -> Iterator[No
 
 def _copy_of(deme: Deme, is_deep: bool) -> Deme:
     """The package's own operators change no array in place while they breed."""
+    deme = replace(deme, progress=replace(deme.progress))
     if not is_deep:
         return replace(deme, memories={role: dict(memory) for role, memory in deme.memories.items()})
     population = deme.population and deme.population._replace(genomes=deme.population.genomes.copy())

@@ -16,8 +16,8 @@ from evoframe.core.outcomes import stacked
 from evoframe.core.plain_data import SEQUENCES, copied
 from evoframe.core.problem import Problem
 from evoframe.core.ranking import pareto_front
-from evoframe.engine.bookkeeping import leader, rank_key
 from evoframe.engine.evaluation.extras import extras_of
+from evoframe.engine.history import best_so_far, final_history
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, State
 from evoframe.errors import InputError, short_repr
@@ -36,6 +36,7 @@ class _About(NamedTuple):
     reading: str
     has_constraints: bool
     history_columns: tuple[str, ...]
+    members: tuple[str, ...]  # the algorithms of a portfolio
     drawn_problem: Problem | None  # only a built-in one whose genomes have a picture
 
 
@@ -57,6 +58,7 @@ class Result:
         population: The last population, of all islands and portfolio members together. It has `genomes`,
             `values`, `feasible` and `extras`, best first.
         archive: With the `archive` key, the best distinct genomes ever evaluated, in the same form.
+        algorithm: The name of the one that ran; "portfolio" for a list of your own.
         generations: The finished ones, after the first population.
         evaluations: How many genomes were evaluated.
         seconds: Of search, without imports, reading files or compiling.
@@ -79,6 +81,7 @@ class Result:
     best_value: Any
     best_genome: Any
     feasible: bool
+    algorithm: str
     generations: int
     evaluations: int
     seconds: float
@@ -159,6 +162,9 @@ def summary(result: Result, more: str = "{} in all") -> list[tuple[str, str]]:
     rows += [("best genome", result.best_genome), *result.extras.items()]
     if result.archive is not None:
         rows.append(("archive", f"{len(result.archive)} distinct genomes"))
+    members = ", ".join(dict.fromkeys(about.members))
+    is_listed = members and result.algorithm in ("auto", "portfolio")
+    rows.append(("algorithm", f"{result.algorithm} ({members})" if is_listed else result.algorithm))
     restarts = f", {result.restarts} restarts" if result.restarts else ""
     spent = f"{result.evaluations} evaluations, {result.seconds:.2f} s"
     rows.append(("search", f"{result.generations} generations{restarts}, {spent}"))
@@ -178,7 +184,7 @@ def history_columns(recipes: int) -> tuple[str, ...]:
 def summarise(plan: Plan, state: State, reason: str | None) -> Result:
     """The result of a run so far; `reason` is None while it goes on."""
     problem, front, front_genomes = plan.problem, None, None
-    best = best_so_far(plan, state)
+    best, history = best_so_far(plan, state), final_history(plan, state) if reason else state.history
     if problem.objectives > 1 and best:
         genomes, outcomes = _front(plan, state)
         front, front_genomes = outcomes[:, : problem.objectives], problem.space.decode(genomes)
@@ -196,7 +202,8 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         best_value=value,
         best_genome=best and problem.space.decode(best.genome[None])[0],
         feasible=best is not None and not best.outcome[problem.objectives :].any(),
-        generations=state.generations,
+        algorithm=plan.algorithm[0],
+        generations=max(0, len(history) - 1),
         evaluations=state.evaluations
         + sum(len(part.partial_population.genomes) for part in state.parts if part.partial_population),
         seconds=state.seconds,
@@ -215,27 +222,17 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
             problem.reading,
             best is not None and len(best.outcome) > problem.objectives,
             history_columns(len(plan.recipes)),
+            plan.algorithm[1:],
             problem if not problem.runs_user_code and has_picture(problem) else None,
         ),
-        _history=state.history,
-        _rows=len(state.history),
+        _history=history,
+        _rows=len(history),
     )
 
 
 def _extras(plan: Plan, state: State, best: Best) -> dict[str, Any]:
     (entry,) = extras_of(state, best.genome[None], best.outcome[None, : plan.problem.objectives])
     return {name: copied(value) for name, value in entry.items()}
-
-
-def best_so_far(plan: Plan, state: State) -> Best | None:
-    if state.islands:
-        bests = [best_so_far(plan, part) for part in state.parts]
-        return min(bests, key=lambda best: rank_key(plan.problem, best))
-    for genomes, outcomes in () if plan.rescore and state.best else state.unfinished():
-        row, key = leader(plan.problem, outcomes)
-        if key < state.record:
-            return Best(genomes[row], outcomes[row])
-    return state.best
 
 
 def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:

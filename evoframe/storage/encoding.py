@@ -16,7 +16,8 @@ from evoframe.compute.arrays import Array
 from evoframe.core.context import Best
 from evoframe.core.plain_data import has_plain_type
 from evoframe.engine import state
-from evoframe.storage.format1 import UPGRADES
+from evoframe.engine.progress import Progress
+from evoframe.storage import format1, format2
 
 
 class InstanceFile(NamedTuple):
@@ -35,11 +36,12 @@ class Unsaved(NamedTuple):
     description: str
 
 
-# A tag is part of the stored format, so it stays when its class is renamed. `format1` has the older ones.
+# A tag is part of the stored format, so it stays when its class is renamed. `formatN` has the older ones.
 _RECORDS: dict[str, Any] = {
-    "RunState": state.State,
+    "SearchState": state.State,
     "IslandState": state.Island,
-    "Deme": state.Deme,
+    "DemeState": state.Deme,
+    "Progress": Progress,
     "Population": state.Population,
     "Offspring": state.Offspring,
     "Origin": state.Origin,
@@ -49,6 +51,7 @@ _RECORDS: dict[str, Any] = {
     "NamedCode": NamedCode,
     "Unsaved": Unsaved,
 }
+_UPGRADES = format1.UPGRADES | format2.UPGRADES
 _TAGS = {kind: tag for tag, kind in _RECORDS.items()}
 _COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _MAPPINGS: dict[str, Any] = {"dict": dict, "Counter": Counter}
@@ -134,10 +137,10 @@ def decoded(form: Any, arrays: Mapping[str, Array]) -> Any:
         return arrays[content]
     if tag == "generator":  # format 1
         return _put_together("Generator", content)
-    if tag not in _RECORDS and tag not in UPGRADES:
+    if tag not in _RECORDS and tag not in _UPGRADES:
         return _put_together(tag, decoded(content, arrays))
     fields = {name: decoded(item, arrays) for name, item in content.items()}
-    return UPGRADES[tag](fields) if tag in UPGRADES else _RECORDS[tag](**fields)
+    return _UPGRADES[tag](fields) if tag in _UPGRADES else _RECORDS[tag](**fields)
 
 
 def _put_together(tag: str, content: Any) -> Any:

@@ -16,7 +16,8 @@ import yaml
 
 from evoframe.config.resolving import Config, with_shared_population
 from evoframe.config.settings import SWITCHES
-from evoframe.engine.state import State
+from evoframe.engine.history import final_history
+from evoframe.engine.state import HistoryRow, State
 from evoframe.errors import InputError, RunError, short_repr
 from evoframe.io.writing import locked, replacing, write_text
 from evoframe.result.ranked import RankedGenomes
@@ -105,13 +106,14 @@ class Recorder:
     def save(self, state: State, reason: str | None) -> None:
         began = time.monotonic()
         warn_of_unsaved_changes(self._plan, state)
-        result = summarise(self._plan, state, None)
+        history = final_history(self._plan, state) if reason else state.history
+        result = replace(summarise(self._plan, state, None), generations=max(0, len(history) - 1))
         try:
             write_checkpoint(self._path, Saved(self._keys, state))
             answers = self._answers(result)
             about = {"stop_reason": reason, "format": FORMAT, "versions": versions(), "files": list(answers)}
             report = json.loads(replace(result, archive=None).to_json()) | about
-            self._write_reports(state, report, result.archive, answers)
+            self._write_reports(history, report, result.archive, answers)
         except RunError as error:
             self.has_failed = True
             best = "" if result.best_value is None else f" The best value so far is {result.best_value}."
@@ -134,13 +136,17 @@ class Recorder:
         return texts
 
     def _write_reports(
-        self, state: State, report: dict[str, Any], archive: RankedGenomes | None, answers: dict[str, str]
+        self,
+        history: list[HistoryRow],
+        report: dict[str, Any],
+        archive: RankedGenomes | None,
+        answers: dict[str, str],
     ) -> None:
-        if rows := state.history[self._rows :]:
+        if rows := history[self._rows :]:
             # As JSON, since Python would spend a few percent of a quick run on printing floats.
             table = [row[: len(self._columns)] for row in rows]
             self._lines.append(pydantic_core.to_json(table)[2:-2].replace(b"],[", b"\n") + b"\n")
-        self._rows = len(state.history)
+        self._rows = len(history)
         try:
             with replacing(self._path / HISTORY) as file:
                 file.writelines(self._lines)

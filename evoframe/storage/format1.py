@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from evoframe.engine.progress import Progress
 from evoframe.engine.state import Deme, Island, Offspring, Origin, State
 
 
@@ -10,12 +11,12 @@ def upgraded_state(fields: dict[str, Any]) -> State:
         fields["population"],
         restarts=fields["restarts"],
         age=fields["age"],
-        record=fields["population_record"],
-        stalled=fields["stalled"],
+        progress=Progress(fields["population_record"], fields["stalled"]),
     )
-    kept = ("rng", "best", "history", "cache", "evaluations", "seconds", "record", "unimproved", "idle")
+    kept = ("rng", "best", "history", "cache", "evaluations", "seconds", "idle")
     state = State(
         **{name: fields[name] for name in (*kept, "failures", "islands")},
+        progress=Progress(fields["record"], fields["unimproved"], counted=fields["record"][1]),
         demes=[] if fields["islands"] else [deme],
         offspring=fields["brood"],
         partial_population=fields["stopgap"],

@@ -12,10 +12,12 @@ import numpy as np
 from evoframe.compute.threads import usable_cores
 from evoframe.config.loading import overridden
 from evoframe.config.resolving import Config, resolve
-from evoframe.config.settings import OPERATOR_ROLES, RECIPE_KEYS, REQUIRED_ROLES, Member, RunSettings
+from evoframe.config.settings import REQUIRED_ROLES, Member, RunSettings
 from evoframe.core.declarations import REGISTRY, Declared, Settings, is_built_in
+from evoframe.core.keys import RECIPE_KEYS, merge_keys, normalise_keys
+from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.user_code import UserCode, load_user_code
-from evoframe.core.validation import spelling, spelt
+from evoframe.core.validation import spelling
 from evoframe.engine.restarts import Restart
 from evoframe.errors import InputError, KeyPath, short_repr
 from evoframe.io.paths import relative_to
@@ -91,6 +93,7 @@ def _file_digest(path: Path) -> str:
 def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
     keys = completed(_mapped(saved, _as_given))
+    changes = {key: value for key, value in changes.items() if key != "algorithm" or value != "auto"}
     if keys["portfolio"]:
         changes = _for_members(keys["portfolio"], changes)
     keys = overridden(keys, {key: _over_stored(keys, key, value) for key, value in changes.items()})
@@ -124,20 +127,16 @@ def _over_stored(keys: Any, dotted: str, given: Any) -> Any:
         and outer[1] in map(str, range(len(keys["portfolio"] or ())))
     ):
         keys, outer = keys["portfolio"][int(outer[1])], []
-    if outer or key not in RECIPE_KEYS or not isinstance(stored := keys.get(key), dict):
+    if outer or key not in (*RECIPE_KEYS, "algorithm") or not isinstance(keys.get(key), dict):
         return given
-    written = {} if given is True else {"name": given} if isinstance(given, str) else given
-    if not isinstance(written, Mapping) or spelt(written).get("name", stored.get("name")) != stored.get(
-        "name"
-    ):
-        return given
-    return {name: value for name, value in stored.items() if name not in spelt(written)} | dict(written)
+    return merge_keys({key: keys[key]}, normalise_keys({key: given}))[key]
 
 
 def _for_members(members: list[dict[str, Any]], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A stored portfolio shares no keys. So a shared key goes to the members that lack its Python object."""
     given = dict(changes)
-    lists = given.pop("portfolio", None) if isinstance(given.get("portfolio"), list | tuple) else None
+    is_listed = isinstance(given.get("portfolio"), list | tuple)
+    lists = normalise_keys({"portfolio": given.pop("portfolio")})["portfolio"] if is_listed else None
     if lists is not None and (
         len(lists) != len(members) or not all(isinstance(own, Mapping) for own in lists)
     ):
@@ -159,7 +158,7 @@ def completed(saved: dict[str, Any], kind: type[Settings] = RunSettings) -> dict
     left_out = RECIPE_KEYS if saved.get("portfolio") else REQUIRED_ROLES
     keys = {key: value for key, value in _declared(kind).items() if key not in left_out} | saved
     for key, value in keys.items():
-        if key in (*OPERATOR_ROLES, "restart") and isinstance(value, dict):
+        if key in (*OPERATOR_ROLES, "algorithm", "restart") and isinstance(value, dict):
             group = Restart if key == "restart" else REGISTRY.find(key, str(value["name"])) or Settings
             keys[key] = _declared(group) | value
         elif key == "portfolio" and value:

@@ -11,9 +11,10 @@ from evoframe.cli import main
 from evoframe.config.loading import load_config
 from evoframe.config.reference import listing, reference_page
 from evoframe.config.schema import json_schema
-from evoframe.config.settings import OPERATOR_ROLES, RunSettings
+from evoframe.config.settings import RunSettings
 from evoframe.config.vocabulary import built_in
 from evoframe.config.yaml_reader import parse_value, read_yaml
+from evoframe.core.operators import OPERATOR_ROLES
 
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))

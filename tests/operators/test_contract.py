@@ -5,10 +5,9 @@ import pytest
 
 import evoframe as ef
 from evoframe.compute.threads import Threads
-from evoframe.config.settings import OPERATOR_ROLES
 from evoframe.core.context import Context
 from evoframe.core.declarations import REGISTRY, choose
-from evoframe.core.operators import Operator, SurvivalPool
+from evoframe.core.operators import OPERATOR_ROLES, Operator, SurvivalPool
 from evoframe.core.ranking import score
 from evoframe.testing import check_contract
 from tests.operators.arenas import ARENAS, arena

@@ -12,12 +12,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
-from evoframe.core.outcomes import stacked, total_violations
+from evoframe.core.outcomes import stacked
 from evoframe.core.plain_data import MAPPINGS, SEQUENCES
 from evoframe.core.problem import Problem
 from evoframe.core.ranking import score
 from evoframe.engine.evaluation.extras import extras_of
 from evoframe.engine.plan import Plan
+from evoframe.engine.progress import rank_keys
 from evoframe.engine.state import Batch, State
 from evoframe.genomes.fingerprints import fingerprints
 
@@ -59,30 +60,23 @@ def best_first(problem: Problem, batch: Batch) -> Batch:
     """Feasible rows first, and several objectives by front. Equal rows keep their order."""
     if problem.objectives > 1 and len(batch.genomes):
         return batch.take(np.argsort(-score(batch.outcomes, problem), kind="stable"))
-    return batch.take(np.lexsort(_rank_keys(problem, batch.outcomes)))
+    return batch.take(np.lexsort(rank_keys(problem, batch.outcomes)[::-1]))
 
 
 def distinct(problem: Problem, batch: Batch) -> Batch:
     """The best row of each solution, in order of violation and the first objective."""
-    order = np.lexsort(_rank_keys(problem, batch.outcomes))
+    order = np.lexsort(rank_keys(problem, batch.outcomes)[::-1])
     canonical = problem.canonical(batch.genomes[order])
     prints = fingerprints(canonical + 0.0 if canonical.dtype.kind == "f" else canonical)  # -0.0 becomes 0.0
     return batch.take(order[np.sort(np.unique(prints, return_index=True)[1])])
-
-
-def _rank_keys(problem: Problem, outcomes: Floats) -> tuple[Floats, Floats]:
-    """The two parts of a `RankKey` for each row, in the order that `lexsort` takes."""
-    costs = np.fmin(-outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0], np.inf)
-    violations = np.fmin(total_violations(outcomes, problem.objectives), np.inf)
-    return costs, np.where((costs == np.inf) & (violations == 0), np.inf, violations)
 
 
 def _contenders(plan: Plan, batches: tuple[Batch, ...], outcomes: Floats) -> Indices:
     """The rows that may enter. With one objective, a full archive takes only those that beat its last."""
     if not batches or len(batches[0].genomes) != plan.archive_size or plan.problem.objectives > 1:
         return np.arange(len(outcomes))
-    last_cost, last_violation = _rank_keys(plan.problem, batches[0].outcomes[-1:])
-    costs, violations = _rank_keys(plan.problem, outcomes)
+    last_violation, last_cost = rank_keys(plan.problem, batches[0].outcomes[-1:])
+    violations, costs = rank_keys(plan.problem, outcomes)
     return np.flatnonzero(
         np.where(violations == last_violation, costs < last_cost, violations < last_violation)
     )

@@ -10,8 +10,9 @@ from evoframe.core.outcomes import widened
 from evoframe.engine.plan import Plan
 from evoframe.engine.population.duplicates import breed_unique, inherited
 from evoframe.engine.population.generation import breed, initial_population, scored, survive
+from evoframe.engine.progress import Progress
 from evoframe.engine.recipe import Recipe
-from evoframe.engine.state import NO_ROWS, UNRANKED, Deme, Origin, Population
+from evoframe.engine.state import NO_ROWS, Deme, Origin, Population
 
 
 class Proposal(NamedTuple):
@@ -71,12 +72,6 @@ def settle(
     return deme.population
 
 
-def ranked_initial(first: Population, count: int) -> Population:
-    """The `initial` genomes of a first population, best first."""
-    rows = np.argsort(-first.scores[:count], kind="stable")
-    return Population(*(column[rows] for column in first))
-
-
 def has_no_value(deme: Deme) -> bool:
     """Whether a new population gave only NaN, and no violations to go by."""
     if deme.age or deme.population is None:
@@ -85,7 +80,7 @@ def has_no_value(deme: Deme) -> bool:
 
 
 def _has_stalled(recipe: Recipe, deme: Deme) -> bool:
-    return recipe.restart is not None and deme.stalled >= recipe.restart.patience
+    return recipe.restart is not None and deme.progress.stalled >= recipe.restart.patience
 
 
 def _restarts_of_next(deme: Deme) -> int:
@@ -121,4 +116,4 @@ def _unevaluated(plan: Plan, genomes: Genomes) -> Proposal:
 
 
 def _forget_progress(deme: Deme) -> None:
-    deme.stalled, deme.record, deme.milestones = 0, UNRANKED, []
+    deme.progress, deme.milestones = Progress(), []

@@ -14,14 +14,16 @@ def migrate(plan: Plan, rules: Islands, states: list[State]) -> None:
     """Each member of a portfolio trades with itself on the other islands. All leave before any arrives."""
     for member, recipe in enumerate(plan.recipes):
         demes = [state.demes[member] for state in states]
-        leaving = [deme.population and _best(deme.population, rules.migrants) for deme in demes]
+        leaving = [deme.population and deme.population.best(rules.migrants) for deme in demes]
         for index, deme in enumerate(demes):
             others = (
                 [leaving[index - 1]] if rules.topology == "ring" else leaving[:index] + leaving[index + 1 :]
             )
             sources = [source for source in others if source]
             active = recipe.during(recipe.heat(deme, deme.restarts, deme.age))
-            if deme.population and sources and active.keeps_the_fit:  # or it would lose them again
+            step = states[index].offspring  # if a round has cut it, its children still point at their parents
+            is_settled = step is None or all(origin.deme != member for origin in step.origins)
+            if deme.population and sources and is_settled and active.keeps_the_fit:  # or it would lose them
                 deme.population = _joined(plan, deme.population, sources)
     if any(state.extras for state in states):
         _share_extras(plan, states)
@@ -35,11 +37,6 @@ def _share_extras(plan: Plan, states: list[State]) -> None:
             extras.keep(state, genomes, values, list(extras.extras_of(whole, genomes, values)))
 
 
-def _best(population: Population, count: int) -> Population:
-    rows = np.argsort(-population.scores, kind="stable")[:count]
-    return Population(*(column[rows] for column in population))
-
-
 def _joined(plan: Plan, natives: Population, sources: list[Population]) -> Population:
     """Newcomers replace the worst natives, and at most half of them. Copies of anyone present stay out."""
     genomes = np.concatenate([source.genomes for source in sources])
@@ -49,7 +46,7 @@ def _joined(plan: Plan, natives: Population, sources: list[Population]) -> Popul
     if not len(rows):
         return natives
     arrivals = Population(genomes[rows], outcomes[rows], score(outcomes[rows], plan.problem))
-    arrivals = _best(arrivals, len(natives.genomes) // 2)
+    arrivals = arrivals.best(len(natives.genomes) // 2)
     places = np.argsort(natives.scores, kind="stable")[: len(arrivals.genomes)]
     genomes, outcomes = natives.genomes.copy(), widened(natives.outcomes, outcomes.shape[1]).copy()
     genomes[places], outcomes[places] = arrivals.genomes, arrivals.outcomes

@@ -11,10 +11,11 @@ from pydantic import BeforeValidator, Field
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Best, Context
-from evoframe.core.declarations import REGISTRY, is_built_in, name_and_parameters
+from evoframe.core.declarations import REGISTRY, is_built_in
+from evoframe.core.keys import merge_choice, normalise_keys
 from evoframe.core.operators import Crossover, Mutation, Operator, SurvivalPool
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import means_none
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, suggest, wrong
 from evoframe.genomes.composite import Composite
 from evoframe.genomes.parts import Part
@@ -90,7 +91,8 @@ class ByPart(Operator):
         return groups | {("rest",): (space.joined(rest), self.rest)} if rest else groups
 
     def _fitted_to(self, problem: Problem, choice: Any, population: int, groups: int) -> Operator | str:
-        choice = _over_default(choice, problem.space.defaults().get(self.role))
+        default = normalise_keys(problem.space.defaults()).get(self.role)
+        choice = default if choice is None else merge_choice(default, choice)
         if means_none(choice):
             return _NONE
         operator = choose_operator(_BASES[self.role], choice)
@@ -190,16 +192,6 @@ def users_code(operator: Operator, key: str) -> list[tuple[str, Any]]:
     if isinstance(operator, Adapted):
         return [(key, operator.function)]
     return [] if guarded(operator) is operator else [(key, operator)]
-
-
-def _over_default(choice: Any, default: Any) -> Any:
-    """Parameters without a name adjust the default operator."""
-    if choice is None:
-        return default
-    if isinstance(choice, Mapping) and "name" not in map(spelling, choice) and not means_none(default):
-        name, parameters = name_and_parameters(default.plain() if isinstance(default, Operator) else default)
-        return {"name": name, **parameters, **choice}
-    return choice
 
 
 @contextmanager

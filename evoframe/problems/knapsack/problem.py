@@ -56,6 +56,7 @@ class KnapsackProblem(Problem):
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         return {
+            "algorithm": "core_ga",
             "population": 100,
             "selection": {"name": "tournament", "size": 2},
             "crossover": "uniform",

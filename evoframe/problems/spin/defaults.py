@@ -36,7 +36,7 @@ class _Ramp(NamedTuple):
 
 def spin_defaults(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
     stop = {"seconds": 10, "patience": min(60 + 4 * survey.model.size, 3000)}
-    return _search(survey, chosen) | {"stop": stop}
+    return _search(survey, chosen) | {"algorithm": "genetic_annealing", "stop": stop}
 
 
 def _search(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:

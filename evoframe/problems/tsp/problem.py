@@ -54,6 +54,7 @@ class TspProblem(Problem):
         # Edge assembly makes good children by itself; changing them costs the variety that it feeds on.
         assembling = chosen.get("crossover", "edge_assembly") == "edge_assembly"
         return {
+            "algorithm": "eax",
             "population": 30,
             "selection": {"name": "random", "replace": False},
             "crossover": "edge_assembly",

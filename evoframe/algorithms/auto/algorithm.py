@@ -1,0 +1,67 @@
+"""`auto`: the problem's or the genome's own search if it has one, or else a portfolio for its kind."""
+
+import inspect
+import math
+from typing import Any
+
+from evoframe.algorithms.auto import bits, fronts, numbers, orders
+from evoframe.algorithms.ga import GeneticAlgorithm
+from evoframe.algorithms.limits import CHILDREN
+from evoframe.core.algorithm import Algorithm, Task
+from evoframe.core.declarations import is_built_in
+from evoframe.core.keys import RECIPE_KEYS, Keys, normalise_keys, only
+from evoframe.core.operators import OPERATOR_ROLES
+from evoframe.core.space import Space
+
+ROUND = 100  # evaluations; the population that users of other frameworks have in mind
+_MOST_GENES = 10**6  # no budget would teach an operator about more, and its memory would be vast
+
+
+class Auto(Algorithm):
+    """The default: a portfolio of the algorithms that suit the problem, with more turns for those that gain.
+
+    A generation is then a round of about `population` evaluations, or 100 if none is given. A problem or a
+    genome that has a search of its own gets that one.
+    """
+
+    name = "auto"
+
+    def recipe(self, task: Task) -> dict[str, Any]:
+        own = _own_defaults(task.problem.space) | normalise_keys(task.problem.defaults(task.chosen))
+        if "algorithm" in own:
+            is_solver = not task.problem.runs_user_code  # whose operators reach its recipes through `ga`
+            return only(own, ("algorithm",)) if is_solver else own
+        if own.get("portfolio") is True:  # its operators are for `ga` alone
+            own = only(own, ("stop",))
+        elif own.get("portfolio"):
+            return only(own, ("portfolio", "turns"))
+        elif "portfolio" in own or own.keys() & OPERATOR_ROLES:
+            return {"algorithm": "ga"}
+        return _by_kind(task) | only(own, (*RECIPE_KEYS, "stop"))
+
+
+def _own_defaults(space: Space) -> Keys:
+    """What a user's genome says otherwise than the built-in one from which it descends."""
+    base: Any = next(kind for kind in type(space).__mro__ if is_built_in(kind))
+    if type(space).defaults is base.defaults:
+        return {}
+    inherited = {} if inspect.isabstract(base) else normalise_keys(base.defaults(space))
+    own = normalise_keys(space.defaults())
+    return {key: value for key, value in own.items() if key not in inherited or inherited[key] != value}
+
+
+def _by_kind(task: Task) -> Keys:
+    if task.problem.objectives > 1:
+        return fronts.recipe(task)
+    can_learn = task.problem.space.genes <= _MOST_GENES
+    if keys := can_learn and (bits.recipe(task) or numbers.recipe(task) or orders.recipe(task)):
+        return _in_rounds(keys, CHILDREN, task)
+    classic = GeneticAlgorithm().recipe(task)
+    return _in_rounds({"algorithm": "ga", "stop": classic["stop"]}, classic["population"], task)
+
+
+def _in_rounds(keys: Keys, step: int, task: Task) -> Keys:
+    """The stop rules count the members' own generations, of about `step` evaluations."""
+    scale = 1 if task.population else step / ROUND
+    stop = {rule: math.ceil(limit * scale) for rule, limit in keys["stop"].items()}
+    return keys | {"round": task.population or ROUND, "stop": stop}
