@@ -88,7 +88,7 @@ def _expanded(choice: Any, above: list[Keys], task: Task, depth: int) -> Keys:
     members, inner = keys.pop("portfolio", None), keys.pop("algorithm", None)
     if isinstance(members, list):
         members = _members(members, inner or _GA, [], [only(keys, RECIPE_KEYS), *above], task, depth + 1)
-        if task.population and not any(_sets_growth(layer) for layer in above):
+        if (task.population or "population" in keys) and not any(map(_sets_growth, (keys, *above))):
             members = [_of_fixed_size(member) for member in members]
         whole = merge_keys(keys, *above)
         return without(whole, RECIPE_KEYS) | {"algorithm": algorithm, "portfolio": members}

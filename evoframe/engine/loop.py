@@ -121,7 +121,10 @@ class Engine:
             if len(plan.recipes) > 1:
                 turns.charge(plan, state, member, rows + context.work)
         offspring = Offspring(*_merged(proposals), origins)
-        return cache.recall(state.cache, offspring) if plan.cache else offspring
+        needed = np.count_nonzero(offspring.waiting)
+        offspring = cache.recall(state.cache, offspring) if plan.cache else offspring
+        rounds.count_free_rows(plan, state, offspring, int(needed))
+        return offspring
 
     def _propose(self, state: State, member: int) -> Proposal:
         plan, deme = self.plan, state.demes[member]
@@ -160,8 +163,9 @@ class Engine:
                 restart.follow(deme, key, state.record, diversity, is_over, recipe.is_on_its_way(deme))
         if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
             state.initial = population.best(len(plan.initial), among=len(plan.initial))
-        if plan.problem.has_equalities and recipe.is_on_its_way(deme):
-            state.excused_until = context.generation  # until then, feasible genomes are mere luck
+        # Until then, feasible genomes are mere luck. Restarts would have patience wait for ever.
+        if plan.problem.has_equalities and not deme.restarts and recipe.is_on_its_way(deme):
+            state.excused_until = context.generation
         if has_no_value(deme):
             state.unusable += len(genomes)
 

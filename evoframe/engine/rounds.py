@@ -17,13 +17,20 @@ def room(plan: Plan, state: State, offspring: Offspring) -> int | None:
     return max(1, plan.round - state.in_round)
 
 
+def count_free_rows(plan: Plan, state: State, offspring: Offspring, needed: int) -> None:
+    """Values from the cache count, so that it changes nothing else; and so does a step that needed none."""
+    if plan.round and (plan.cache or not needed):
+        free = (needed or len(offspring.genomes)) - int(offspring.waiting.sum())
+        state.in_round += min(free, plan.round)
+
+
 def has_ended(plan: Plan, state: State, offspring: Offspring, told: int) -> bool:
-    """Count the evaluations that were just told. A step that needed none counts as if it had."""
+    """Count the evaluations that were just told."""
     is_whole = state.offspring is None
     if plan.round is None:
         return is_whole
     is_cut, size = room(plan, state, offspring) is not None, len(offspring.genomes)
-    state.in_round += told or min(size, plan.round)
+    state.in_round += told
     if is_whole:
         has_ended = state.in_round >= plan.round - min(size, plan.round) / 2
     else:

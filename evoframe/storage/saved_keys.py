@@ -188,7 +188,7 @@ def _require_same(old: Any, new: Any, path: KeyPath) -> None:
     if isinstance(old, InstanceFile) and isinstance(new, InstanceFile):
         if old.sha256 != new.sha256:
             raise InputError(f"{new.path} has changed since the run began; restore it, or start a new run")
-    elif isinstance(old, NamedCode | Unsaved) and new is not None:
+    elif (isinstance(old, NamedCode | Unsaved) and new is not None) or _is_unnamed(old, path):
         pass
     elif isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
         for key, item in old.items():
@@ -201,6 +201,11 @@ def _require_same(old: Any, new: Any, path: KeyPath) -> None:
             f"{'.'.join(map(str, path))} cannot change in mid-run: it was {short_repr(old)}, "
             f"got {short_repr(new)}. These can: {', '.join(FREE_KEYS)}"
         )
+
+
+def _is_unnamed(old: Any, path: KeyPath) -> bool:
+    """Recipes had no algorithm before format 3."""
+    return old is None and path[-1] == "algorithm" and path[0] != "problem"
 
 
 def _is_equal(old: Any, new: Any) -> bool:

@@ -63,7 +63,7 @@ def test_time_that_runs_out_at_once_still_gives_a_genome():
 
 def test_the_history_describes_the_population():
     start = [[0, 0, 0], [1, 1, 1]]
-    result = ef.minimize(sphere, BOX, population=2, initial=start, stop={"generations": 0})
+    result = ef.minimize(sphere, BOX, algorithm="ga", population=2, initial=start, stop={"generations": 0})
     assert result.history == [{"generation": 0, "evaluations": 2, "best": 0, "mean": 1.5, "diversity": 1}]
 
 

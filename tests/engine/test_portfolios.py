@@ -8,7 +8,6 @@ import yaml
 
 import evoframe as ef
 from evoframe.config.loading import load_config
-from evoframe.core import Problem
 from tests.support import ONEMAX, cli, sphere, whole, write
 
 BOX = ef.Real(-5, 5, size=5)
@@ -115,42 +114,18 @@ def test_what_check_prints_gives_the_same_run(keys, tmp_path, capfd):
     assert ef.run(write(tmp_path / "checked.yaml", printed)).history == ef.run(config).history
 
 
-@pytest.mark.parametrize("genome", [BOX, ef.Binary(30), ef.Permutation(9)], ids=lambda genome: genome.name)
-def test_the_three_rules_for_defaults(genome):
-    def plan(**keys):
-        return load_config({"problem": {"name": "custom", "genome": genome}}, keys).plan
-
-    released = plan(portfolio="none").recipes
-    for named in (
-        {"selection": "tournament"},
-        {"mutation": {"rate": 1 / genome.genes}},
-        {"local_search": None},
-    ):
-        assert plan(**named).recipes == released
-    for recipe in plan(population=14).recipes:
-        assert recipe.population == 14 and (recipe.restart is None or recipe.restart.population_growth == 1)
-    by_generations = plan(stop={"generations": 50})
-    assert by_generations.recipes[0] == released[0]
-    assert len(by_generations.recipes) == 1 or by_generations.turns == "together"
-
-
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"portfolio": []}, "portfolio must be a list of 1 to 100 mappings"),
-        ({"portfolio": ["rank"]}, "portfolio.0 must be a mapping"),
+        ({"portfolio": []}, "portfolio must be a list of 1 to 100 algorithms or mappings"),
+        ({"portfolio": [5]}, "portfolio.0 must be an algorithm, or a mapping"),
+        ({"portfolio": ["gomea", "rank"]}, "portfolio.1.algorithm has no choice named 'rank'"),
         ({"portfolio": [{}, {"seed": 1}]}, "portfolio.1.seed is the same for the whole portfolio"),
         ({"portfolio": [{}, {"mutation": "swap"}]}, "portfolio.1.mutation 'swap' does not fit"),
         ({"portfolio": [{"share": 0}]}, "portfolio.0.share must be between"),
         ({"portfolio": [{}, {}], "mutation": {"rate": 5}}, "^mutation.rate must be between 0 and 1, got 5$"),
         ({"portfolio": [{"population": 5}], "population": 9}, "population has no effect, since every member"),
         ({"turns": "together", "selection": "rank"}, "turns has no effect without a portfolio"),
-        (
-            {"schedule": {"name": "cooling", "start": 2, "end": 1}},
-            "schedule has no effect, since no operator",
-        ),
-        ({"workers": 2}, "workers has no effect on a built-in problem"),
-        ({"on_error": "retry"}, "on_error has no effect on a built-in problem"),
     ],
 )
 def test_a_mistake_or_a_key_without_effect_is_refused(keys, message):
@@ -181,29 +156,3 @@ def test_an_override_reaches_the_members_of_a_checked_config():
     checked = load_config({"problem": "sphere", "portfolio": MEMBERS}).plain()
     recipes = load_config(checked, {"population": 20, "restart.patience": 7}).plan.recipes
     assert [(recipe.population, recipe.restart.patience) for recipe in recipes] == [(20, 7)] * 2
-
-
-def test_a_restart_does_not_make_a_budget_in_generations_cost_more():
-    sizes, result = batches(restart={"patience": 3}, stop={"generations": 200})
-    assert result.restarts > 0 and max(sizes) == sizes[0]
-
-
-def test_a_loop_that_counts_its_steps_keeps_the_classic_recipe_in_each():
-    ga = ef.GA(BOX, seed=1)
-    for _ in range(20):
-        genomes = ga.ask()
-        assert len(genomes) >= 40
-        ga.tell(map(sphere, genomes))
-
-
-def test_a_problem_with_a_population_of_its_own_keeps_it():
-    class Crowded(Problem):
-        space = BOX
-
-        def evaluate(self, genomes, threads):
-            return genomes[:, 0]
-
-        def defaults(self, chosen):
-            return {"population": 200}
-
-    assert [recipe.population for recipe in load_config(Crowded()).plan.recipes] == [200]

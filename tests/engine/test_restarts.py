@@ -37,8 +37,8 @@ def test_endless_gains_near_zero_count_as_converged():
     assert run(lambda x: (x**2).sum(axis=1)).restarts > 0
 
 
-def test_a_config_that_an_older_version_printed_keeps_the_old_rule():
-    assert run(rosenbrock, growth=1.5, population_growth=1.0).restarts == 0
+def test_defaults_that_are_written_out_change_nothing():
+    assert run(rosenbrock, growth=1.5, population_growth=1.0).history == run(rosenbrock).history
 
 
 @pytest.mark.parametrize("keys", [{}, {"mutation": {"rate": 0.5}}])

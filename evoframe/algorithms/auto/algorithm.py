@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from dataclasses import replace
 from typing import Any
 
 from evoframe.algorithms.auto import bits, fronts, numbers, orders
@@ -37,7 +38,8 @@ class Auto(Algorithm):
             return only(own, ("portfolio", "turns"))
         elif "portfolio" in own or own.keys() & OPERATOR_ROLES:
             return {"algorithm": "ga"}
-        return _by_kind(task) | only(own, (*RECIPE_KEYS, "stop"))
+        sized = replace(task, population=task.population or own.get("population"))
+        return _by_kind(sized) | only(own, (*RECIPE_KEYS, "stop"))
 
 
 def _own_defaults(space: Space) -> Keys:

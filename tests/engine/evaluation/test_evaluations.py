@@ -81,7 +81,7 @@ def test_the_cache_saves_calls_and_changes_nothing_else(monkeypatch, capacity):
 
 def test_unique_keeps_copies_out_of_the_population():
     def distinct(unique):
-        keys = {"population": 20, "stop": {"generations": 60}, "seed": 1}
+        keys = {"algorithm": "ga", "population": 20, "stop": {"generations": 60}, "seed": 1}
         result = ef.maximize(sum, ef.Binary(20), unique=unique, **keys)
         return len(np.unique(result.population.genomes, axis=0))
 
