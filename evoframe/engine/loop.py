@@ -163,8 +163,8 @@ class Engine:
                 restart.follow(deme, key, state.record, diversity, is_over, recipe.is_on_its_way(deme))
         if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
             state.initial = population.best(len(plan.initial), among=len(plan.initial))
-        # Until then, feasible genomes are mere luck. Restarts would have patience wait for ever.
-        if plan.problem.has_equalities and not deme.restarts and recipe.is_on_its_way(deme):
+        # Until then, feasible genomes are mere luck. To wait for every population would never end.
+        if plan.problem.has_equalities and origin.deme == deme.restarts == 0 and recipe.is_on_its_way(deme):
             state.excused_until = context.generation
         if has_no_value(deme):
             state.unusable += len(genomes)
