@@ -12,6 +12,7 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.config.loading import load
 from evoframe.config.resolving import resolve
+from evoframe.core.algorithm import Algorithm
 from evoframe.core.context import Context
 from evoframe.core.operators import (
     Crossover,
@@ -33,7 +34,7 @@ __all__ = ["check_contract"]
 _MEMBERS = 12
 
 
-def check_contract(subject: Operator | Space | Problem, problem: Any = None) -> None:
+def check_contract(subject: Operator | Algorithm | Space | Problem, problem: Any = None) -> None:
     """Raise an `AssertionError` that says what is wrong, unless the subject keeps its contract.
 
     A genome draws valid genomes and decodes them without loss. A problem gives each genome its own outcome,
@@ -42,7 +43,7 @@ def check_contract(subject: Operator | Space | Problem, problem: Any = None) -> 
 
     Args:
         subject: An instance of a subclass of one of the classes in `evoframe.core`.
-        problem: For an operator: a genome to try it on, or anything that the `problem:` key takes.
+        problem: For an operator or an algorithm: a genome to try it on, or what the `problem:` key takes.
 
     Example:
         >>> import evoframe as ef
@@ -54,10 +55,12 @@ def check_contract(subject: Operator | Space | Problem, problem: Any = None) -> 
         Traceback (most recent call last):
         AssertionError: Doubling breaks its contract: it made genes outside the genome's bounds
     """
-    if not isinstance(subject, Operator | Space | Problem):
-        raise InputError(f"subject must be an operator, a genome or a problem, got {short_repr(subject)}")
-    if isinstance(subject, Operator) == (problem is None):
-        raise InputError("problem is required for an operator, and only for one")
+    if not isinstance(subject, Operator | Algorithm | Space | Problem):
+        raise InputError(
+            f"subject must be an operator, an algorithm, a genome or a problem, got {short_repr(subject)}"
+        )
+    if isinstance(subject, Operator | Algorithm) == (problem is None):
+        raise InputError("problem is required for an operator or an algorithm, and only for those")
     problem = subject if problem is None else problem
     if isinstance(problem, Space):
         problem = {"name": "custom", "genome": problem, "objective": _any_value}
@@ -67,6 +70,8 @@ def check_contract(subject: Operator | Space | Problem, problem: Any = None) -> 
             keys[subject.role] = subject
             settings, plan = load(keys, {}, resolve)
             _check_operator(getattr(settings, subject.role), plan.problem)
+        elif isinstance(subject, Algorithm):
+            keys[subject.role] = subject
         else:
             _check_problem(load(keys, {}, resolve).plan.problem)
         _check_resuming(keys)

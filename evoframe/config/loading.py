@@ -39,12 +39,22 @@ def load(
         document, faults = error.document, [str(error)]
     try:
         with relative_to(document.path.parent):
-            resolved = resolver(overridden(document.data, _with_local_files(overrides, document.path.parent)))
+            resolved = resolver(
+                overridden(_as_meant(document), _with_local_files(overrides, document.path.parent))
+            )
     except SettingsError as error:
         faults += _located(error.mistakes, document, overrides)
     if faults:
         raise InputError("\n".join(faults))
     return resolved
+
+
+def _as_meant(document: Document) -> Mapping[str, Any]:
+    """A restart of format 1 had no tolerance, and must not get today's."""
+    restart = document.data.get("restart")
+    if document.format == 1 and isinstance(restart, dict):
+        return document.data | {"restart": {"tolerance": 0} | restart}
+    return document.data
 
 
 def parse_assignments(assignments: list[str]) -> dict[str, Any]:

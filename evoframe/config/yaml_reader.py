@@ -62,6 +62,7 @@ class Document:
     path: Path
     data: dict[str, Any]
     _root: _Node
+    format: int | None  # if it is the config of a run folder, which says so in its first line
 
     def line(self, key_path: KeyPath) -> int:
         """The line of the longest start of `key_path` that is in the file; for a choice, of its name."""
@@ -94,7 +95,8 @@ def read_yaml(path: Path) -> Document:
         raise InputError(_report(path, [*composer.repeats, *error.args])) from None
     if root.value is not None and not isinstance(root.value, dict):
         raise fault(path, root.line, f"expected lines of 'key: value', got {short_repr(root.plain())}")
-    document = Document(path, root.plain() or {}, root)
+    stored = re.match(r"# format (\d{1,9});", text)
+    document = Document(path, root.plain() or {}, root, int(stored[1]) if stored else None)
     if composer.repeats:
         raise RepeatedKeys(_report(path, composer.repeats), document)
     return document

@@ -39,9 +39,10 @@ class Restart(Settings):
         default=0.0,
         ge=0,
         lt=1,
-        description="Above 0, a population has also stalled if it has shrunk to a point, or if it creeps: "
-        "over `patience` generations it gains less than this share of its value, less than the square of "
-        "this share of all that it has gained, and yet the gains are not dying away. New runs get 0.01.",
+        description="Above 0, a population has also stalled if it has shrunk to a point, or if it creeps. It "
+        "creeps if its gains over `patience` generations are not dying away, and yet are small: less than "
+        "this share of its lag behind the run's best, or between the fourth and the second power of this "
+        "share of all that it has gained. New runs get 0.01.",
     )
 
     def follow(
@@ -49,8 +50,8 @@ class Restart(Settings):
     ) -> None:
         """Count a generation, whose best new genome has this key, toward the deme's next restart."""
         progress, is_a_point = deme.progress, 0 < diversity < _POINT
-        progress.note(key)
-        progress.has_gained = (progress.has_gained or is_on_its_way) and not is_a_point
+        # The slightest record counts, since rounding noise grows with a constant in the objective.
+        progress.has_gained = (progress.note(key) or is_on_its_way) and not is_a_point
         progress.end_generation()
         if is_over or (self.tolerance and deme.age % self.patience == 0 and self._creeps(deme, best)):
             progress.stalled = self.patience
@@ -66,8 +67,11 @@ class Restart(Settings):
             return False
         gain, earlier_gain = levels[-2] - levels[-1], levels[-3] - levels[-2]
         lag, total = levels[-1] - best[part], levels[0] - levels[-1]
-        is_small = gain < self.tolerance * max(lag, self.tolerance**2 * total)
-        return is_small and gain > earlier_gain / 2
+        # Only differences count, so that a constant in the objective changes nothing.
+        is_slow = (
+            self.tolerance**4 * total < gain < self.tolerance**2 * total
+        )  # any less, and it is polishing
+        return (is_slow or gain < self.tolerance * lag) and gain > earlier_gain / 2
 
     def effort(self, restarts: int) -> float:
         return _grown(self.growth, restarts, _MOST_EFFORT)

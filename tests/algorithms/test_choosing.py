@@ -10,6 +10,7 @@ import evoframe as ef
 from evoframe.config.loading import load_config
 from evoframe.config.settings import RunSettings
 from evoframe.core import Algorithm, Problem
+from evoframe.testing import check_contract
 from tests.support import ONEMAX, cli, config_of, sphere, whole, write
 
 BOX, BITS, ORDER = ef.Real(-5, 5, size=4), ef.Binary(24), ef.Permutation(9)
@@ -154,6 +155,7 @@ def test_a_user_declares_an_algorithm():
         (recipe,) = plan(algorithm=choice).recipes
         assert (recipe.population, recipe.crossover, recipe.mutation.name) == (7, None, "polynomial")
     assert plan(portfolio=[Climber, "cma_es"]).algorithm == ("portfolio", "test_climber", "cma_es")
+    check_contract(Climber(), BOX)
 
 
 def test_a_genome_or_a_problem_offers_defaults_in_the_same_way():

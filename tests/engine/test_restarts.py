@@ -3,6 +3,8 @@
 import pytest
 
 import evoframe as ef
+from evoframe.config.loading import load_config
+from tests.support import write
 
 PLAIN = {"crossover": "differential", "stop": {"evaluations": 60_000}, "seed": 1}
 
@@ -28,9 +30,24 @@ def test_creeping_along_a_valley_counts_as_stalled(scale):
 
 @pytest.mark.parametrize("offset", [0, 1000])
 def test_a_population_that_closes_in_on_an_optimum_may_finish(offset):
-    result = run(lambda x: ((x - 1) ** 2).sum(axis=1) + offset)
-    assert result.best_value - offset < 1e-6
-    assert result.restarts > 0
+    def bowl(x):
+        return ((x - 1) ** 2).sum(axis=1) + offset
+
+    assert run(bowl).best_value - offset <= 3 * (run(bowl, tolerance=0).best_value - offset) + 1e-12
+
+
+def test_a_constant_in_the_objective_changes_nothing():
+    plain, raised = run(rosenbrock), run(lambda x: rosenbrock(x) + 1024)
+    assert (raised.restarts, raised.best_genome.tolist()) == (plain.restarts, plain.best_genome.tolist())
+
+
+def test_the_config_of_a_first_format_folder_keeps_its_rule(tmp_path):
+    text = "problem: sphere\ncrossover: sbx\nrestart: {patience: 50, growth: 1.5, population_growth: 1.0}"
+    for header, tolerance in ("# format 1; python 3.11.7\n", 0), ("", 0.01):
+        assert (
+            load_config(write(tmp_path / "config.yaml", header + text)).settings.restart.tolerance
+            == tolerance
+        )
 
 
 def test_endless_gains_near_zero_count_as_converged():

@@ -1,4 +1,4 @@
-"""Describe what programs can rely on. surface.json holds this description of the first release."""
+"""Describe what programs can rely on. Each surface*.json holds this description of a release."""
 
 import argparse
 import importlib
@@ -10,7 +10,9 @@ import evoframe as ef
 from evoframe.cli.arguments import parser
 from evoframe.config.schema import json_schema
 
-MODULES = ("evoframe", "evoframe.sampling", "evoframe.networks", "evoframe.deap", "evoframe.dimod")
+MODULES = [
+    f"evoframe{name}" for name in ("", ".core", ".testing", ".sampling", ".networks", ".deap", ".dimod")
+]
 
 
 def parameters(function):

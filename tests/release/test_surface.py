@@ -1,5 +1,6 @@
-"""Programs written against the first release keep working."""
+"""Programs written against either release keep working."""
 
+import functools
 import json
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import pytest
 
 from tests.release.surface import signatures, vocabulary
 
-RELEASED = json.loads(Path(__file__).with_name("surface.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("surface*.json"))]
+TODAY = functools.cache(signatures)
 
 
 def positional(parameters):
@@ -15,12 +17,14 @@ def positional(parameters):
 
 
 def test_every_yaml_key_flag_and_json_field_remains():
-    assert set(RELEASED["vocabulary"]) - set(vocabulary()) == set()
+    assert {word for release in RELEASES for word in release["vocabulary"]} - set(vocabulary()) == set()
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_released_call_is_still_valid(name):
-    old, new = RELEASED["signatures"][name], signatures()[name]
+@pytest.mark.parametrize(
+    ("name", "old"), [pair for release in RELEASES for pair in release["signatures"].items()]
+)
+def test_every_released_call_is_still_valid(name, old):
+    new = TODAY()[name]
     assert positional(new)[: len(positional(old))] == positional(old)
     for key, (kind, default) in old.items():
         assert new[key][0] in (kind, "POSITIONAL_OR_KEYWORD")
