@@ -10,13 +10,28 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.core.algorithm import BARE, OneObjective, Task
 from evoframe.core.context import Context
+from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Mutation, SurvivalPool
 from evoframe.genomes.box import CHOICE, CONTINUOUS, WHOLE, box_of, settle
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples leave the smallest gaps in a range, however many are taken
-_LONGEST_STEP, _FRESH_STEP, _NEAR = 0.2, 0.01, 0.15  # shares of the range
+# Shares of a gene's range: the first step, the step after a jump, and the reach of a jump to a nearby basin.
+_LONGEST_STEP, _FRESH_STEP, _NEAR = 0.2, 0.01, 0.15
+# These trade the separable functions of the BBOB benchmark, which need turns, against all the others.
 _TRIES_TO_HALVE_ITS_TURNS = 20  # a gene, since a jump last paid
 _MOST_SLOWING, _SLOWING_BY_CONSTRAINTS = 12, 6  # constraints tie genes together
+_UNSET = np.empty(0)
+
+
+class CoordinateState(OperatorState):
+    """All but the gains outlasts restarts."""
+
+    start: Array = _UNSET  # the genome from which this population began
+    steps: Floats = _UNSET  # each gene's next one, as a share of its range; 0 while it rests
+    jumps: Floats = _UNSET  # where each gene last jumped, within its range and nearby
+    tries: int = 0
+    last_jump: int = 0  # the tries when a jump last paid
+    gains: tuple[list[int], list[float]] | None = None  # the genes and values that paid last time
 
 
 class Coordinate(Mutation):
@@ -39,39 +54,39 @@ class Coordinate(Mutation):
     needs = "bounded"
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        memory = context.memory
-        memory.pop("gains", None)
+        state = CoordinateState(context.memory)
+        state.gains = None
         if context.best is None:
             return
-        if "steps" in memory and not np.array_equal(memory.get("start", ()), context.best.genome):
-            memory["steps"] = np.where(memory["steps"] == 0, _FRESH_STEP, memory["steps"])
-        genomes[:] = memory["start"] = context.best.genome
+        if not np.array_equal(state.start, context.best.genome):
+            state.steps = np.where(state.steps == 0, _FRESH_STEP, state.steps)
+        genomes[:] = state.start = context.best.genome
         self.mutate(genomes[1:], context)
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
-        memory, rng, (lows, highs, kinds) = context.memory, context.rng, box_of(context.problem.space)
+        state, rng = CoordinateState(context.memory), context.rng
+        lows, highs, kinds = box_of(context.problem.space)
         free, count = (highs > lows).nonzero()[0], len(genomes)
         if not len(free):
             return
-        if "steps" not in memory:
-            memory.update(steps=np.full(len(lows), _LONGEST_STEP), jumps=rng.random((len(lows), 2)))
-            memory.update(tries=0, last_jump=0)
+        if not len(state.steps):
+            state.steps, state.jumps = np.full(len(lows), _LONGEST_STEP), rng.random((len(lows), 2))
         genes, next_steps, jumped = np.full(count, -1), np.zeros(count), np.zeros(count, np.bool_)
-        merged = self._merge_gains(genomes, context)
-        genes[merged:] = free[(memory["tries"] + np.arange(count - merged)) % len(free)]
-        steps, jumps = memory["steps"].copy(), memory["jumps"].copy()
+        merged = _merge_gains(genomes, state)
+        genes[merged:] = free[(state.tries + np.arange(count - merged)) % len(free)]
+        steps, jumps = state.steps.copy(), state.jumps.copy()
         _probe(lows, highs, kinds, genes, rng.random((count, 2)), steps, jumps, genomes, next_steps, jumped)
-        memory.update(steps=steps, jumps=jumps, tries=memory["tries"] + count - merged)
+        state.steps, state.jumps, state.tries = steps, jumps, state.tries + count - merged
         context.notes.update(coordinate_genes=genes, coordinate_steps=next_steps, coordinate_jumped=jumped)
-        context.work += count * _slowing(len(free), context)
+        context.work += count * _slowing((state.tries - state.last_jump) / len(free), context)
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, notes, scores = context.memory, context.notes, pool.scores[len(pool.parents) :]
-        memory.pop("gains", None)
+        state, notes = CoordinateState(context.memory), context.notes
+        state.gains, scores = None, pool.scores[len(pool.parents) :]
         winners = (scores > pool.scores[pool.lineage]).nonzero()[0]
         if not len(winners) or "coordinate_genes" not in notes:
             return
-        steps = memory["steps"] = memory["steps"].copy()
+        steps = state.steps = state.steps.copy()
         gains: dict[int, float] = {}
         for child in winners[scores[winners].argsort(kind="stable")].tolist():  # the best writes last
             if (gene := notes["coordinate_genes"][child]) >= 0:
@@ -79,26 +94,26 @@ class Coordinate(Mutation):
             changed = (pool.children[child] != pool.parents[pool.lineage[child]]).nonzero()[0]
             gains.update(zip(changed.tolist(), pool.children[child, changed].tolist(), strict=True))
         if notes["coordinate_jumped"][winners].any():
-            memory["last_jump"] = memory["tries"]
+            state.last_jump = state.tries
         if len(winners) > 1 and len(gains) > 1:
-            memory["gains"] = list(gains), list(gains.values())
-
-    def _merge_gains(self, genomes: Genomes, context: Context) -> int:
-        """Give the first child all the changes that paid last time. Returns 1 if there were any."""
-        if "gains" not in context.memory:
-            return 0
-        genes, values = context.memory["gains"]
-        genomes[0, genes] = values
-        return 1
+            state.gains = list(gains), list(gains.values())
 
 
-def _slowing(genes: int, context: Context) -> float:
+def _merge_gains(genomes: Genomes, state: CoordinateState) -> int:
+    """Give the first child all the changes that paid last time. Returns 1 if there were any."""
+    if state.gains is None:
+        return 0
+    genes, values = state.gains
+    genomes[0, genes] = values
+    return 1
+
+
+def _slowing(tries_in_vain: float, context: Context) -> float:
     """What a child is charged beyond its evaluation, so that a portfolio's other members get the turns."""
-    in_vain = (context.memory["tries"] - context.memory["last_jump"]) / genes
     best, objectives = context.best, context.problem.objectives
     # Until there is a feasible genome, this search helps to find one.
     is_constrained = best is not None and len(best.outcome) > objectives and best.outcome[objectives] <= 0
-    slowing: float = in_vain / _TRIES_TO_HALVE_ITS_TURNS + _SLOWING_BY_CONSTRAINTS * is_constrained
+    slowing: float = tries_in_vain / _TRIES_TO_HALVE_ITS_TURNS + _SLOWING_BY_CONSTRAINTS * is_constrained
     return min(slowing, _MOST_SLOWING)
 
 

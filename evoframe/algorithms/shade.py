@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from evoframe.algorithms.convergence import has_levelled_off
+from evoframe.algorithms.convergence import LevellingState, has_levelled_off
 from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.core.algorithm import BARE, OneObjective, Task
@@ -13,10 +13,18 @@ from evoframe.core.context import Context
 from evoframe.core.operators import Crossover, SurvivalPool
 from evoframe.genomes.box import CHOICE, CONTINUOUS, box_of
 
-_SPREAD = 0.1  # of a child's scale and rate around the remembered ones
+_SPREAD = 0.1  # of a child's scale and rate around the remembered ones, as published
 _NUDGES = 0.3  # of whole numbers and choices in a child, where the population has no difference left
 _FEWEST_MEMBERS, _GRACE = 6, 10  # with a value; and the generations that fewer are given
-_FIRST_SETTINGS = (0.5, 0.5)  # scale and rate
+_FIRST_SETTINGS = (0.5, 0.5)  # scale and rate, as published
+
+
+class ShadeState(LevellingState):
+    successes: Floats | None = None  # a scale and a rate for each remembered generation
+    former: Genomes | None = None  # members that their children have beaten
+
+    def with_former(self, genomes: Genomes) -> Genomes:
+        return genomes if self.former is None else np.concatenate((genomes, self.former))
 
 
 class Shade(Crossover):
@@ -44,7 +52,7 @@ class Shade(Crossover):
     history: int = Field(6, ge=1, le=10_000, description="The generations whose successes are remembered.")
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.clear()
+        ShadeState(context.memory).forget()
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
         rng, (lows, highs, kinds) = context.rng, box_of(context.problem.space)
@@ -64,7 +72,7 @@ class Shade(Crossover):
         return np.where(is_crossed, mutants, parents).astype(genomes.dtype, copy=False)
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, size = context.memory, len(pool.parents)
+        state, size = ShadeState(context.memory), len(pool.parents)
         winners = np.flatnonzero(pool.scores[size:] > pool.scores[pool.lineage])
         if not len(winners):
             return
@@ -73,9 +81,9 @@ class Shade(Crossover):
         scales, rates = context.notes["shade_settings"][winners].T
         # The Lehmer mean leans to long steps, against the short ones that succeed often and gain little.
         success = (weights * scales**2).sum() / (weights * scales).sum(), (weights * rates).sum()
-        memory["successes"] = np.vstack((self._successes(context)[1:], success))
-        former = np.concatenate((memory.get("former", pool.parents[:0]), pool.parents[beaten]))
-        memory["former"] = former[context.rng.permutation(len(former))[:size]]
+        state.successes = np.vstack((self._successes(context)[1:], success))
+        former = state.with_former(pool.parents[beaten])
+        state.former = former[context.rng.permutation(len(former))[:size]]
 
     def has_converged(self, context: Context) -> bool:
         # Members without a value are never parents, so they never move, and a few others cannot do the work.
@@ -85,8 +93,7 @@ class Shade(Crossover):
         return context.age > 0 and has_levelled_off(context)
 
     def _successes(self, context: Context) -> Floats:
-        """A scale and a rate for each remembered generation."""
-        remembered: Floats | None = context.memory.get("successes")
+        remembered = ShadeState(context.memory).successes
         return np.tile(_FIRST_SETTINGS, (self.history, 1)) if remembered is None else remembered
 
     def _donors(self, genomes: Genomes, pool: Indices, context: Context) -> list[Genomes]:
@@ -94,7 +101,7 @@ class Shade(Crossover):
         rng, size, count = context.rng, len(genomes), len(pool)
         order = np.argsort(-context.scores, kind="stable") if len(context.scores) else np.arange(size)
         leaders = order[rng.integers(min(size, max(2, round(self.best * size))), size=count)]
-        everyone = np.concatenate((genomes, context.memory.get("former", genomes[:0])))
+        everyone = ShadeState(context.memory).with_former(genomes)
         first = (pool + rng.integers(1, max(2, size), size=count)) % size
         second = (first + rng.integers(1, max(2, len(everyone)), size=count)) % len(everyone)
         return [genomes[leaders], genomes[first], everyone[second]]

@@ -9,7 +9,7 @@ import evoframe as ef
 from evoframe.algorithms import coordinate_search as coordinate
 from evoframe.algorithms import shade
 from evoframe.algorithms.cma_es import operator
-from evoframe.algorithms.cma_es.gaussian import Gaussian
+from evoframe.algorithms.cma_es.gaussian import Distribution
 from evoframe.config.resolving import resolve
 from evoframe.operators.constraint_handling import allowance
 from tests.support import config_of, final_state, whole
@@ -80,7 +80,7 @@ def test_many_genes_learn_their_scales_without_a_matrix():
     keys = {"crossover": "cma", "mutation": "none", "population": 20}
     config = config_of(lambda x: ((x * scales) ** 2).sum(axis=1), ef.Real(-4, 6, size=300), vectorized=True)
     state = final_state(config, stop={"evaluations": 20_000}, seed=1, **keys)
-    model = Gaussian(*state.demes[0].memories["crossover"]["gaussian"])
+    model = Distribution(*state.demes[0].memories["crossover"]["gaussian"])
     assert np.corrcoef(np.log(model.deviations), -np.log(scales))[0, 1] > 0.8
     assert max(array.size for array in model) == 300
 

@@ -8,7 +8,7 @@ from evoframe.algorithms.cma_es.rates import parent_weights
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.genomes.box import CHOICE, Box
 
-_RATE = 0.3
+_RATE = 0.3  # of the chances, replaced in a generation; a higher one settles sooner, on less evidence
 
 
 class Choices(NamedTuple):
@@ -26,7 +26,7 @@ def even_choices(box: Box) -> Choices:
 def sample(model: Choices, box: Box, children: Genomes, rng: np.random.Generator) -> None:
     """Fill in the children's choices. Some are drawn evenly, so that no option is ever lost."""
     genes, counts, chances = model
-    evenly = min(0.15, 0.3 / len(genes))
+    evenly = min(0.15, 0.3 / len(genes))  # as often as whole numbers change at their least deviation
     edges = ((1 - evenly) * chances + evenly * np.repeat(1 / counts, counts)).cumsum()
     # Each gene's chances add up to 1, so gene g owns the stretch from g to g + 1.
     places = edges.searchsorted(np.arange(len(genes)) + rng.random((len(children), len(genes))))

@@ -18,9 +18,9 @@ from evoframe.genomes.box import CHOICE, WHOLE, Box
 
 _BEND = 0.001  # the share of a range, at each end, over which samples are bent back inside
 _WIDEST = 1 / 3  # deviation; with more, the bounds would fold the samples into uniform noise
-_NARROWEST = 1e-150
-_LEAST_PIVOT = 1e-15
-_REDRAWS = 3
+_NARROWEST = 1e-150  # deviation, so that its square is not 0
+_LEAST_PIVOT = 1e-15  # below which the Cholesky factor is only rounding error
+_REDRAWS = 3  # of a child beyond a bound; more would bias the model away from it
 _CLEARANCE = 0.03  # a mean that is nearer to a bound may be heading for an optimum on it
 
 
@@ -35,7 +35,7 @@ class Axes(NamedTuple):
     floors: Floats  # the least deviations
 
 
-class Gaussian(NamedTuple):
+class Distribution(NamedTuple):
     mean: Floats
     deviations: Floats
     correlations: Floats  # the upper triangle; empty for a diagonal model
@@ -50,6 +50,7 @@ def axes_of(box: Box) -> Axes:
     lows, highs, is_whole = box.lows[genes], box.highs[genes], box.kinds[genes] == WHOLE
     widths = highs - lows + is_whole
     # Whole numbers would freeze once all samples round alike, so some child must always get another value.
+    # A child then changes 0.3 of them on average; more would spoil the ranks for the other genes.
     chance_to_change = min(0.1, 0.3 / max(1, int(is_whole.sum())))
     floors = np.full(len(genes), _NARROWEST)
     floors[is_whole] = 0.5 / NormalDist().inv_cdf(1 - chance_to_change / 2) / widths[is_whole]
@@ -66,19 +67,21 @@ def coordinates_of(genomes: Genomes, axes: Axes) -> Floats:
     return points
 
 
-def round_gaussian(mean: Floats, deviations: Floats, axes: Axes, is_full: bool) -> Gaussian:
+def round_gaussian(mean: Floats, deviations: Floats, axes: Axes, is_full: bool) -> Distribution:
     """One without correlations."""
     deviations = np.maximum(np.minimum(deviations, _WIDEST), axes.floors)
     identity = np.eye(len(mean) if is_full else 0)
-    return Gaussian(mean, deviations, identity, identity.copy(), *(np.zeros(len(mean)) for _ in range(3)))
+    return Distribution(mean, deviations, identity, identity.copy(), *(np.zeros(len(mean)) for _ in range(3)))
 
 
-def is_a_point(model: Gaussian) -> bool:
+def is_a_point(model: Distribution) -> bool:
     """Whether the samples differ only by rounding, or near 0 by nothing that counts beside the range."""
     return len(model.mean) > 0 and bool((model.deviations < 1e-14 * np.abs(model.mean) + 1e-20).all())
 
 
-def sample(model: Gaussian, axes: Axes, children: Genomes, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def sample(
+    model: Distribution, axes: Axes, children: Genomes, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """Fill in the children's numeric genes. Returns the normal draws, and the correlated steps they gave."""
     draws, steps, strays = _drawn(model, axes, children, rng)
     # A bound mirrors a slanted valley into a corner, where the model gets stuck. So draw again instead.
@@ -92,7 +95,7 @@ def sample(model: Gaussian, axes: Axes, children: Genomes, rng: np.random.Genera
 
 
 def _drawn(
-    model: Gaussian, axes: Axes, children: Genomes, rng: np.random.Generator
+    model: Distribution, axes: Axes, children: Genomes, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Indices]:
     """As `sample`; and the children that crossed a bound from which the mean keeps its distance."""
     draws = steps = rng.standard_normal((len(children), len(axes.genes)))
@@ -104,7 +107,7 @@ def _drawn(
     return draws, steps, is_astray.nonzero()[0]
 
 
-def update(model: Gaussian, axes: Axes, draws: Floats, steps: Floats, order: Indices) -> bool:
+def update(model: Distribution, axes: Axes, draws: Floats, steps: Floats, order: Indices) -> bool:
     """Learn, in place, from samples whose `order` is best first. False if the correlations broke down."""
     children, genes = draws.shape
     pace, scale = step_rates(genes, children), covariance_rates(genes, children, False)

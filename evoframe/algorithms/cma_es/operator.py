@@ -7,10 +7,10 @@ from pydantic import Field
 
 from evoframe.algorithms.cma_es import choices, gaussian
 from evoframe.algorithms.cma_es.choices import Choices
-from evoframe.algorithms.cma_es.gaussian import Axes, Gaussian
+from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
 from evoframe.algorithms.cma_es.rates import parent_weights
-from evoframe.algorithms.convergence import has_levelled_off
-from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.algorithms.convergence import LevellingState, has_levelled_off
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.core.context import Context
 from evoframe.core.operators import Crossover, SurvivalPool
 from evoframe.core.problem import Problem
@@ -18,9 +18,19 @@ from evoframe.errors import InputError, wrong
 from evoframe.genomes.box import Bounded, Box
 from evoframe.io.limits import require_memory
 
-_MOST_CORRELATED_GENES = 200
+_MOST_CORRELATED_GENES = 200  # beyond which a matrix takes longer to learn than most runs last
 _STEP_FROM_GIVEN = 0.01  # a step that is too short grows much sooner than one that is too long shrinks
-_GENERATIONS_BETWEEN_CHECKS = 5
+_GENERATIONS_BETWEEN_CHECKS = 5  # of convergence, which cost as much as a small generation
+
+
+class CmaState(LevellingState):
+    """The models are stored as plain tuples of their arrays."""
+
+    drawn: Genomes | None = None  # the first population, before given genomes took their places
+    axes: tuple[Array, ...] = ()
+    gaussian: tuple[Floats, ...] = ()
+    choices: tuple[Array, ...] = ()
+    is_sound: bool = True  # false once the correlations have broken down
 
 
 class Cma(Crossover):
@@ -63,51 +73,52 @@ class Cma(Crossover):
         return self
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.clear()
-        context.memory["drawn"] = genomes.copy()
+        state = CmaState(context.memory)
+        state.forget()
+        state.drawn = genomes.copy()
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
-        memory, children = context.memory, genomes.take(pool, axis=0)
-        if "gaussian" not in memory:
+        state, children = CmaState(context.memory), genomes.take(pool, axis=0)
+        if not state.gaussian:
             self._start(genomes, context)
-        model, options = Gaussian(*memory["gaussian"]), Choices(*memory["choices"])
-        draws, steps = gaussian.sample(model, Axes(*memory["axes"]), children, context.rng)
+        model, options = Distribution(*state.gaussian), Choices(*state.choices)
+        draws, steps = gaussian.sample(model, Axes(*state.axes), children, context.rng)
         context.notes["cma_draws"], context.notes["cma_steps"] = draws, steps
         if len(options.genes):
             choices.sample(options, _box(context), children, context.rng)
         return children
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, samples = context.memory, _samples(pool, context)
+        state, samples = CmaState(context.memory), _samples(pool, context)
         order = (-samples.scores).argsort(kind="stable")
         if samples.scores[order[0]] == -np.inf:
             return
         if samples.draws.shape[1]:
-            model = Gaussian(*[array.copy() for array in memory["gaussian"]])  # a worker's are read-only
-            axes = Axes(*memory["axes"])
-            memory["is_sound"] = gaussian.update(model, axes, samples.draws, samples.steps, order)
-            memory["gaussian"] = tuple(model)
-        if len((options := Choices(*memory["choices"])).genes):
-            memory["choices"] = tuple(choices.updated(options, _box(context), samples.genomes[order]))
+            model = Distribution(*[array.copy() for array in state.gaussian])  # a worker's are read-only
+            axes = Axes(*state.axes)
+            state.is_sound = gaussian.update(model, axes, samples.draws, samples.steps, order)
+            state.gaussian = tuple(model)
+        if len((options := Choices(*state.choices)).genes):
+            state.choices = tuple(choices.updated(options, _box(context), samples.genomes[order]))
 
     def has_converged(self, context: Context) -> bool:
-        memory = context.memory
-        if not memory.get("is_sound", True):
+        state = CmaState(context.memory)
+        if not state.is_sound:
             return True
-        if "gaussian" not in memory or context.age % _GENERATIONS_BETWEEN_CHECKS:
+        if not state.gaussian or context.age % _GENERATIONS_BETWEEN_CHECKS:
             return False
-        return gaussian.is_a_point(Gaussian(*memory["gaussian"])) or has_levelled_off(context)
+        return gaussian.is_a_point(Distribution(*state.gaussian)) or has_levelled_off(context)
 
     def _is_full(self, genes: int) -> bool:
         return self.covariance == "full" or (self.covariance == "auto" and genes <= _MOST_CORRELATED_GENES)
 
     def _start(self, genomes: Genomes, context: Context) -> None:
         """Centre the models on the better parents; or closely on the best, if it was given and not drawn."""
-        box, memory = _box(context), context.memory
+        box, state = _box(context), CmaState(context.memory)
         axes, options = gaussian.axes_of(box), choices.even_choices(box)
         order = np.argsort(-context.scores, kind="stable") if len(context.scores) else np.arange(len(genomes))
-        points, drawn = gaussian.coordinates_of(genomes, axes), memory.pop("drawn", genomes)
-        is_given = (genomes != drawn).any(axis=1)
+        points = gaussian.coordinates_of(genomes, axes)
+        is_given = (genomes != (genomes if state.drawn is None else state.drawn)).any(axis=1)
         mean, deviations = points[order[0]].copy(), np.full(len(axes.genes), self.step)
         if is_given[order[0]] and not context.restarts:
             spread = (points[is_given] - mean).std(axis=0)
@@ -116,7 +127,12 @@ class Cma(Crossover):
         elif not context.restarts and len(genomes) > 1:
             mean = (parent_weights(len(genomes))[:, None] * points[order]).sum(axis=0)
         model = gaussian.round_gaussian(mean, deviations, axes, self._is_full(len(mean)))
-        memory.update(axes=tuple(axes), gaussian=tuple(model), choices=tuple(options))
+        state.axes, state.gaussian, state.choices, state.drawn = (
+            tuple(axes),
+            tuple(model),
+            tuple(options),
+            None,
+        )
 
 
 def _box(context: Context) -> Box:

@@ -6,15 +6,20 @@ import numpy as np
 from pydantic import Field
 
 from evoframe.compute.arrays import Floats, Genomes
-from evoframe.core.context import Context, Memory
+from evoframe.core.context import Context
 from evoframe.core.operators import ConstraintHandling
 from evoframe.core.problem import Problem
 from evoframe.core.ranking import score
-from evoframe.operators.constraint_handling.allowance import relative_violations
+from evoframe.operators.constraint_handling.violations import ViolationsState, relative_violations
 
-_ADAPTATION = 0.1  # of the weight's logarithm, in a generation
+_ADAPTATION = 0.1  # of the weight's logarithm, in a generation; more makes the search swing across the edge
 _PATIENCE = 10  # generations without a feasible child, for each step up in the pace
-_WEIGHTS = (1e-300, 1e300)
+_WEIGHTS = (1e-300, 1e300)  # from which it can still come back
+
+
+class PenaltyState(ViolationsState):
+    weight: float = 0.0  # until violations can be weighed against values
+    infeasible_for: int = 0  # generations in a row
 
 
 class AdaptivePenalty(ConstraintHandling):
@@ -43,39 +48,37 @@ class AdaptivePenalty(ConstraintHandling):
         return problem.objectives == 1
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.clear()
+        PenaltyState(context.memory).forget()
 
     def score(self, outcomes: Floats, context: Context) -> Floats:
-        memory, problem = context.memory, context.problem
-        violations = relative_violations(outcomes, 1, memory)
+        state, problem = PenaltyState(context.memory), context.problem
+        violations = relative_violations(outcomes, 1, state)
         values = outcomes[:, 0] if problem.maximise[0] else -outcomes[:, 0]
         with np.errstate(all="ignore"):
-            if "weight" not in memory and not _can_be_weighed(values, violations, memory):
+            if not state.weight and not _can_be_weighed(values, violations, state):
                 return score(np.column_stack((outcomes[:, 0], violations)), problem)
-            scores: Floats = values - memory["weight"] * violations
+            scores: Floats = values - state.weight * violations
         if not (is_known := np.isfinite(scores)).all():  # the rest follow in order of violation
             penalised = np.where(is_known, scores if problem.maximise[0] else -scores, outcomes[:, 0])
             scores = score(np.column_stack((penalised, np.where(is_known, 0.0, violations))), problem)
         children = violations[-len(context.lineage) :]
         share = np.count_nonzero(children == 0) / len(children)
         # While the leader is feasible, the weight is enough, however few of its neighbours are.
-        self._adapt(
-            max(share, (1 + self.feasible) / 2) if violations[scores.argmax()] == 0 else share, memory
-        )
+        self._adapt(max(share, (1 + self.feasible) / 2) if violations[scores.argmax()] == 0 else share, state)
         return scores
 
-    def _adapt(self, share: float, memory: Memory) -> None:
-        memory["infeasible_for"] = 0 if share else memory.get("infeasible_for", 0) + 1
-        pace = _ADAPTATION * min(1 + memory["infeasible_for"] / _PATIENCE, 100)
-        weight = memory["weight"] * math.exp(pace * (self.feasible - share))
-        memory["weight"] = min(max(weight, _WEIGHTS[0]), _WEIGHTS[1])
+    def _adapt(self, share: float, state: PenaltyState) -> None:
+        state.infeasible_for = 0 if share else state.infeasible_for + 1
+        pace = _ADAPTATION * min(1 + state.infeasible_for / _PATIENCE, 100)
+        weight = state.weight * math.exp(pace * (self.feasible - share))
+        state.weight = min(max(weight, _WEIGHTS[0]), _WEIGHTS[1])
 
 
-def _can_be_weighed(values: Floats, violations: Floats, memory: Memory) -> bool:
+def _can_be_weighed(values: Floats, violations: Floats, state: PenaltyState) -> bool:
     """Once some are feasible and some not, set a weight that makes violations vary as much as values do."""
     is_known = np.isfinite(values + violations)
     if (violations[is_known] == 0).any():
         weight = float(values[is_known].std() / violations[is_known].std())
         if 0 < weight < math.inf:
-            memory["weight"] = weight
-    return "weight" in memory
+            state.weight = weight
+    return state.weight > 0
