@@ -17,8 +17,8 @@ import evoframe as ef
 from benchmarks.measure import best_seconds, print_table
 from benchmarks.report import report
 from evoframe.config.loading import load_config
-from evoframe.engine.loop import new_state
 from evoframe.engine.search import search
+from evoframe.engine.start import new_state
 from evoframe.storage.folder import Recorder
 
 GENOME = ef.Real(-5, 5, size=10)

@@ -13,9 +13,9 @@ from evoframe.core.problem import ProblemSettings
 from evoframe.core.space import Space
 from evoframe.engine.evaluation.archive import distinct
 from evoframe.engine.interruption import Interruption
-from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
 from evoframe.engine.search import search
+from evoframe.engine.start import new_state
 from evoframe.engine.state import Batch
 from evoframe.errors import InputError, import_extra, short_repr
 from evoframe.genomes.bits import TwoValued

@@ -39,6 +39,7 @@ class SearchKeys(TypedDict, total=False):
     restart: bool | Mapping[str, float] | Literal["none"] | None
     stop: Mapping[str, float | None]
     initial: Any
+    initial_values: Any
     cache: bool
     unique: bool
     rescore: bool

@@ -48,6 +48,7 @@ def run(
         seed: Decides the whole run. Without one, one is drawn and reported.
         archive: How many of the best distinct genomes to keep in `Result.archive`, or "all".
         initial: Genomes for the first population.
+        initial_values: Their values, if you have them. None of these genomes is then evaluated again.
         algorithm: A name such as "cma_es", or a mapping with it and its parameters. Without it you get
             "auto", or "ga" if you name an operator.
         population: The number of genomes.

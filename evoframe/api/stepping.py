@@ -14,7 +14,8 @@ from evoframe.config.loading import load_config
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
 from evoframe.core.validation import means_none, spelt
-from evoframe.engine.loop import Engine, new_state
+from evoframe.engine.loop import Engine
+from evoframe.engine.start import new_state
 from evoframe.engine.stopping import require_some_value
 from evoframe.errors import InputError, short_repr
 from evoframe.objective.answers import Answers, Expectation, as_array

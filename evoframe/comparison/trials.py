@@ -10,9 +10,9 @@ import numpy as np
 from evoframe.engine.evaluation.pools import open_pool, threads_each
 from evoframe.engine.history import best_so_far
 from evoframe.engine.interruption import Interruption
-from evoframe.engine.loop import new_state
 from evoframe.engine.plan import Plan
 from evoframe.engine.search import search
+from evoframe.engine.start import new_state
 from evoframe.engine.state import State
 from evoframe.errors import EvoframeError, RunError
 from evoframe.parallel.pool import Job

@@ -1,5 +1,6 @@
 """Decide which algorithm the user's keys ask for, and fill in every key that they leave out."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -21,12 +22,15 @@ from evoframe.core.keys import (
 )
 from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.problem import Problem
+from evoframe.core.space import count_of
 from evoframe.core.user_code import describe_exception
 from evoframe.errors import EvoframeError, SettingsError, short_repr, wrong
+from evoframe.genomes.mixed import Mixed
 
 _GA = GeneticAlgorithm()
 _WHOLE_RUN = ("stop", "turns", "round")  # an algorithm offers these, and as a member it has no say in them
 _USUALLY_EMPTY = ("local_search", "schedule", "constraint_handling")
+_MOST_COSTLY_EVALUATIONS = 10_000  # a budget beyond this says that the objective is cheap
 _DEEPEST = 10  # algorithms that name algorithms
 
 
@@ -44,6 +48,8 @@ def with_defaults(given: Keys, problem: Problem) -> Keys:
             members = _members(members, named if is_one_recipe else _GA, [shared], [], task, 0)
         keys = {"algorithm": named, "portfolio": members}
     general = {"stop": _GA.recipe(task)["stop"], "threads": usable_cores()}
+    if keys["algorithm"] and not isinstance(keys["algorithm"], GeneticAlgorithm):  # `ga` stays as released
+        general["cache"] = _are_repeats_likely(task)
     return merge_keys(general, keys, without(given, (*RECIPE_KEYS, "algorithm", "portfolio")))
 
 
@@ -54,6 +60,19 @@ def _task(given: Keys, problem: Problem) -> Task:
         budgets.append((generations + 1) * (_count(given.get("population")) or ROUND))
     evaluations = min(filter(None, budgets), default=None)
     return Task(problem, evaluations, None, {}, bool(given.get("rescore")), bool(given.get("cache")))
+
+
+def _are_repeats_likely(task: Task) -> bool:
+    """And worth avoiding: with a cheap objective, breeding until a genome is new costs more than it saves."""
+    problem, count = task.problem, count_of(task.problem.space)
+    if task.noisy or problem.takes_rng or not problem.runs_user_code:
+        return False
+    is_mixed = isinstance(problem.space, Mixed)
+    if task.evaluations is None:
+        return is_mixed or (count or math.inf) <= _MOST_COSTLY_EVALUATIONS
+    return (is_mixed or count is not None) and min(
+        task.evaluations, count or math.inf
+    ) <= _MOST_COSTLY_EVALUATIONS
 
 
 def _count(value: Any) -> int | None:

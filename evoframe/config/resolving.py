@@ -8,12 +8,14 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from evoframe.compute.arrays import Genomes
+from evoframe.compute.threads import Threads
 from evoframe.config.conflicts import conflicts, contradictions, without_effect
 from evoframe.config.defaults import with_defaults
 from evoframe.config.settings import SWITCHES, RecipeSettings, RunSettings
 from evoframe.core.declarations import require_fit
 from evoframe.core.keys import RECIPE_KEYS, Keys, is_nameless, normalise_keys, without
 from evoframe.core.operators import OPERATOR_ROLES
+from evoframe.core.outcomes import Report
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
 from evoframe.core.validation import spelling
@@ -22,6 +24,7 @@ from evoframe.engine.recipe import Recipe
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, wrong
 from evoframe.io.limits import require_memory
 from evoframe.objective.own_class import choose_problem
+from evoframe.objective.told import told_answers
 from evoframe.operators.adapters.attributes import Attributes
 from evoframe.operators.adapters.by_part import users_code
 from evoframe.operators.adapters.guards import guarded
@@ -80,11 +83,13 @@ def resolve(written: Mapping[str, Any], *, strict: bool = True) -> Config:
     if problem is None or keys is None:
         raise SettingsError(*mistakes, *_mistakes_without_defaults(given, mistakes))
     settings = _valid_part(keys, mistakes)
-    initial = None
+    initial = known = None
     if all(recipe.population for _, recipe in settings.recipes()):
         settings = _all_fitted(settings, problem, "population" not in given, mistakes)
         with _blaming(("initial",), mistakes):
             initial = _initial(settings, problem, given)
+        with _blaming(("initial_values",), mistakes):
+            known = None if mistakes else _known(settings, problem, initial)
     mistakes += conflicts(settings, problem)
     if strict and not mistakes:
         mistakes += contradictions(given, settings)
@@ -92,10 +97,10 @@ def resolve(written: Mapping[str, Any], *, strict: bool = True) -> Config:
         raise SettingsError(*dict.fromkeys(_where_written(mistake, given) for mistake in mistakes))
     for idle in without_effect(given, settings, problem) if strict else ():
         warnings.warn(str(idle), stacklevel=2)
-    return Config(settings, _plan(settings, problem, initial))
+    return Config(settings, _plan(settings, problem, initial, known))
 
 
-def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> Plan:
+def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None, known: Report | None) -> Plan:
     recipes, found = [], []
     for index, (_, recipe) in enumerate(settings.recipes()):
         keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share")}
@@ -108,6 +113,7 @@ def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None) -> P
         "algorithm": _name(settings),
         "recipes": tuple(recipes),
         "initial": initial,
+        "known": known,
         "seed": secrets.randbits(32) if settings.seed is None else settings.seed,
         "on_error": settings.on_error or OnError(),
         "users_operators": bool(found),
@@ -199,6 +205,16 @@ def _initial(settings: RunSettings, problem: Problem, given: Keys) -> Genomes | 
     genomes = problem.space.encode(settings.initial)
     may_grow = settings.portfolio and ("portfolio" in given or "population" not in given)
     population = max(recipe.population or 0 for _, recipe in settings.recipes())
-    if len(genomes) > population and not may_grow:
+    if len(genomes) > population and not may_grow and settings.initial_values is None:
         raise wrong("", f"has {len(genomes)} genomes, but the population is {population}")
     return genomes
+
+
+def _known(settings: RunSettings, problem: Problem, initial: Genomes | None) -> Report | None:
+    """The outcomes of the initial genomes. Constraints that are functions of their own are asked again."""
+    if settings.initial_values is None:
+        return None
+    if initial is None:
+        raise wrong("", "needs `initial`, the genomes that have these values")
+    answers = told_answers(problem, settings.initial_values, len(initial), "it")
+    return answers.report(problem.excesses(initial, Threads())) if len(initial) else None

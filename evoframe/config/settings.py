@@ -241,7 +241,14 @@ class RunSettings(RecipeSettings, _ProblemKey):
         "a target alone gets a patience of at least 1000.",
     )
     initial: Any = Field(default=None, description="Genomes for the first population; the rest are random.")
-    cache: bool = Field(default=False, description="Remember the last 200,000 genomes' values.")
+    initial_values: Any = Field(
+        default=None,
+        description="The values of the `initial` genomes, any number of them; none is evaluated again.",
+    )
+    cache: bool = Field(
+        default=False,
+        description="Remember the last 200,000 genomes' values. On by default where repeats are likely.",
+    )
     rescore: bool = Field(
         default=False, description="For a noisy objective: score surviving parents again each generation."
     )

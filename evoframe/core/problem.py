@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from evoframe.core.declarations import Declared, is_built_in
 from evoframe.core.outcomes import Report
 from evoframe.core.space import Space
 from evoframe.errors import InputError, short_repr
+
+Seed: TypeAlias = tuple[int, ...]  # of the generator that one evaluation gets
 
 
 class Problem(ABC):
@@ -42,6 +44,7 @@ class Problem(ABC):
     value_name = "value"
     runs_user_code = False  # so that evaluating may be slow, raise, or be worth sending to workers
     batched = True  # false when the objective takes one genome at a time, so a run can stop between two
+    takes_rng = False  # whether `report` needs a seed for each genome
     reading = ""  # how its file was understood, in one line
     skips_infeasible = False  # whether the objective is spared the genomes that break a constraint
     has_equalities = False  # that are known before the run
@@ -64,7 +67,7 @@ class Problem(ABC):
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         """Outcomes in the problem's own sign and units: `(N, columns)`, or `(N,)` for a single column."""
 
-    def report(self, genomes: Genomes, threads: Threads) -> Report:
+    def report(self, genomes: Genomes, threads: Threads, seeds: list[Seed] | None = None) -> Report:
         """The checked outcomes of the user's code: for all the genomes if `batched`, or else for some."""
         returned = self.evaluate(genomes.copy(), threads)
         table, shape = np.asarray(returned), (len(genomes), self.columns)

@@ -111,7 +111,7 @@ def _importing_from(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
+        del sys.path[-1 - sys.path[::-1].index(str(folder))]  # it may stand earlier too, and stays there
 
 
 def _import(name: str) -> ModuleType:

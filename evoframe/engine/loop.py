@@ -9,17 +9,21 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
-from evoframe.core.outcomes import Extras, stacked, widened
+from evoframe.core.outcomes import Extras, stacked, total_violations, widened
 from evoframe.engine import rounds
 from evoframe.engine.evaluation import archive, cache, extras
 from evoframe.engine.evaluation.evaluator import Evaluate
+from evoframe.engine.evaluation.requests import Request, seeded_request
 from evoframe.engine.history import diversity_of, history_row, note_best, present_best
 from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
 from evoframe.engine.population.demes import Proposal, has_no_value, propose, settle
-from evoframe.engine.state import NO_ROWS, Deme, Island, Offspring, Origin, Population, State
+from evoframe.engine.population.novelty import unseen_genomes
+from evoframe.engine.start import require_known_constraints
+from evoframe.engine.state import NO_ROWS, Deme, Offspring, Origin, Population, State
 from evoframe.engine.undo import undone_if_cut_short
 
+_MOST_IDLE_STEPS = 10  # fewer would disturb a search that is about to restart; more only cost time
 _NOTHING = nullcontext()
 _NO_POPULATION = Population(NO_ROWS, np.empty((0, 1)), np.empty(0))
 
@@ -60,8 +64,12 @@ class Engine:
         if not len(rows):
             yield self.tell(state, rows, np.empty((0, self.plan.problem.columns)))
             return
-        for start, outcomes, failures, side_outputs in evaluate(genomes):
-            state.failures += failures
+        request = Request(genomes)
+        if self.plan.problem.takes_rng and state.offspring:
+            step = state.evaluations + int(state.offspring.waiting.sum())  # the same wherever a step is cut
+            request = seeded_request(state, genomes, step, rows)
+        for start, outcomes, failures, side_outputs in evaluate(request):
+            state.count_failures(failures)
             yield self.tell(state, rows[start : start + len(outcomes)], outcomes, side_outputs)
 
     def ask(self, state: State) -> tuple[Indices, Genomes]:
@@ -83,6 +91,7 @@ class Engine:
         if not len(rows):
             outcomes = offspring.outcomes[:0]
         if outcomes.shape[1] != offspring.outcomes.shape[1]:
+            require_known_constraints(self.plan, outcomes)
             table = widened(offspring.outcomes, outcomes.shape[1])
             offspring = state.offspring = offspring._replace(outcomes=table)
             outcomes = widened(outcomes, table.shape[1])
@@ -90,9 +99,7 @@ class Engine:
         offspring.outcomes[places], offspring.waiting[places] = outcomes, False
         state.evaluations += len(rows)
         if side_outputs:
-            extras.keep(
-                state, offspring.genomes[rows], outcomes[:, : self.plan.problem.objectives], side_outputs
-            )
+            extras.keep(self.plan.problem, state, offspring.genomes[rows], outcomes, side_outputs)
         if not np.count_nonzero(offspring.waiting):
             self._conclude(state, offspring)
         if has_ended := rounds.has_ended(self.plan, state, offspring, len(rows)):
@@ -102,11 +109,13 @@ class Engine:
     def _evaluate_some(self, evaluate: Evaluate, state: State, genomes: Genomes) -> None:
         """Time ran out inside the very first breeding, and the run needs something to report."""
         state.partial_population = None
-        for start, outcomes, _, side_outputs in evaluate(genomes):
+        for start, outcomes, _, side_outputs in evaluate(
+            seeded_request(state, genomes, 0, np.arange(len(genomes)))
+        ):
             done = genomes[start : start + len(outcomes)]
             state.partial_population = Offspring(done, outcomes, np.zeros(len(done), np.bool_), [])
             if side_outputs:
-                extras.keep(state, done, outcomes[:, : self.plan.problem.objectives], side_outputs)
+                extras.keep(self.plan.problem, state, done, outcomes, side_outputs)
             return
 
     def _breed(self, state: State) -> Offspring:
@@ -122,9 +131,19 @@ class Engine:
                 turns.charge(plan, state, member, rows + context.work)
         offspring = Offspring(*_merged(proposals), origins)
         needed = np.count_nonzero(offspring.waiting)
-        offspring = cache.recall(state.cache, offspring) if plan.cache else offspring
+        if plan.cache:
+            offspring = cache.recall(plan.problem.space, state.cache, offspring)
+            self._push_if_idle(state, offspring)
         rounds.count_free_rows(plan, state, offspring, int(needed))
         return offspring
+
+    def _push_if_idle(self, state: State, offspring: Offspring) -> None:
+        """A search that breeds only what it knows must still spend its evaluations, on genomes near the best."""
+        plan, origin = self.plan, offspring.origins[0]
+        if state.idle >= MOST_IDLE_STEPS and (plan.round or plan.stop.evaluations) and not offspring.waiting.any():
+            near = state.best.genome if state.best else None
+            new = unseen_genomes(origin.rows, near, state.cache, self._contexts[origin.deme])
+            offspring.genomes[: len(new)], offspring.waiting[: len(new)] = new, True
 
     def _propose(self, state: State, member: int) -> Proposal:
         plan, deme = self.plan, state.demes[member]
@@ -137,7 +156,8 @@ class Engine:
     def _conclude(self, state: State, offspring: Offspring) -> None:
         plan = self.plan
         if plan.cache:
-            cache.remember(state.cache, offspring)
+            offspring.outcomes[:] = offspring.outcomes[offspring.twins]
+            cache.remember(plan.problem.space, state.cache, offspring.genomes, offspring.outcomes)
         if plan.archive:
             archive.add(plan, state, offspring.genomes, offspring.outcomes)
         with undone_if_cut_short(state, True) if plan.is_kept and plan.users_operators else _NOTHING:
@@ -147,7 +167,7 @@ class Engine:
             state.best = present_best(plan.problem, state) or state.best
         state.offspring = None
         if state.extras:
-            extras.drop_unused(state, plan.problem.objectives)
+            extras.drop_unused(plan.problem, state)
 
     def _settle(self, state: State, origin: Origin, genomes: Genomes, outcomes: Floats) -> None:
         """Make the deme's next population."""
@@ -168,6 +188,9 @@ class Engine:
             state.excused_until = context.generation
         if has_no_value(deme):
             state.unusable += len(genomes)
+        elif state.record[1] == math.inf:  # infeasible genomes lead, perhaps for want of any value
+            is_feasible = total_violations(outcomes, plan.problem.objectives) == 0
+            state.unusable += int((is_feasible & np.isnan(outcomes[:, 0])).sum())
 
     def _end_generation(self, state: State, offspring: Offspring) -> None:
         plan = self.plan
@@ -184,7 +207,8 @@ class Engine:
         """A lone population that is never saved can simply leave them in the user's objects."""
         plan = self.plan
         if plan.attributes and (plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1):
-            return plan.attributes.of(deme.memories, leaves_no_trace=plan.is_compared)
+            is_first_breeding = deme.population is not None and not deme.age and not deme.restarts
+            return plan.attributes.of(deme.memories, plan.is_compared, even_tables=is_first_breeding)
         return _NOTHING
 
     def _context(self, state: State, member: int) -> Context:
@@ -208,16 +232,6 @@ def _share_spent(plan: Plan, evaluations: int, generation: int) -> float | None:
         return None
     by_generations = max(0, generation - 1) / (stop.generations or math.inf)
     return min(1.0, max(evaluations * islands / (stop.evaluations or math.inf), by_generations))
-
-
-def new_state(plan: Plan) -> State:
-    def with_demes(rng: np.random.Generator) -> State:
-        return State(rng, [Deme() for _ in plan.recipes])
-
-    rng = np.random.default_rng(plan.seed)
-    if plan.islands is None:
-        return with_demes(rng)
-    return State(rng, islands=[Island(with_demes(stream)) for stream in rng.spawn(plan.islands.count)])
 
 
 def _merged(proposals: list[Proposal]) -> Proposal:

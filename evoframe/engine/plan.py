@@ -9,6 +9,7 @@ from pydantic import Field
 
 from evoframe.compute.arrays import Genomes
 from evoframe.core.declarations import Settings
+from evoframe.core.outcomes import Report
 from evoframe.core.problem import Problem
 from evoframe.core.space import genome_bytes
 from evoframe.engine.recipe import Recipe
@@ -71,6 +72,7 @@ class Plan:
     turns: Literal["by_gain", "together"]
     stop: Stop
     initial: Genomes | None
+    known: Report | None  # the outcomes of the initial genomes, if the user has given their values
     cache: bool
     rescore: bool
     seed: int
@@ -103,14 +105,17 @@ class Plan:
 
     @cached_property
     def _rules(self) -> list[Rule]:
-        return self.stop.rules(self.problem, self.islands.every if self.islands else None)
+        return self.stop.rules(self.problem, self.islands.every if self.islands else None, self.cache)
 
     @property
     def archive_size(self) -> int | None:
         """The most genomes that the archive can come to hold; None without one, or if nothing says."""
+        most = self.stop.evaluations and self.stop.evaluations + (
+            len(self.known.outcomes) if self.known else 0
+        )
         if isinstance(self.archive, int):
-            return min(self.archive, self.stop.evaluations or self.archive)
-        return self.stop.evaluations if self.archive else None
+            return min(self.archive, most or self.archive)
+        return most if self.archive else None
 
     @property
     def archived_bytes(self) -> int:

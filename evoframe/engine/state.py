@@ -115,8 +115,9 @@ class State:
     excused_until: int = 0  # the last generation in which an allowance was still closing in on the equalities
     in_round: int = 0  # the evaluations that count toward the present round
     idle: int = 0  # steps since anything was evaluated
-    unusable: int = 0  # genomes in new populations that had no value at all
+    unusable: int = 0  # genomes without a value: in new populations that had none, or feasible ones
     failures: int = 0  # evaluations that were given up, and ranked last
+    failure: str = ""  # the cause of the last one
     partial_population: Offspring | None = None  # to report, if time ran out inside the very first breeding
     islands: list["Island"] = field(default_factory=list)  # they hold the genomes, and this state the totals
 
@@ -138,6 +139,10 @@ class State:
     def archived(self) -> list[Batch]:
         """The batches of the run's archive, and of its islands'."""
         return [*self.archive, *(batch for island in self.islands for batch in island.state.archive)]
+
+    def count_failures(self, causes: tuple[str, ...]) -> None:
+        if causes:
+            self.failures, self.failure = self.failures + len(causes), causes[-1]
 
     def unfinished(self) -> list[tuple[Genomes, Floats]]:
         """What has been evaluated of each generation that was cut short."""

@@ -1,13 +1,16 @@
 """The rules that end a run. Each is a small object that reads the state, of one population or of islands."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 from pydantic import Field
 
+from evoframe.core.context import Best
 from evoframe.core.declarations import Settings
 from evoframe.core.problem import Problem
-from evoframe.engine.progress import UNRANKED, RankKey
+from evoframe.core.space import count_of
+from evoframe.engine.progress import RankKey
 from evoframe.engine.state import State
 from evoframe.errors import InputError
 
@@ -39,7 +42,7 @@ class Stop(Settings):
         default=None, gt=0, description="Seconds of search, without imports, reading files or compiling."
     )
 
-    def rules(self, problem: Problem, meeting: int | None) -> list[Rule]:
+    def rules(self, problem: Problem, meeting: int | None, has_cache: bool) -> list[Rule]:
         """In the order in which they are asked. Islands meet every `meeting` generations.
 
         The clock comes last, since it alone differs between two runs.
@@ -49,6 +52,8 @@ class Stop(Settings):
             budgets.append(_Generations(self.generations))
         if self.evaluations is not None:
             budgets.append(_Evaluations(self.evaluations))
+        if has_cache and (count := count_of(problem.space)):
+            budgets.append(_Exhausted(count))
         clock: list[Rule] = [] if self.seconds is None else [_Seconds(self.seconds)]
         rules = [*budgets, *([_Patience(self.patience, meeting)] if self.patience else []), *clock]
         if self.target is None:
@@ -73,6 +78,17 @@ class _Evaluations:
 
     def is_met(self, state: State) -> bool:
         return state.evaluations >= self.limit or state.idle >= _MOST_IDLE_GENERATIONS
+
+
+@dataclass(frozen=True)
+class _Exhausted:
+    """Every genome of the space has been evaluated."""
+
+    reason: ClassVar[str] = "exhausted"
+    count: int
+
+    def is_met(self, state: State) -> bool:
+        return any(len(part.cache) >= self.count for part in state.parts)
 
 
 @dataclass(frozen=True)
@@ -119,11 +135,26 @@ def _is_in_step(state: State, meeting: int | None) -> bool:
 
 def require_some_value(population: int, state: State) -> None:
     """Give up on an objective that has had nothing but NaN. With a mended one, the run can go on."""
-    if state.record < UNRANKED or any(part.record < UNRANKED for part in state.parts):
-        return
     drawn = sum(part.unusable for part in state.parts)
-    if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * population):
+    if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * population) and _lacks_values(state):
         for part in state.parts:
             part.unusable = 0
             part.cache.clear()
-        raise InputError(f"the objective gave NaN, or failed, for all {drawn} genomes")
+        raise InputError(f"the objective gave NaN, or failed, for all {drawn} genomes{last_failure(state)}")
+
+
+def has_only_failed(state: State, best: Best) -> bool:
+    """Whether the best genome is merely the least violating of those on which the objective broke down."""
+    has_failed = any(part.failures or part.unusable for part in state.parts)
+    return has_failed and math.isnan(best.outcome[0]) and _lacks_values(state)
+
+
+def last_failure(state: State) -> str:
+    """The end of a sentence, if any evaluation has failed."""
+    return next((f"; the last failure was: {part.failure}" for part in state.parts if part.failure), "")
+
+
+def _lacks_values(state: State) -> bool:
+    if any(part.record[1] < math.inf for part in state.parts):
+        return False
+    return all(math.isnan(row.mean) for row in state.history)

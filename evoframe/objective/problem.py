@@ -11,7 +11,7 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Genomes, Mask
 from evoframe.compute.threads import Threads
 from evoframe.core.outcomes import Report
-from evoframe.core.problem import Problem
+from evoframe.core.problem import Problem, Seed
 from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode, describe_exception
 from evoframe.errors import InputError, RunError, short_repr
@@ -51,17 +51,18 @@ class CustomProblem(Problem):
         self.constrained = bool(constraints)
         self.has_equalities = any(each.tolerance is not None for each in constraints)
         self.batched = objective is None or objective.batched
+        self.takes_rng = objective is not None and objective.takes_rng
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         if not len(genomes):
             return np.empty((0, self.columns))
-        outcomes = self._together(genomes, threads).outcomes
+        outcomes = self._together(genomes, threads, None).outcomes
         return outcomes[:, : self.objectives + 1]
 
-    def report(self, genomes: Genomes, threads: Threads) -> Report:
+    def report(self, genomes: Genomes, threads: Threads, seeds: list[Seed] | None = None) -> Report:
         if self.batched:
-            return self._together(genomes, threads)
-        return self._one_by_one(genomes)
+            return self._together(genomes, threads, seeds)
+        return self._one_by_one(genomes, seeds)
 
     def excesses(self, genomes: Genomes, threads: Threads) -> list[Floats]:
         if not len(genomes):
@@ -78,18 +79,18 @@ class CustomProblem(Problem):
         inequalities = np.hstack([table for table, (_, tolerance) in pairs if tolerance is None])
         return np.asarray(~inequalities.any(axis=1))
 
-    def _together(self, genomes: Genomes, threads: Threads) -> Report:
+    def _together(self, genomes: Genomes, threads: Threads, seeds: list[Seed] | None) -> Report:
         if self._objective is None:
             raise InputError("problem.objective is required, unless the values come through GA.tell")
         if not self.skips_infeasible:
-            answers = self._objective.answers(self.space.decode(genomes), threads)
+            answers = self._objective.answers(self.space.decode(genomes), threads, seeds)
             return answers.report(self.excesses(genomes, threads) if self.constrained else ())
         excesses = self.excesses(genomes, threads)
         needed = self.needing_values(excesses)
         assert needed is not None
         answers = Answers(np.empty((0, self.objectives)))
         if needed.any():
-            answers = self._objective.answers(self.space.decode(genomes[needed]), threads)
+            answers = self._objective.answers(self.space.decode(genomes[needed]), threads, seeds)
         return answers.spread_over(needed).report(excesses)
 
     def _decoded(self, genomes: Genomes) -> Iterator[Any]:
@@ -97,10 +98,10 @@ class CustomProblem(Problem):
         slices = (genomes[start : start + step] for start in range(0, len(genomes), step))
         return itertools.chain.from_iterable(map(self.space.decode, slices))
 
-    def _one_by_one(self, genomes: Genomes) -> Report:
+    def _one_by_one(self, genomes: Genomes, seeds: list[Seed] | None) -> Report:
         """As many genomes as a slice of time allows. This loop is most of what a cheap objective costs."""
         assert self._objective is not None
-        call, expected = self._objective.function, self._objective.expected
+        call, expected = self._objective.seeded(seeds), self._objective.expected
         plain = _PLAIN_NUMBERS if self.objectives == 1 else frozenset()
         answers: list[Any] = []
         checks: list[list[Floats]] = []
@@ -108,7 +109,7 @@ class CustomProblem(Problem):
         until = now() + _SLICE_SECONDS
         try:
             if self._constraints:
-                self._one_by_one_with_constraints(genomes, until, answers, checks)
+                self._one_by_one_with_constraints(genomes, seeds, until, answers, checks)
             else:
                 for genome in self._decoded(genomes):
                     answer = call(genome)
@@ -125,7 +126,12 @@ class CustomProblem(Problem):
         return Report(outcomes, extras, failure)
 
     def _one_by_one_with_constraints(
-        self, genomes: Genomes, until: float, answers: list[Any], checks: list[list[Floats]]
+        self,
+        genomes: Genomes,
+        seeds: list[Seed] | None,
+        until: float,
+        answers: list[Any],
+        checks: list[list[Floats]],
     ) -> None:
         """A genome's calls follow each other, so that the user's functions can share one simulation."""
         objective, constraints = self._objective, self._constraints
@@ -134,16 +140,15 @@ class CustomProblem(Problem):
         for genome, *copies in zip(
             *[self._decoded(genomes) for _ in range(1 + len(constraints))], strict=True
         ):
-            answer = (
-                no_value if self.skips_infeasible else objective.expected.answer(objective.function(genome))
-            )
+            call = objective.seeded(seeds and [seeds[len(answers)]])
+            answer = no_value if self.skips_infeasible else objective.expected.answer(call(genome))
             rows = [each.function.row(own) for each, own in zip(constraints, copies, strict=True)]
             if self.skips_infeasible and all(
                 (row <= 0).all()
                 for row, each in zip(rows, constraints, strict=True)
                 if each.tolerance is None
             ):
-                answer = objective.expected.answer(objective.function(genome))
+                answer = objective.expected.answer(call(genome))
             checks.append(rows)
             answers.append(answer)
             if time.perf_counter() > until:

@@ -11,6 +11,7 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
+from evoframe.core.problem import Seed
 from evoframe.objective.answers import Answers, Expectation, ragged_table
 
 
@@ -25,12 +26,24 @@ def requires_more(function: Callable[..., Any]) -> bool:
     return False
 
 
+def requires_rng(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bool:
+    """Whether a parameter named `rng` is left without a value by a genome and these arguments."""
+    try:
+        signature = inspect.signature(function)
+        given = signature.bind_partial(None, *arguments).arguments
+    except (TypeError, ValueError):
+        return False
+    rng = signature.parameters.get("rng")
+    is_keyword = rng is not None and rng.kind in (rng.KEYWORD_ONLY, rng.POSITIONAL_OR_KEYWORD)
+    return is_keyword and "rng" not in given and signature.parameters["rng"].default is signature.empty
+
+
 class _WithArguments(NamedTuple):
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
-    def __call__(self, genome: Any) -> Any:
-        return self.function(genome, *self.arguments)
+    def __call__(self, genome: Any, **keywords: Any) -> Any:
+        return self.function(genome, *self.arguments, **keywords)
 
 
 class UserFunction:
@@ -43,19 +56,28 @@ class UserFunction:
         expected: Expectation,
         vectorized: bool,
     ) -> None:
-        self.function = _WithArguments(function, arguments) if arguments else function
+        self.function: Callable[..., Any] = _WithArguments(function, arguments) if arguments else function
         self.expected = expected
         self._vectorized = vectorized
-        self._compiled = numba.extending.is_jitted(self.function)
+        self.takes_rng = requires_rng(function, arguments)
+        self._compiled = numba.extending.is_jitted(self.function) and not self.takes_rng
         self.batched = vectorized or self._compiled
 
-    def answers(self, decoded: Any, threads: Threads) -> Answers:
+    def seeded(self, seeds: list[Seed] | None) -> Callable[[Any], Any]:
+        """The function, which gets a generator from the next seed at each call if it takes one."""
+        if not self.takes_rng:
+            return self.function
+        remaining = iter(seeds or ())
+        return lambda genome: self.function(genome, rng=np.random.default_rng(next(remaining, None)))
+
+    def answers(self, decoded: Any, threads: Threads, seeds: list[Seed] | None) -> Answers:
         """Those of an objective."""
-        if self._vectorized:
-            return self.expected.answers(self.function(decoded), len(decoded))
-        if self._compiled:
+        if self._compiled and not self._vectorized:
             return Answers(self.values(decoded, threads))
-        return self.expected.gathered([self.expected.answer(self.function(genome)) for genome in decoded])
+        call = self.seeded(seeds)
+        if self._vectorized:
+            return self.expected.answers(call(decoded), len(decoded))
+        return self.expected.gathered([self.expected.answer(call(genome)) for genome in decoded])
 
     def values(self, decoded: Any, threads: Threads) -> Floats:
         """A row of numbers for each genome."""

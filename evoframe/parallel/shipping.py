@@ -6,13 +6,15 @@ import marshal
 import sys
 import sysconfig
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.machinery import PathFinder
 from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
 
+from evoframe.core.plain_data import GENERATORS
 from evoframe.errors import InputError
 
 _by_value_registry = threading.Lock()  # cloudpickle has one for the whole process
@@ -32,6 +34,15 @@ def packed(job_data: object, remote: bool) -> bytes:
             f"the problem cannot be sent to workers: {error}. "
             "Open files, locks and connections inside the objective, or use a ThreadPoolExecutor"
         ) from error
+
+
+def reaches_generator(code: object) -> bool:
+    """Whether the user's code refers to a random generator: in its module, its closure or its objects."""
+    own = [module for module in list(sys.modules.values()) if is_users(module)]
+    finder = _Finder(io.BytesIO(), protocol=5, buffer_callback=lambda _: False)  # which skips arrays' data
+    with suppress(Exception), _by_value(own):
+        finder.dump(code)
+    return finder.has_found
 
 
 def is_users(module: object) -> bool:
@@ -63,19 +74,33 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
+class _Finder(_Pickler):
+    has_found = False
+
+    def reducer_override(self, value: Any) -> Any:
+        self.has_found |= isinstance(value, GENERATORS)
+        return super().reducer_override(value)
+
+
 def _memoised(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
 def _dumps(job_data: object, by_value: list[ModuleType]) -> bytes:
-    with _by_value_registry, io.BytesIO() as buffer:
+    with _by_value(by_value), io.BytesIO() as buffer:
+        _Pickler(buffer).dump(job_data)
+        return buffer.getvalue()
+
+
+@contextmanager
+def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+    with _by_value_registry:
         registered = cloudpickle.list_registry_pickle_by_value()
-        added = {module for module in by_value if module.__name__ not in registered}
+        added = {module for module in modules if module.__name__ not in registered}
         for module in added:
             cloudpickle.register_pickle_by_value(module)
         try:
-            _Pickler(buffer).dump(job_data)
+            yield
         finally:
             for module in added:
                 cloudpickle.unregister_pickle_by_value(module)
-        return buffer.getvalue()

@@ -103,7 +103,7 @@ def archive_of(plan: Plan, state: State) -> RankedGenomes | None:
 
 def _ranked_population(problem: Problem, batches: list[Batch], tables: list[Table]) -> Batch:
     genomes, outcomes, _ = joined(batches or [_no_genomes(problem)])
-    extras = looked_up(tables, genomes, outcomes[:, : problem.objectives]) if tables else None
+    extras = looked_up(problem, tables, genomes, outcomes) if tables else None
     return best_first(problem, Batch(genomes, outcomes, extras))
 
 

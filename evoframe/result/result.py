@@ -20,6 +20,7 @@ from evoframe.engine.evaluation.extras import extras_of
 from evoframe.engine.history import best_so_far, final_history
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import HistoryRow, State
+from evoframe.engine.stopping import has_only_failed, last_failure
 from evoframe.errors import InputError, short_repr
 from evoframe.plotting.pictures import Run, draw_run, has_picture
 from evoframe.result.display import as_text, html_table, labelled_lines, printable
@@ -190,10 +191,10 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
         front, front_genomes = outcomes[:, : problem.objectives], problem.space.decode(genomes)
         row = _most_balanced(np.where(problem.maximise, -front, front))
         best = Best(genomes[row], outcomes[row])
-    if best is None and reason not in (None, "interrupted"):
+    if reason not in (None, "interrupted") and (best is None or has_only_failed(state, best)):
         raise InputError(
             f"the objective gave no usable value in {state.evaluations} evaluations, only NaN, the worst "
-            "infinity or failures"
+            f"infinity or failures{last_failure(state)}"
         )
     value: Any = best and (
         float(best.outcome[0]) if front is None else best.outcome[: problem.objectives].copy()
@@ -231,7 +232,7 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
 
 
 def _extras(plan: Plan, state: State, best: Best) -> dict[str, Any]:
-    (entry,) = extras_of(state, best.genome[None], best.outcome[None, : plan.problem.objectives])
+    (entry,) = extras_of(plan.problem, state, best.genome[None], best.outcome[None])
     return {name: copied(value) for name, value in entry.items()}
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from evoframe.config.resolving import Config
 from evoframe.engine.interruption import Interruption
-from evoframe.engine.loop import new_state
 from evoframe.engine.search import Observer, search
+from evoframe.engine.start import new_state
 from evoframe.engine.state import State
 from evoframe.errors import InputError, RunError
 from evoframe.result.result import Result, summarise

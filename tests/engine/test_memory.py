@@ -13,18 +13,21 @@ from typing import ClassVar
 
 import numpy as np
 import pytest
+import scipy.stats
 from deap import base, tools
 from hypothesis import given
 from hypothesis import strategies as st
 
 import evoframe as ef
 from evoframe.core.user_code import load_user_code
+from evoframe.operators.adapters.snapshot import Snapshot
 from evoframe.storage.encoding import decoded, encoded
 from tests.engine import stateful
 from tests.support import cli, write
 
 BOWL = {"name": "sphere", "size": 4}
 KEYS = {"problem": BOWL, "population": 10, "seed": 3}
+DRAWN = []
 NAMES = ["through_context", "Shrinking", "Cluttered", "Learning", "Private"]
 
 
@@ -295,6 +298,61 @@ def test_what_a_callback_changes_holds_on_every_island(name, workers):
     keys = {"islands": {"count": 3, "every": 1}, "crossover": None, "stop": {"generations": 4}}
     result = ef.run(KEYS, mutation=mutation, callback=still, workers=workers, **keys)
     assert [row["evaluations"] for row in result.history] == [30, 60, 60, 60, 60]
+
+
+class Drawing:
+    def __init__(self, make):
+        self.held = {"source": make(5)}
+
+    def __call__(self, genomes, rng):
+        source = self.held["source"]
+        DRAWN.append(source.rvs() if hasattr(source, "rvs") else source.random())
+
+
+def frozen(seed):
+    (distribution := scipy.stats.norm()).random_state = seed
+    return distribution
+
+
+@pytest.mark.parametrize("make", [np.random.default_rng, np.random.RandomState, random.Random, frozen])
+def test_an_objects_own_generator_draws_other_numbers_on_each_island(make):
+    DRAWN.clear()
+    for _ in range(2):
+        ef.run(KEYS, mutation=Drawing(make), islands={"count": 3, "every": 2}, stop={"generations": 4})
+    assert len(set(DRAWN)) == 12 and DRAWN[:12] == DRAWN[12:]
+
+
+class Tabled:
+    def __init__(self, first_change):
+        self.table, self.calls, self.first_change = np.zeros((400, 400)), 0, first_change
+
+    def __call__(self, genomes, rng):
+        self.calls += 1
+        self.table[7, 7] += self.calls >= self.first_change
+        return genomes + rng.normal(size=genomes.shape) / (1 + self.table[7, 7])
+
+
+def test_a_large_table_is_compared_a_few_times_however_long_the_run(tmp_path, monkeypatch):
+    looks, is_intact = Counter(), Snapshot.is_intact
+
+    def counted(snapshot):
+        looks[generations] += snapshot.is_table
+        return is_intact(snapshot)
+
+    monkeypatch.setattr(Snapshot, "is_intact", counted)
+    for generations in (3, 30):
+        keys = {"islands": 2, "stop": {"generations": generations}, "out": tmp_path / str(generations)}
+        ef.run(KEYS, mutation=Tabled(first_change=99), **keys)
+    assert 0 < looks[3] == looks[30] < 8
+
+
+def test_a_large_table_that_changes_is_kept_or_else_named(tmp_path):
+    keys = KEYS | {"islands": {"count": 2, "every": 2}}
+    ef.run(keys, mutation=Tabled(1), stop={"generations": 3}, out=tmp_path / "a")
+    resumed = ef.resume(tmp_path / "a", mutation=Tabled(1), stop={"generations": 6})
+    assert resumed.history == ef.run(keys, mutation=Tabled(1), stop={"generations": 6}).history
+    with pytest.warns(UserWarning, match="mutation.table is large, and began to change"):
+        ef.run(KEYS, mutation=Tabled(3), stop={"generations": 4}, out=tmp_path / "b")
 
 
 def test_an_attribute_that_later_cannot_be_saved_gives_a_warning(tmp_path):

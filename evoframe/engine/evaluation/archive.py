@@ -45,7 +45,7 @@ def gather(plan: Plan, state: State) -> None:
 def with_extras(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> Batch:
     if not any(part.extras for part in state.parts):
         return Batch(genomes, outcomes)
-    return Batch(genomes, outcomes, extras_of(state, genomes, outcomes[:, : problem.objectives]))
+    return Batch(genomes, outcomes, extras_of(problem, state, genomes, outcomes))
 
 
 def joined(batches: Sequence[Batch]) -> Batch:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 
-from evoframe.compute.arrays import Genomes
 from evoframe.engine.evaluation.evaluator import Piece, evaluate_batch
+from evoframe.engine.evaluation.requests import Request
 from evoframe.parallel.pool import Job, Pool
 
 _BATCH_SECONDS = 1.0  # long beside a trip to a worker, short beside what an idle worker or a death wastes
@@ -19,22 +19,22 @@ class Batcher:
         self._size = 1.0
 
     def pieces(
-        self, halted: Callable[[], bool], interrupted: Callable[[], bool], genomes: Genomes
+        self, halted: Callable[[], bool], interrupted: Callable[[], bool], request: Request
     ) -> Iterator[Piece]:
-        width = math.ceil(len(genomes) / self._size)
-        results = self._pool.run(evaluate_batch, self._batches(genomes), interrupted, halted, width)
+        width = math.ceil(len(request) / self._size)
+        results = self._pool.run(evaluate_batch, self._batches(request), interrupted, halted, width)
         for start, (piece, seconds) in results:
             fitting = _BATCH_SECONDS * len(piece.outcomes) / max(seconds, 1e-9)
             self._size = max(1.0, min(fitting, 32.0 * max(self._size, len(piece.outcomes)), 1e9))
             yield piece._replace(start=start)
 
-    def _batches(self, genomes: Genomes) -> Iterator[Job]:
+    def _batches(self, request: Request) -> Iterator[Job]:
         start = 0
-        while start < len(genomes):
+        while start < len(request):
             # A round has a batch for each worker, and rounds are equal, so that all workers end together.
-            slots, left = max(1, self._pool.slots()), len(genomes) - start
+            slots, left = max(1, self._pool.slots()), len(request) - start
             rounds = 1 if self._is_vectorised else math.ceil(left / (slots * self._size))
             size = math.ceil(left / (slots * rounds))
             for _ in range(min(slots, math.ceil(left / size))):
-                yield Job(start, (genomes[start : start + size],))
+                yield Job(start, (request[start : start + size],))
                 start += size

@@ -9,11 +9,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.arrays import Floats
 from evoframe.compute.threads import Threads
 from evoframe.core.outcomes import Extras, Report, joined, outcome_table
 from evoframe.core.problem import Problem
 from evoframe.core.user_code import describe_exception, user_traceback
+from evoframe.engine.evaluation.requests import Request
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.plan import OnError
 from evoframe.errors import EvoframeError, RunError, short_repr
@@ -29,20 +30,20 @@ class Piece(NamedTuple):
 
     start: int
     outcomes: Floats
-    failures: int = 0
+    failures: tuple[str, ...] = ()  # the cause of each
     extras: Extras | None = None
 
 
-Evaluate: TypeAlias = Callable[[Genomes], Iterator[Piece]]  # once halted, it ends after its first piece
+Evaluate: TypeAlias = Callable[[Request], Iterator[Piece]]  # once halted, it ends after its first piece
 
 
-_Settled: TypeAlias = tuple[Report, int]  # with the number of genomes that were given up
+_Settled: TypeAlias = tuple[Report, tuple[str, ...]]  # with the cause for each genome that was given up
 
 
 def _together(parts: list[_Settled]) -> _Settled:
     if len(parts) == 1:
         return parts[0]
-    return joined([report for report, _ in parts]), sum([failures for _, failures in parts])
+    return joined([report for report, _ in parts]), tuple(cause for _, causes in parts for cause in causes)
 
 
 class _Failure(Exception):
@@ -57,15 +58,15 @@ class Evaluator:
     on_error: OnError
     worker: WorkerContext | None = None
 
-    def pieces(self, threads: Threads, interruption: Interruption, genomes: Genomes) -> Iterator[Piece]:
+    def pieces(self, threads: Threads, interruption: Interruption, request: Request) -> Iterator[Piece]:
         if not self.problem.runs_user_code:
-            yield Piece(0, self.problem.evaluate(genomes, threads).reshape(len(genomes), -1))
+            yield Piece(0, self.problem.evaluate(request.genomes, threads).reshape(len(request), -1))
             return
         if self.problem.batched:
-            yield from self._whole(threads, interruption, genomes)
+            yield from self._whole(threads, interruption, request)
             return
-        start, steps = 0, self._steps(genomes, threads)
-        while start < len(genomes) and not (interruption.requested or (start and threads.halted())):
+        start, steps = 0, self._steps(request, threads)
+        while start < len(request) and not (interruption.requested or (start and threads.halted())):
             settled: list[_Settled] = []
             pause, fatal = time.perf_counter() + _PIECE_SECONDS, None
             try:
@@ -85,67 +86,68 @@ class Evaluator:
             if fatal:
                 raise fatal
 
-    def _whole(self, threads: Threads, interruption: Interruption, genomes: Genomes) -> list[Piece]:
+    def _whole(self, threads: Threads, interruption: Interruption, request: Request) -> list[Piece]:
         if interruption.requested:
             return []
         try:
             with interruption:
-                report, failures = self._settle(genomes, threads)
+                report, failures = self._settle(request, threads)
         except KeyboardInterrupt:
             interruption.request()
             return []
         return [Piece(0, report.outcomes, failures, report.extras)]
 
-    def _steps(self, genomes: Genomes, threads: Threads) -> Iterator[_Settled]:
+    def _steps(self, request: Request, threads: Threads) -> Iterator[_Settled]:
         """Consecutive parts of a batch whose genomes are valued one by one."""
-        done, step = 0, 1 if self.worker or threads.halted() else len(genomes)
-        while done < len(genomes):
-            outcomes, extras, error = self._call(genomes[done : done + step], threads)
+        done, step = 0, 1 if self.worker or threads.halted() else len(request)
+        while done < len(request):
+            outcomes, extras, error = self._call(request[done : done + step], threads)
             if len(outcomes):
-                yield Report(outcomes, extras), 0
+                yield Report(outcomes, extras), ()
                 done += len(outcomes)
             if error:
-                yield self._recover(genomes[done : done + 1], error, threads)
+                yield self._recover(request[done : done + 1], error, threads)
                 done += 1
             step = 1 if self.worker else 2 * len(outcomes) + 1  # so that little is decoded in vain
 
-    def _settle(self, genomes: Genomes, threads: Threads) -> _Settled:
-        report = self._call(genomes, threads)
-        return self._recover(genomes, report.error, threads) if report.error else (report, 0)
+    def _settle(self, request: Request, threads: Threads) -> _Settled:
+        report = self._call(request, threads)
+        return self._recover(request, report.error, threads) if report.error else (report, ())
 
-    def _recover(self, genomes: Genomes, failure: BaseException, threads: Threads) -> _Settled:
+    def _recover(self, request: Request, failure: BaseException, threads: Threads) -> _Settled:
         """Follow the user's policy after a call on these genomes has failed."""
         if not isinstance(failure, _Failure):
             raise failure
-        if len(genomes) > 1:  # halving finds the genomes to blame
-            halves = [self._settle(half, threads) for half in np.array_split(genomes, 2)]
+        if len(request) > 1:  # halving finds the genomes to blame
+            middle = (len(request) + 1) // 2
+            halves = [self._settle(half, threads) for half in (request[:middle], request[middle:])]
             if self.on_error.action == "stop" and not self.on_error.tries_again:
-                raise self._error(genomes, failure) from failure.__cause__
+                raise self._error(request, failure) from failure.__cause__
             return _together(halves)
         for _ in range(self.on_error.tries_again):
-            if (report := self._call(genomes, threads)).error is None:
-                return report, 0
+            if (report := self._call(request, threads)).error is None:
+                return report, ()
             if not isinstance(report.error, _Failure):
                 raise report.error
             failure = report.error
         if self.on_error.action != "rank_last":
-            raise self._error(genomes, failure) from failure.__cause__
+            raise self._error(request, failure) from failure.__cause__
         # An objective often fails because a constraint is broken, and the violation then shows the way.
-        if self.problem.constrained and not (report := self._call(genomes, threads, with_values=False)).error:
-            return report, 1
-        return Report(np.full((1, self.problem.objectives), np.nan)), 1
+        if self.problem.constrained and not (report := self._call(request, threads, with_values=False)).error:
+            return report, (str(failure),)
+        return Report(np.full((1, self.problem.objectives), np.nan)), (str(failure),)
 
-    def _call(self, genomes: Genomes, threads: Threads, with_values: bool = True) -> Report:
+    def _call(self, request: Request, threads: Threads, with_values: bool = True) -> Report:
         """A failure of the user's code comes back in the report."""
         problem = self.problem
         try:
             if self.worker:
-                return self._call_in_child(self.worker, genomes, with_values)
+                return self._call_in_child(self.worker, request, with_values)
             if with_values:
-                report = problem.report(genomes, threads)
+                report = problem.report(request.genomes, threads, request.seeds)
             else:
-                nothing = np.full((len(genomes), problem.objectives), np.nan)
-                report = Report(outcome_table(nothing, problem.excesses(genomes, threads)))
+                nothing = np.full((len(request), problem.objectives), np.nan)
+                report = Report(outcome_table(nothing, problem.excesses(request.genomes, threads)))
         except (Exception, SystemExit) as error:
             report = Report(np.empty((0, problem.objectives)), error=error)
         cause = report.error
@@ -155,9 +157,9 @@ class Evaluator:
         failure.__cause__ = cause
         return report._replace(error=failure)
 
-    def _call_in_child(self, worker: WorkerContext, genomes: Genomes, with_values: bool) -> Report:
+    def _call_in_child(self, worker: WorkerContext, request: Request, with_values: bool) -> Report:
         call: Callable[[], Report] = partial(
-            worker.in_child, _call_once, False, genomes, with_values, timeout=self.on_error.timeout
+            worker.in_child, _call_once, False, request, with_values, timeout=self.on_error.timeout
         )
         try:
             try:
@@ -169,10 +171,10 @@ class Evaluator:
         except Lost as loss:
             raise _Failure(str(loss)) from None
 
-    def _error(self, genomes: Genomes, failure: _Failure) -> RunError:
-        what = f"a batch of {len(genomes)} genomes, but on none of them alone"
-        if len(genomes) == 1:
-            genome = self.problem.space.decode(genomes)[0]
+    def _error(self, request: Request, failure: _Failure) -> RunError:
+        what = f"a batch of {len(request)} genomes, but on none of them alone"
+        if len(request) == 1:
+            genome = self.problem.space.decode(request.genomes)[0]
             plain = genome.tolist() if isinstance(genome, np.ndarray) else genome
             what = f"genome {plain if len(plain) <= _MOST_GENES_SHOWN else short_repr(plain)}"
             what += f", in {self.on_error.tries_again + 1} tries" if self.on_error.tries_again else ""
@@ -188,28 +190,28 @@ def evaluator_at(worker: WorkerContext, isolate: bool) -> Evaluator:
     )
 
 
-def evaluate_batch(worker: WorkerContext, isolate: bool, genomes: Genomes) -> tuple[Piece, float]:
+def evaluate_batch(worker: WorkerContext, isolate: bool, request: Request) -> tuple[Piece, float]:
     """A worker's task: all the outcomes, and the seconds that they took."""
     evaluator = evaluator_at(worker, isolate)
     if isolate and not evaluator.on_error.timeout:
         with suppress(Lost):  # the whole batch in one trip; after a death, call by call
-            whole: tuple[Piece, float] = worker.in_child(evaluate_batch, False, genomes)
+            whole: tuple[Piece, float] = worker.in_child(evaluate_batch, False, request)
             return whole
     began = time.perf_counter()
     try:
-        pieces = list(evaluator.pieces(Threads(1, lambda: worker.closed), Interruption(), genomes))
+        pieces = list(evaluator.pieces(Threads(1, lambda: worker.closed), Interruption(), request))
     except RunError as error:
         if error.__cause__:  # which does not survive the journey
             error.add_note(user_traceback(error.__cause__))
         raise
-    if sum(len(piece.outcomes) for piece in pieces) < len(genomes):
+    if sum(len(piece.outcomes) for piece in pieces) < len(request):
         raise RunError("a worker was interrupted")
     report, failures = _together([(Report(piece.outcomes, piece.extras), piece.failures) for piece in pieces])
     return Piece(0, report.outcomes, failures, report.extras), time.perf_counter() - began
 
 
-def _call_once(worker: WorkerContext, _isolate: bool, genomes: Genomes, with_values: bool) -> Report:
-    report = replace(evaluator_at(worker, False), worker=None)._call(genomes, Threads(), with_values)
+def _call_once(worker: WorkerContext, _isolate: bool, request: Request, with_values: bool) -> Report:
+    report = replace(evaluator_at(worker, False), worker=None)._call(request, Threads(), with_values)
     if report.error:
         raise report.error
     return report

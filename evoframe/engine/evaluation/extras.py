@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.outcomes import Extras
-from evoframe.engine.evaluation.cache import digest
+from evoframe.core.problem import Problem
+from evoframe.engine.evaluation.cache import digests
 from evoframe.engine.state import State
 
 # An entry is never changed or removed in place, so a result can share a table with a run that goes on.
@@ -17,36 +18,40 @@ Table: TypeAlias = dict[bytes, dict[str, Any]]
 _SLACK = 2  # entries for each genome that is still held, before the others are dropped
 
 
-def keep(state: State, genomes: Genomes, values: Floats, extras: Extras) -> None:
-    """`values` has a column for each objective."""
-    for key, entry in zip(_keys(genomes, values), extras, strict=True):
+def keep(problem: Problem, state: State, genomes: Genomes, outcomes: Floats, extras: Extras) -> None:
+    for key, entry in zip(_keys(problem, genomes, outcomes), extras, strict=True):
         if entry:
             state.extras.setdefault(key, entry)
 
 
-def extras_of(state: State, genomes: Genomes, values: Floats) -> list[dict[str, Any]]:
+def extras_of(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> list[dict[str, Any]]:
     """The side outputs of genomes that the run still holds, on any island."""
-    return looked_up([part.extras for part in state.parts if part.extras], genomes, values)
+    return looked_up(problem, [part.extras for part in state.parts if part.extras], genomes, outcomes)
 
 
-def looked_up(tables: list[Table], genomes: Genomes, values: Floats) -> list[dict[str, Any]]:
+def looked_up(
+    problem: Problem, tables: list[Table], genomes: Genomes, outcomes: Floats
+) -> list[dict[str, Any]]:
     if not tables:
         return [{} for _ in genomes]
-    return [next((table[key] for table in tables if key in table), {}) for key in _keys(genomes, values)]
+    keys = _keys(problem, genomes, outcomes)
+    return [next((table[key] for table in tables if key in table), {}) for key in keys]
 
 
-def drop_unused(state: State, objectives: int) -> None:
+def drop_unused(problem: Problem, state: State) -> None:
     held = [(population.genomes, population.outcomes) for population in state.populations]
+    held += state.unfinished()
     if state.initial:
         held.append(state.initial[:2])
     if state.best:
         held.append((state.best.genome[None], state.best.outcome[None]))
     if len(state.extras) <= _SLACK * (sum(len(genomes) for genomes, _ in held) + len(state.cache)):
         return
-    used = {key for genomes, outcomes in held for key in _keys(genomes, outcomes[:, :objectives])}
-    used |= {key + outcome[: 8 * objectives] for key, outcome in state.cache.items()}
+    used = {key for genomes, outcomes in held for key in _keys(problem, genomes, outcomes)}
+    used |= {key + outcome[: 8 * problem.objectives] for key, outcome in state.cache.items()}
     state.extras = {key: entry for key, entry in state.extras.items() if key in used}
 
 
-def _keys(genomes: Genomes, values: Floats) -> list[bytes]:
-    return [digest(genome) + row.tobytes() for genome, row in zip(genomes, values, strict=True)]
+def _keys(problem: Problem, genomes: Genomes, outcomes: Floats) -> list[bytes]:
+    pairs = zip(digests(problem.space, genomes), outcomes[:, : problem.objectives], strict=True)
+    return [key + values.tobytes() for key, values in pairs]

@@ -1,5 +1,6 @@
 """From the `workers` key to a pool that is ready for work."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -13,7 +14,23 @@ def open_pool(plan: Plan, job_data: object, interrupted: Callable[[], bool]) -> 
     """The plan's workers, each with the job data; one process if it names none."""
     with closing(_pool(plan, job_data)) as pool:
         pool.warm_up(interrupted)
+        if plan.problem.runs_user_code and plan.workers not in (None, 1):
+            _warn_of_copied_generator(plan, pool)
         yield pool
+
+
+def _warn_of_copied_generator(plan: Plan, pool: Pool) -> None:
+    if isinstance(plan.workers, ThreadPoolExecutor) and not pool.isolate:  # threads share one
+        return
+    from evoframe.parallel.shipping import reaches_generator
+
+    if reaches_generator(plan.problem):
+        warnings.warn(
+            "the objective refers to a random generator. Each worker gets a copy of it, and may draw the "
+            "same numbers as the others. Give the objective a keyword `rng`, as in "
+            "`def simulate(x, *, rng)`, and draw from that",
+            stacklevel=1,
+        )
 
 
 def _pool(plan: Plan, job_data: object) -> Pool:

@@ -33,8 +33,8 @@ def _share_extras(plan: Plan, states: list[State]) -> None:
     whole = State(states[0].rng, islands=[Island(state) for state in states])
     for state in states:
         for genomes, outcomes, _ in state.populations:
-            values = outcomes[:, : plan.problem.objectives]
-            extras.keep(state, genomes, values, list(extras.extras_of(whole, genomes, values)))
+            found = extras.extras_of(plan.problem, whole, genomes, outcomes)
+            extras.keep(plan.problem, state, genomes, outcomes, list(found))
 
 
 def _joined(plan: Plan, natives: Population, sources: list[Population]) -> Population:

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from evoframe.core.context import Memory
+from evoframe.core.generators import branched, holds_generator
 from evoframe.core.plain_data import copied, other_objects
-from evoframe.operators.adapters.generators import branched, holds_generator
 from evoframe.operators.adapters.snapshot import Snapshot
 from evoframe.operators.adapters.users_objects import CONSTANTS, UsersObjects, object_behind
 
@@ -33,9 +33,7 @@ class Attributes:
         return bool(self._roots)
 
     @contextmanager
-    def of(
-        self, memories: dict[str, Memory], leaves_no_trace: bool, even_tables: bool = True
-    ) -> Iterator[None]:
+    def of(self, memories: dict[str, Memory], leaves_no_trace: bool, even_tables: bool) -> Iterator[None]:
         """A block in which the objects have the values of this deme."""
         with _one_at_a_time:
             self._load(memories.get(ATTRIBUTES, {}))
@@ -67,7 +65,8 @@ class Attributes:
     def seed_apart(self, demes: Sequence[dict[str, Memory]]) -> None:
         """Give each deme but the first its own streams for the generators that the objects hold."""
         values = UsersObjects(self._roots).values if len(demes) > 1 else {}
-        drawing = {path: value for path, value in values.items() if holds_generator(value)}
+        variables = {path: value for path, value in values.items() if not isinstance(value, CONSTANTS)}
+        drawing = {path: value for path, value in variables.items() if holds_generator(value)}
         for number, memories in enumerate(demes[1:] if drawing else (), 1):
             memories[ATTRIBUTES] = branched(drawing, number)
 

@@ -1,4 +1,4 @@
-"""Give a copy of a user's value random streams of its own."""
+"""Find the random generators in a user's value, and give a copy of it streams of its own."""
 
 import copy
 import io
@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from evoframe.core.plain_data import GENERATORS
-from evoframe.operators.adapters.users_objects import CONSTANTS
 
 
 class _Finder(pickle.Pickler):
@@ -23,8 +22,6 @@ class _Finder(pickle.Pickler):
 
 def holds_generator(value: Any) -> bool:
     """At any depth, such as within one of SciPy's distributions."""
-    if isinstance(value, CONSTANTS):
-        return False
     finder = _Finder(io.BytesIO(), protocol=5, buffer_callback=lambda _: False)  # which skips arrays' data
     with suppress(Exception):
         finder.dump(value)
