@@ -80,6 +80,9 @@ class Coordinate(Mutation):
         context.notes.update(coordinate_genes=genes, coordinate_steps=next_steps, coordinate_jumped=jumped)
         context.work += count * _slowing((state.tries - state.last_jump) / len(free), context)
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         state, notes = CoordinateState(context.memory), context.notes
         state.gains, scores = None, pool.scores[len(pool.parents) :]

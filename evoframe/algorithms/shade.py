@@ -71,6 +71,9 @@ class Shade(Crossover):
             is_crossed[np.arange(len(pool)), free[rng.integers(len(free), size=len(pool))]] = True
         return np.where(is_crossed, mutants, parents).astype(genomes.dtype, copy=False)
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         state, size = ShadeState(context.memory), len(pool.parents)
         winners = np.flatnonzero(pool.scores[size:] > pool.scores[pool.lineage])

@@ -50,6 +50,7 @@ class SearchKeys(TypedDict, total=False):
 
 class RunKeys(SearchKeys, total=False):
     workers: int | Mapping[str, str] | Executor | DaskClient | None
+    asynchronous: bool
     on_error: Literal["stop", "retry", "rank_last"] | Mapping[str, Any] | None
     islands: int | Mapping[str, Any] | None
     checkpoint: Mapping[str, float] | None

@@ -65,6 +65,7 @@ def run(
         islands: The number of populations that exchange migrants, or a mapping.
         threads: For compiled kernels; by default, the usable cores.
         workers: For your objective or for islands: a number of processes, an Executor or a Dask client.
+        asynchronous: With `workers`: none waits for another. The seed then no longer decides the run.
         on_error: What to do when the objective fails: "stop", "retry", "rank_last", or a mapping.
         checkpoint: How often to save to `out`: a mapping with `seconds` or `generations`.
 
@@ -107,8 +108,8 @@ def resume(
         problem: The problem that `run` was given, if it was or held a Python object.
         callback: As for `run`. A true value from it ends the run.
         progress: Whether to show a bar.
-        **settings: `stop`, `threads`, `workers`, `checkpoint` and `on_error` may change; budgets count from
-            the start of the run. Your own operators come again under their keys.
+        **settings: `stop`, `threads`, `workers`, `asynchronous`, `checkpoint` and `on_error` may change;
+            budgets count from the start of the run. Your own operators come again under their keys.
 
     Example:
         >>> import tempfile

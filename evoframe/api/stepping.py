@@ -1,13 +1,14 @@
 """A run whose loop belongs to the caller."""
 
 import pickle
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, Unpack
+from collections.abc import Iterator, Mapping, Sized
+from typing import Any, Unpack
 
 import numpy as np
 
 from evoframe.api.keywords import ConstraintKeys, Genome, SteppingKeys
-from evoframe.compute.arrays import Floats, Indices, Mask
+from evoframe.api.questions import PendingGenomes, PendingStep
+from evoframe.compute.arrays import Genomes
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
@@ -15,27 +16,21 @@ from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
 from evoframe.core.validation import means_none, spelt
 from evoframe.engine.loop import Engine
+from evoframe.engine.plan import Plan
 from evoframe.engine.start import new_state
 from evoframe.engine.stopping import require_some_value
 from evoframe.errors import InputError, short_repr
-from evoframe.objective.answers import Answers, Expectation, as_array
-from evoframe.objective.evaluation import Evaluation
+from evoframe.objective.told import told_answers
 from evoframe.result.result import Result, summarise
-
-
-class _Question(NamedTuple):
-    """What `ask` has handed out."""
-
-    rows: Indices
-    excesses: list[Floats]
-    needed: Mask | None  # the rows that the caller was shown; None for all
 
 
 class GA:
     """Ask for genomes, evaluate them in any way, and tell their values.
 
-    With the same `stop`, the run is the one that `run` would make. Without one, `auto` gets a population of
-    100, so that each `ask` is a whole generation. A `GA` can be pickled at any point, and goes on exactly.
+    With plain `ask()` and the same `stop`, the run is the one that `run` would make. Without `stop`, `auto`
+    then gets a population of 100, so that each `ask()` is a whole generation. `ask(n)` and
+    `tell(values, genomes)` let no evaluation wait for another. A `GA` can be pickled at any point, even with
+    genomes out, and goes on exactly.
 
     Args:
         problem: A genome, a list of `(low, high)` pairs, or what the `problem:` key takes.
@@ -68,24 +63,25 @@ class GA:
         for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
             if not means_none(spelt(keys).get(key)):
                 raise InputError(f"{key} goes with run, minimize or maximize; with GA, the loop is yours")
-        self._plan = load_config({"problem": problem}, keys).plan
-        if self._plan.round and not spelt(keys).get("stop") and not spelt(keys).get("population"):
-            # Such a loop counts its own steps, so each should be a whole round.
-            self._plan = load_config(self._plan.problem, keys | {"population": self._plan.round}).plan
-        self._engine = Engine(self._plan, Threads(self._plan.threads))
-        self._state = new_state(self._plan)
+        plan = self._plan_for_steps = load_config({"problem": problem}, keys).plan
+        if plan.round and not spelt(keys).get("stop") and not spelt(keys).get("population"):
+            # A loop of plain asks counts its own steps, so each should be a whole round.
+            own = {"population": plan.round, "seed": plan.seed}
+            self._plan_for_steps = load_config(plan.problem, keys | own).plan
+        self._begin(plan)
         self._clock: Clock | None = None
-        self._question: _Question | None = None
+        self._pending: PendingStep | PendingGenomes | None = None
+
+    def _begin(self, plan: Plan) -> None:
+        self._plan, self._engine, self._state = plan, Engine(plan, Threads(plan.threads)), new_state(plan)
 
     def __getstate__(self) -> bytes:
         from evoframe.parallel.shipping import packed  # which carries lambdas, as pickle does not
 
-        return packed((self._plan, self._state, self._question), remote=False)
+        return packed(vars(self) | {"_clock": None}, remote=False)
 
     def __setstate__(self, packed: bytes) -> None:
-        self._plan, self._state, self._question = pickle.loads(packed)
-        self._engine = Engine(self._plan, Threads(self._plan.threads))
-        self._clock = None
+        vars(self).update(pickle.loads(packed))
 
     @property
     def done(self) -> bool:
@@ -97,51 +93,62 @@ class GA:
         """The result so far."""
         return summarise(self._plan, self._state, self._plan.stop_reason(self._state))
 
-    def ask(self) -> Any:
-        """The genomes of this generation that need a value; the same ones until `tell`. There may be none."""
-        problem = self._plan.problem
-        self._clock = self._clock or Clock(self._state.seconds)
-        rows, genomes = self._engine.ask(self._state)
-        if self._question is None:
-            excesses = problem.excesses(genomes, self._engine.threads) if problem.skips_infeasible else []
-            self._question = _Question(rows, excesses, problem.needing_values(excesses))
-        needed = self._question.needed
-        return problem.space.decode(genomes if needed is None else genomes[needed])
+    def ask(self, n: int | None = None) -> Any:
+        """Genomes that need a value.
 
-    def tell(self, values: Any) -> None:
-        """Give a value or an `Evaluation` for each genome asked for. Several objectives take a row each."""
-        if self._question is None:
-            raise InputError("tell needs an ask before it: no genomes are waiting for values")
-        (rows, excesses, needed), problem = self._question, self._plan.problem
-        count = len(rows) if needed is None else int(needed.sum())
-        answers = self._checked(list(values) if isinstance(values, Iterator) else values, count)
-        if needed is not None:
-            answers = answers.spread_over(needed)
-        elif problem.constrained:
-            excesses = problem.excesses(self._engine.ask(self._state)[1], self._engine.threads)
-        outcomes, extras, _ = answers.report(excesses)
-        self._question = None
-        self._engine.tell(self._state, rows, outcomes, extras)
+        Args:
+            n: How many more to hand out, whatever is still out. Fewer come only when `stop.evaluations` or
+                the space has no more. Without `n`, these are the genomes of the present generation: the same
+                ones until `tell`, and perhaps none.
+        """
+        if n is not None and (isinstance(n, bool) or not isinstance(n, int | np.integer) or n < 0):
+            raise InputError(f"ask needs a whole number of genomes, 0 or more, got {short_repr(n)}")
+        self._clock = self._clock or Clock(self._state.seconds)
+        if n is not None or isinstance(self._pending, PendingGenomes):
+            return self._plan.problem.space.decode(self._one_by_one().ask(n and int(n)))
+        if self._pending is None:
+            if self._plan is not self._plan_for_steps:
+                self._begin(self._plan_for_steps)
+            self._pending = PendingStep.of(self._engine, self._state)
+        return self._plan.problem.space.decode(self._pending.shown)
+
+    def tell(self, values: Any, genomes: Any = None) -> None:
+        """Give a value or an `Evaluation` for each genome. Several objectives take a row each.
+
+        Args:
+            values: Use NaN for an evaluation that has failed.
+            genomes: Those that have the values: any number, in any order, asked for or not. By default,
+                those of the last `ask`.
+        """
+        pending, told = self._pending, None if genomes is None else self._encoded(genomes)
+        if told is not None:
+            count = len(told)
+        elif pending is not None:
+            count = len(pending.shown if isinstance(pending, PendingStep) else pending.last)
+        else:
+            raise InputError("tell needs an ask before it, or the genomes that have these values")
+        answers = told_answers(self._plan.problem, values, count, "tell")
+        if isinstance(pending, PendingStep) and (
+            in_order := answers if told is None else pending.in_order(self._engine, told, answers)
+        ):
+            pending.tell(self._engine, self._state, in_order)
+            self._pending = None
+        else:
+            self._one_by_one().tell(answers, told)
         self._clock = self._clock or Clock(self._state.seconds)
         self._state.seconds = self._clock.seconds()
         require_some_value(self._plan.recipes[0].population, self._state)
 
-    def _checked(self, values: Any, count: int) -> Answers:
-        objectives = self._plan.problem.objectives
-        if any(
-            isinstance(each, Evaluation)
-            for each in (values if isinstance(values, list | tuple) else [values])
-        ):
-            return Expectation("what goes to tell", objectives, self._plan.problem.tolerance).answers(
-                values, count
-            )
-        shape = (count,) if objectives == 1 else (count, objectives)
+    def _one_by_one(self) -> PendingGenomes:
+        if not isinstance(self._pending, PendingGenomes):
+            self._pending = PendingGenomes(self._engine, self._state, self._pending)
+        return self._pending
+
+    def _encoded(self, genomes: Any) -> Genomes:
+        space, given = self._plan.problem.space, list(genomes) if isinstance(genomes, Iterator) else genomes
+        if isinstance(given, Mapping | str) or not isinstance(given, Sized):
+            raise InputError(f"tell needs a list of genomes, even for a single one, got {short_repr(given)}")
         try:
-            numbers = as_array(values)
-        except (TypeError, ValueError):
-            numbers = np.asarray(None)
-        if numbers.dtype.kind not in "iufb":
-            raise InputError(f"tell needs real numbers in the shape {shape}, got {short_repr(values)}")
-        if numbers.shape not in (shape, (count, objectives)) and (count or numbers.size):
-            raise InputError(f"tell needs a value for each genome, in the shape {shape}, got {numbers.shape}")
-        return Answers(numbers.astype(np.float64).reshape(count, objectives))
+            return space.encode(given) if len(given) else np.empty((0, space.genes), space.dtype)
+        except InputError as error:
+            raise InputError(f"tell needs genomes of the space: {error}") from None

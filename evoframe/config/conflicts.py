@@ -18,6 +18,8 @@ def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
     if settings.cache and settings.rescore:
         yield Mistake(("cache",), "cannot go with rescore: a noisy value must not be remembered")
     islands = settings.islands
+    if settings.asynchronous and islands:
+        yield Mistake(("asynchronous",), "cannot go with islands, which run whole on the workers")
     population = min((recipe.population or 0) for _, recipe in settings.recipes())
     if isinstance(islands, Islands) and population and islands.migrants > population:
         complaint = f"must be at most the population, {population}, got {islands.migrants}"
@@ -55,6 +57,8 @@ def without_effect(given: Keys, settings: RunSettings, problem: Problem) -> Iter
             )
         if isinstance(rule := settings.on_error, OnError) and rule.action != "stop" and not rule.timeout:
             yield Mistake(("on_error",), "has no effect on a built-in problem, which cannot fail")
+    if settings.asynchronous and not (settings.workers and problem.runs_user_code):
+        yield Mistake(("asynchronous",), "has no effect without `workers` that evaluate your own objective")
     recipes = settings.recipes()
     if given.get("schedule") and all(_ignores_schedule(recipe) for _, recipe in recipes):
         yield _idle_schedule(())

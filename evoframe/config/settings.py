@@ -265,6 +265,10 @@ class RunSettings(RecipeSettings, _ProblemKey):
         default=None,
         description="Processes, or a Dask cluster: for a Python objective, islands or a comparison.",
     )
+    asynchronous: bool = Field(
+        default=False,
+        description="No worker waits for another. The seed then no longer decides the run.",
+    )
     on_error: Annotated[
         OnError | Literal["stop", "retry", "rank_last"] | None, _short_for(OnError, SHORT_FORMS["on_error"])
     ] = Field(default=None, description="What to do when the objective fails: an action, or a mapping.")

@@ -35,7 +35,7 @@ def _respelt(given: Mapping[Any, Any]) -> Keys:
 
 def _normal_value(key: str, value: Any) -> Any:
     if means_none(value):
-        return False if key in ("unique", "cache", "rescore") and value is not None else None
+        return False if key in ("unique", "cache", "rescore", "asynchronous") and value is not None else None
     if key == "portfolio" and isinstance(value, list | tuple):
         return [_normal_member(member) for member in value]
     if key == "restart" and value is True:

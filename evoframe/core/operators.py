@@ -61,6 +61,14 @@ class Operator(Declared):
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         """Update the memory from a finished generation. Row `i` of the next population is `survivors[i]`."""
 
+    def takes_late_children(self) -> bool:
+        """Whether `learn` can take children of earlier generations, as an asynchronous run has them.
+
+        Their rows of `context.notes` come with them, and `context.notes["foreign"]` marks them. If not, the
+        population waits until each generation is back whole.
+        """
+        return type(self).learn is Operator.learn
+
     def has_converged(self, context: Context) -> bool:
         """Whether this population has no more to give, so that `restart` need not wait for its patience."""
         return False

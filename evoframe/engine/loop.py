@@ -1,8 +1,9 @@
 """The engine: `ask` breeds a generation, and `tell` takes its outcomes and decides who survives."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import numpy as np
 
@@ -18,12 +19,11 @@ from evoframe.engine.history import diversity_of, history_row, note_best, presen
 from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
 from evoframe.engine.population.demes import Proposal, has_no_value, propose, settle
-from evoframe.engine.population.novelty import unseen_genomes
+from evoframe.engine.population.novelty import MOST_IDLE_STEPS, unseen_genomes
 from evoframe.engine.start import require_known_constraints
 from evoframe.engine.state import NO_ROWS, Deme, Offspring, Origin, Population, State
 from evoframe.engine.undo import undone_if_cut_short
 
-_MOST_IDLE_STEPS = 10  # fewer would disturb a search that is about to restart; more only cost time
 _NOTHING = nullcontext()
 _NO_POPULATION = Population(NO_ROWS, np.empty((0, 1)), np.empty(0))
 
@@ -49,8 +49,12 @@ class Engine:
         self.plan = plan
         self.threads = threads
         self._budget = budget or plan.stop.evaluations
+        self._members = range(len(plan.recipes))
         unused = np.random.default_rng(0)  # each state brings its own
         self._contexts = [Context(plan.problem, unused, threads) for _ in plan.recipes]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _engine_for, (self.plan, self._budget)
 
     def advance(self, evaluate: Evaluate, state: State) -> Iterator[bool]:
         """One step. Yields whenever the state is whole and has advanced: True if a generation has ended."""
@@ -75,7 +79,9 @@ class Engine:
     def ask(self, state: State) -> tuple[Indices, Genomes]:
         """The offspring's rows to evaluate, within the budget, and their genomes. There may be none."""
         is_new = state.offspring is None
-        offspring = state.offspring = state.offspring or self._breed(state)
+        offspring = state.offspring = state.offspring or self.breed(
+            state, turns.next_turn(self.plan, state, self._members)
+        )
         rows = offspring.waiting.nonzero()[0]
         if is_new:
             state.idle = 0 if len(rows) else state.idle + 1
@@ -101,9 +107,12 @@ class Engine:
         if side_outputs:
             extras.keep(self.plan.problem, state, offspring.genomes[rows], outcomes, side_outputs)
         if not np.count_nonzero(offspring.waiting):
-            self._conclude(state, offspring)
+            if self.plan.cache:
+                offspring.outcomes[:] = offspring.outcomes[offspring.twins]
+            self.record(state, offspring.genomes, offspring.outcomes)
+            self.settle(state, offspring)
         if has_ended := rounds.has_ended(self.plan, state, offspring, len(rows)):
-            self._end_generation(state, offspring)
+            self.end_generation(state, offspring.origins)
         return has_ended
 
     def _evaluate_some(self, evaluate: Evaluate, state: State, genomes: Genomes) -> None:
@@ -118,9 +127,8 @@ class Engine:
                 extras.keep(self.plan.problem, state, done, outcomes, side_outputs)
             return
 
-    def _breed(self, state: State) -> Offspring:
-        """The offspring of the members whose turn it is."""
-        plan, members = self.plan, turns.next_turn(self.plan, state)
+    def breed(self, state: State, members: Sequence[int]) -> Offspring:
+        plan = self.plan
         with undone_if_cut_short(state, plan.users_operators) if plan.is_kept else _NOTHING:
             proposals = [self._propose(state, member) for member in members]
         origins = []
@@ -138,28 +146,37 @@ class Engine:
         return offspring
 
     def _push_if_idle(self, state: State, offspring: Offspring) -> None:
-        """A search that breeds only what it knows must still spend its evaluations, on genomes near the best."""
+        """A search that breeds only what it knows must still spend its evaluations: near the best."""
         plan, origin = self.plan, offspring.origins[0]
-        if state.idle >= MOST_IDLE_STEPS and (plan.round or plan.stop.evaluations) and not offspring.waiting.any():
+        if (
+            state.idle >= MOST_IDLE_STEPS
+            and (plan.round or plan.stop.evaluations)
+            and not offspring.waiting.any()
+        ):
             near = state.best.genome if state.best else None
             new = unseen_genomes(origin.rows, near, state.cache, self._contexts[origin.deme])
             offspring.genomes[: len(new)], offspring.waiting[: len(new)] = new, True
 
     def _propose(self, state: State, member: int) -> Proposal:
         plan, deme = self.plan, state.demes[member]
+        recipe = plan.recipes[member].widened(state.width) if state.width else plan.recipes[member]
         with self._attributes_of(deme):
-            proposal = propose(plan, plan.recipes[member], deme, state.initial, self._context(state, member))
+            proposal = propose(plan, recipe, deme, state.initial, self.context(state, member))
         if self.threads.halt[0]:
             raise Halted(proposal.genomes)
         return proposal
 
-    def _conclude(self, state: State, offspring: Offspring) -> None:
+    def record(self, state: State, genomes: Genomes, outcomes: Floats) -> None:
+        """Keep outcomes, whatever becomes of their genomes."""
         plan = self.plan
         if plan.cache:
-            offspring.outcomes[:] = offspring.outcomes[offspring.twins]
-            cache.remember(plan.problem.space, state.cache, offspring.genomes, offspring.outcomes)
+            cache.remember(plan.problem.space, state.cache, genomes, outcomes)
         if plan.archive:
-            archive.add(plan, state, offspring.genomes, offspring.outcomes)
+            archive.add(plan, state, genomes, outcomes)
+
+    def settle(self, state: State, offspring: Offspring) -> None:
+        """Let an evaluated offspring compete with its parents."""
+        plan = self.plan
         with undone_if_cut_short(state, True) if plan.is_kept and plan.users_operators else _NOTHING:
             for origin, rows in offspring.by_origin():
                 self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows])
@@ -171,7 +188,7 @@ class Engine:
 
     def _settle(self, state: State, origin: Origin, genomes: Genomes, outcomes: Floats) -> None:
         """Make the deme's next population."""
-        plan, context = self.plan, self._context(state, origin.deme)
+        plan, context = self.plan, self.context(state, origin.deme)
         recipe, deme = plan.recipes[origin.deme], state.demes[origin.deme]
         with self._attributes_of(deme):
             population = settle(plan, recipe, deme, origin, genomes, outcomes, context)
@@ -192,14 +209,15 @@ class Engine:
             is_feasible = total_violations(outcomes, plan.problem.objectives) == 0
             state.unusable += int((is_feasible & np.isnan(outcomes[:, 0])).sum())
 
-    def _end_generation(self, state: State, offspring: Offspring) -> None:
-        plan = self.plan
-        if state.offspring and not plan.rescore:  # the round has cut a step, whose gains so far count in it
+    def end_generation(self, state: State, origins: Sequence[Origin]) -> None:
+        """`origins` are those of the last step."""
+        plan, offspring = self.plan, state.offspring
+        if offspring and not plan.rescore:  # the round has cut a step, whose gains so far count in it
             for origin, rows in offspring.by_origin():
                 if len(done := rows.start + np.flatnonzero(offspring.is_evaluated()[rows])):
                     note_best(plan, state, origin.deme, offspring.genomes[done], offspring.outcomes[done])
         state.progress.end_generation()
-        demes = state.demes if plan.round else [state.demes[origin.deme] for origin in offspring.origins]
+        demes = state.demes if plan.round else [state.demes[origin.deme] for origin in origins]
         populations = [deme.population for deme in demes if deme.population]
         state.history.append(history_row(plan, state, populations, state.best))
 
@@ -211,7 +229,7 @@ class Engine:
             return plan.attributes.of(deme.memories, plan.is_compared, even_tables=is_first_breeding)
         return _NOTHING
 
-    def _context(self, state: State, member: int) -> Context:
+    def context(self, state: State, member: int) -> Context:
         """The member's context, brought up to date. Making a new one would take several times as long."""
         context, recipe, deme = self._contexts[member], self.plan.recipes[member], state.demes[member]
         context.rng, context.best, context.memories = state.rng, state.best, deme.memories
@@ -223,6 +241,11 @@ class Engine:
         if self.plan.users_operators:
             context.spent = _share_spent(self.plan, state.evaluations, context.generation)
         return context
+
+
+def _engine_for(plan: Plan, budget: int | None) -> Engine:
+    """Threads cannot be pickled, so an engine gets new ones."""
+    return Engine(plan, Threads(plan.threads), budget)
 
 
 def _share_spent(plan: Plan, evaluations: int, generation: int) -> float | None:

@@ -80,6 +80,7 @@ class Plan:
     islands: Islands | None
     on_error: OnError
     workers: int | Dask | Executor | None  # or a Dask client
+    asynchronous: bool
     users_operators: bool  # whether a recipe has any
     attributes: Attributes  # of those
     is_kept: bool = False  # in a folder, from which it may be resumed

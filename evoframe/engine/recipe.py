@@ -46,6 +46,22 @@ class Recipe:
     def learners(self) -> list[Operator]:
         return [operator for operator in self.operators if type(operator).learn is not Operator.learn]
 
+    @cached_property
+    def takes_late_children(self) -> bool:
+        return all(operator.takes_late_children() for operator in self.operators)
+
+    def widened(self, width: int) -> "Recipe":
+        """For so many genomes out at a time: a population that may grow does, or its children lag behind."""
+        may_grow = self.restart is not None and self.restart.population_growth > 1
+        return (
+            replace(
+                self,
+                population=max(self.population, width // 2),
+            )
+            if may_grow
+            else self
+        )
+
     def effort(self, restarts: int) -> float:
         return self.restart.effort(restarts) if self.restart else 1.0
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
+from evoframe.engine.asynchronous.feeding import Feeder
 from evoframe.engine.evaluation.batching import Batcher
 from evoframe.engine.evaluation.evaluator import Evaluate, Evaluator
 from evoframe.engine.evaluation.pools import open_pool, threads_each
@@ -18,6 +19,7 @@ from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
 from evoframe.engine.stopping import require_some_value
+from evoframe.parallel.pool import Pool
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
 Step: TypeAlias = Callable[[], Iterator[bool]]  # a generation, or a turn of the islands
@@ -59,6 +61,7 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
     def interrupted() -> bool:
         return interruption.requested
 
+    pool: Pool | None = None
     if plan.islands and plan.workers:
         job_data = replace(plan, workers=None, threads=threads_each(plan))
         pool = stack.enter_context(open_pool(plan, job_data, interrupted))
@@ -72,7 +75,12 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
     if plan.problem.runs_user_code and (plan.workers or plan.on_error.timeout):
         pool = stack.enter_context(open_pool(plan, evaluator, interrupted))
         evaluate = partial(Batcher(pool, plan.problem.batched).pieces, threads.halted, interrupted)
-    advance = partial(turns_here if plan.islands else Engine.advance, Engine(plan, threads), evaluate, state)
+    engine = Engine(plan, threads)
+    advance: Step = partial(turns_here if plan.islands else Engine.advance, engine, evaluate, state)
+    if pool and plan.asynchronous:
+        advance = partial(stack.enter_context(closing(Feeder(engine, state))).advance, pool, interrupted)
+    elif state.candidates:
+        advance = partial(Feeder(engine, state).advance_together, evaluate)
     clock = Clock(state.seconds)
 
     def timed() -> Iterator[bool]:

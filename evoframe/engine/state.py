@@ -8,6 +8,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.core.context import Best, Memory
+from evoframe.core.outcomes import stacked
 from evoframe.engine.progress import Progress, RankKey
 
 NO_ROWS: Indices = np.empty(0, np.int64)
@@ -56,6 +57,28 @@ class Offspring(NamedTuple):
         return self.genomes[done], self.outcomes[done]
 
 
+@dataclass(eq=False)
+class Candidate:
+    """A genome on its way from breeding to its deme, when genomes go out one by one."""
+
+    genome: Array
+    deme: int
+    # A "founder" of a new population; a "child"; a parent that is scored again, as a "contender"; a "foreign"
+    # genome that no operator bred; or an "orphan", for which its deme has no more use.
+    role: str
+    key: bytes = b""  # in the cache, if there is one
+    outcome: Floats | None = None
+    is_out: bool = False  # handed out, and not yet back
+    number: int = 0  # in the order of handing out
+    bred_at: int = 0  # how many had been handed out when it was bred
+    is_written_off: bool = False  # the user has told other genomes in its place
+    # Of a child:
+    parent: Array | None = None
+    place: int = 0  # the row that its parent had
+    age: int = 0  # of its parent's population
+    notes: dict[str, Any] = field(default_factory=dict)
+
+
 class Batch(NamedTuple):
     """Evaluated genomes, with their side outputs if there are any."""
 
@@ -101,6 +124,9 @@ class State:
     rng: np.random.Generator
     demes: list[Deme] = field(default_factory=list)  # one for each recipe
     offspring: Offspring | None = None
+    candidates: list[Candidate] = field(default_factory=list)  # in its place; see `engine.asynchronous`
+    handed_out: int = 0  # candidates, in all
+    width: int = 0  # how many of them can be out at a time
     best: Best | None = None
     initial: Population | None = None  # the given genomes, best first, once a member has evaluated them
     finder: int = 0  # the deme that found `best`
@@ -147,7 +173,13 @@ class State:
     def unfinished(self) -> list[tuple[Genomes, Floats]]:
         """What has been evaluated of each generation that was cut short."""
         cut = [offspring for part in self.parts if (offspring := part.offspring or part.partial_population)]
-        return [group for group in map(Offspring.evaluated, cut) if len(group[0])]
+        groups = [group for group in map(Offspring.evaluated, cut) if len(group[0])]
+        if back := [
+            (each.genome, each.outcome[None]) for each in self.candidates if each.outcome is not None
+        ]:
+            genomes, outcomes = zip(*back, strict=True)
+            groups.append((np.array(genomes), stacked(outcomes)))
+        return groups
 
     @property
     def restarts(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoframe.compute.arrays import Array, Floats, Mask
+from evoframe.compute.arrays import Array, Floats, Indices, Mask
 from evoframe.core.outcomes import Extras, Report, outcome_table
 from evoframe.core.plain_data import copied
 from evoframe.errors import InputError, short_repr
@@ -33,6 +33,12 @@ class Answers(NamedTuple):
     def report(self, others: Sequence[Floats]) -> Report:
         """With the violations that other functions found."""
         return Report(outcome_table(self.values, others, self.excesses), self.extras)
+
+    def take(self, rows: Indices) -> "Answers":
+        excesses = None if self.excesses is None else self.excesses[rows]
+        return Answers(
+            self.values[rows], excesses, self.extras and [self.extras[row] for row in rows.tolist()]
+        )
 
     def spread_over(self, rows: Mask) -> "Answers":
         """The answers for a larger batch, of which the objective saw these rows."""

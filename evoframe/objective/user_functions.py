@@ -3,7 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
@@ -56,7 +56,7 @@ class UserFunction:
         expected: Expectation,
         vectorized: bool,
     ) -> None:
-        self.function: Callable[..., Any] = _WithArguments(function, arguments) if arguments else function
+        self.function: Any = _WithArguments(function, arguments) if arguments else function
         self.expected = expected
         self._vectorized = vectorized
         self.takes_rng = requires_rng(function, arguments)
@@ -66,7 +66,7 @@ class UserFunction:
     def seeded(self, seeds: list[Seed] | None) -> Callable[[Any], Any]:
         """The function, which gets a generator from the next seed at each call if it takes one."""
         if not self.takes_rng:
-            return self.function
+            return cast(Callable[[Any], Any], self.function)
         remaining = iter(seeds or ())
         return lambda genome: self.function(genome, rng=np.random.default_rng(next(remaining, None)))
 

@@ -45,6 +45,7 @@ _RECORDS: dict[str, Any] = {
     "Population": state.Population,
     "Offspring": state.Offspring,
     "Origin": state.Origin,
+    "Candidate": state.Candidate,
     "Batch": state.Batch,
     "Best": Best,
     "InstanceFile": InstanceFile,

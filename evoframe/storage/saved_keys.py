@@ -24,7 +24,7 @@ from evoframe.io.paths import relative_to
 from evoframe.objective.custom import Custom
 from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
 
-FREE_KEYS = ("stop", "threads", "workers", "checkpoint", "on_error")  # none of them steers the search
+FREE_KEYS = ("stop", "threads", "workers", "asynchronous", "checkpoint", "on_error")  # on resuming
 PROBLEM_PARTS = ("objective", "genome", "constraints", "equalities", "repair", "args")
 _MOST_SHOWN = 50_000  # values; writing YAML is slow
 

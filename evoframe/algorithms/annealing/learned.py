@@ -70,6 +70,9 @@ class LearnedMoves(Mutation):
         if (combined := context.memory.get("combined")) is not None:
             genomes[0], moves[0] = combined, -1
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         memory, moves = context.memory, context.notes.get("moves")
         if moves is None:  # mutation is resting

@@ -47,6 +47,9 @@ class Latest(Selection):
             return np.full(count, row, np.int64)
         return context.rng.choice((scores == scores.max()).nonzero()[0], count)
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         elders = int(survivors.searchsorted(len(pool.parents)))
         if elders < len(survivors):  # otherwise no row has moved

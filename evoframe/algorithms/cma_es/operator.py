@@ -8,6 +8,7 @@ from pydantic import Field
 from evoframe.algorithms.cma_es import choices, gaussian
 from evoframe.algorithms.cma_es.choices import Choices
 from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
+from evoframe.algorithms.cma_es.injection import as_samples
 from evoframe.algorithms.cma_es.rates import parent_weights
 from evoframe.algorithms.convergence import LevellingState, has_levelled_off
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
@@ -88,6 +89,9 @@ class Cma(Crossover):
             choices.sample(options, _box(context), children, context.rng)
         return children
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         state, samples = CmaState(context.memory), _samples(pool, context)
         order = (-samples.scores).argsort(kind="stable")
@@ -122,7 +126,12 @@ class Cma(Crossover):
         mean, deviations = points[order[0]].copy(), np.full(len(axes.genes), self.step)
         if is_given[order[0]] and not context.restarts:
             spread = (points[is_given] - mean).std(axis=0)
-            deviations = np.minimum(deviations, np.maximum(spread, _STEP_FROM_GIVEN))
+            is_measured = is_given.all() & (
+                spread > 0
+            )  # a whole population shows how far its search had come
+            deviations = np.minimum(
+                deviations, np.where(is_measured, spread, np.maximum(spread, _STEP_FROM_GIVEN))
+            )
             options = choices.updated(options, box, genomes[order[[0, 0]]], share=0.8)
         elif not context.restarts and len(genomes) > 1:
             mean = (parent_weights(len(genomes))[:, None] * points[order]).sum(axis=0)
@@ -149,6 +158,10 @@ class _Samples(NamedTuple):
 def _samples(pool: SurvivalPool, context: Context) -> _Samples:
     """The children. A lone child is ranked against its parent, which stands for the opposite step."""
     draws, steps = context.notes["cma_draws"], context.notes["cma_steps"]
+    if (is_foreign := context.notes.get("foreign")) is not None:
+        state = CmaState(context.memory)
+        model, axes = Distribution(*state.gaussian), Axes(*state.axes)
+        draws[is_foreign], steps[is_foreign] = as_samples(model, axes, pool.children[is_foreign])
     if len(pool.children) > 1:
         return _Samples(pool.children, pool.scores[len(pool.parents) :], draws, steps)
     genomes, scores = np.vstack((pool.children, pool.parents[pool.lineage])), pool.scores[[-1, *pool.lineage]]

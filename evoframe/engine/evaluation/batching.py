@@ -1,9 +1,11 @@
 """Share a generation's genomes among workers."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 
 from evoframe.engine.evaluation.evaluator import Piece, evaluate_batch
+from evoframe.engine.evaluation.idleness import Idleness
 from evoframe.engine.evaluation.requests import Request
 from evoframe.parallel.pool import Job, Pool
 
@@ -17,16 +19,20 @@ class Batcher:
         self._pool = pool
         self._is_vectorised = is_vectorised
         self._size = 1.0
+        self._idleness = Idleness()
 
     def pieces(
         self, halted: Callable[[], bool], interrupted: Callable[[], bool], request: Request
     ) -> Iterator[Piece]:
         width = math.ceil(len(request) / self._size)
         results = self._pool.run(evaluate_batch, self._batches(request), interrupted, halted, width)
+        began = time.perf_counter()
         for start, (piece, seconds) in results:
+            self._idleness.add_work(seconds, len(piece.outcomes))
             fitting = _BATCH_SECONDS * len(piece.outcomes) / max(seconds, 1e-9)
             self._size = max(1.0, min(fitting, 32.0 * max(self._size, len(piece.outcomes)), 1e9))
             yield piece._replace(start=start)
+        self._idleness.add_step(time.perf_counter() - began, self._pool.slots())
 
     def _batches(self, request: Request) -> Iterator[Job]:
         start = 0

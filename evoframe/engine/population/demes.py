@@ -26,7 +26,7 @@ class Proposal(NamedTuple):
 def propose(plan: Plan, recipe: Recipe, deme: Deme, known: Population | None, context: Context) -> Proposal:
     """A new population, or else children. Of the deme, only the memories change."""
     parents = deme.population
-    if parents is None or has_no_value(deme) or _has_stalled(recipe, deme):
+    if parents is None or needs_population(recipe, deme):
         return _new_population(plan, recipe, deme, known, context)
     if recipe.schedule:
         before = recipe.during(recipe.heat(deme, deme.restarts, max(0, deme.age - 1)))
@@ -70,6 +70,10 @@ def settle(
     if not recipe.keeps_the_fit:
         _forget_progress(deme)
     return deme.population
+
+
+def needs_population(recipe: Recipe, deme: Deme) -> bool:
+    return deme.population is None or has_no_value(deme) or _has_stalled(recipe, deme)
 
 
 def has_no_value(deme: Deme) -> bool:

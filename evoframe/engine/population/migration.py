@@ -24,7 +24,7 @@ def migrate(plan: Plan, rules: Islands, states: list[State]) -> None:
             step = states[index].offspring  # if a round has cut it, its children still point at their parents
             is_settled = step is None or all(origin.deme != member for origin in step.origins)
             if deme.population and sources and is_settled and active.keeps_the_fit:  # or it would lose them
-                deme.population = _joined(plan, deme.population, sources)
+                deme.population = with_newcomers(plan, deme.population, sources)
     if any(state.extras for state in states):
         _share_extras(plan, states)
 
@@ -37,7 +37,7 @@ def _share_extras(plan: Plan, states: list[State]) -> None:
             extras.keep(plan.problem, state, genomes, outcomes, list(found))
 
 
-def _joined(plan: Plan, natives: Population, sources: list[Population]) -> Population:
+def with_newcomers(plan: Plan, natives: Population, sources: list[Population]) -> Population:
     """Newcomers replace the worst natives, and at most half of them. Copies of anyone present stay out."""
     genomes = np.concatenate([source.genomes for source in sources])
     outcomes = widened(stacked([source.outcomes for source in sources]), natives.outcomes.shape[1])

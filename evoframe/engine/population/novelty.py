@@ -8,6 +8,7 @@ from evoframe.compute.arrays import Genomes
 from evoframe.core.context import Context
 from evoframe.engine.evaluation.cache import digests
 
+MOST_IDLE_STEPS = 10  # before that; fewer would disturb a search that is about to restart, and more cost time
 # Enough to find the last genome of a small space within a few calls, and still about a millisecond.
 _MOST_DRAWS = 512
 

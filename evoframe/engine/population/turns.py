@@ -5,6 +5,8 @@ generation with the least charge goes next (stride scheduling: Waldspurger and W
 same shares as a wheel would, without the luck that a small budget cannot average out.
 """
 
+from collections.abc import Sequence
+
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
 
@@ -12,8 +14,8 @@ _FAVOUR = 4.0  # how much more of the budget a member gets while it gains, even 
 _LEAST_GRACE = 10  # generations for which a gain counts, or a quarter of the population's age if more
 
 
-def next_turn(plan: Plan, state: State) -> range:
-    members = range(len(plan.recipes))
+def next_turn(plan: Plan, state: State, members: Sequence[int]) -> Sequence[int]:
+    """Among those `members` that are free to breed."""
     if len(members) == 1 or plan.turns == "together":
         return members
 
@@ -21,8 +23,7 @@ def next_turn(plan: Plan, state: State) -> range:
         deme = state.demes[member]
         return deme.charged + (deme.cost or plan.recipes[member].population) / _weight(plan, state, member)
 
-    chosen = min(members, key=charge_after)
-    return members[chosen : chosen + 1]
+    return [min(members, key=charge_after)]
 
 
 def charge(plan: Plan, state: State, member: int, cost: float) -> None:

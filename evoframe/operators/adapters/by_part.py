@@ -134,6 +134,9 @@ class ByPart(Operator):
             with _narrowed(context, part, self.role) as narrow:
                 operator.learn(own, survivors, narrow)
 
+    def takes_late_children(self) -> bool:
+        return all(each.takes_late_children() for each in self.operators().values())
+
     def has_converged(self, context: Context) -> bool:
         """Only when every part has, since one that is done gives no reason to drop the others."""
         verdicts = []

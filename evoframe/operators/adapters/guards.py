@@ -68,6 +68,9 @@ class _Guard(Operator):
         if type(self.inner).learn is not Operator.learn:
             self._call("learn", SurvivalPool(*map(read_only, pool)), read_only(survivors), context=context)
 
+    def takes_late_children(self) -> bool:
+        return bool(self._call("takes_late_children"))
+
     def has_converged(self, context: Context) -> bool:
         is_own = type(self.inner).has_converged is not Operator.has_converged
         return is_own and bool(self._call("has_converged", context=context))

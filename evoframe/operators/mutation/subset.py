@@ -68,6 +68,9 @@ class ReplaceItems(RateMutation):
             genomes, space.least, space.item_count, merits, hopes, guided, log_miss, draw_seed(context.rng)
         )
 
+    def takes_late_children(self) -> bool:
+        return True
+
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         memory, items = context.memory, cast(Subset, context.problem.space).item_count
         parents, children = np.split(pool.scores, [len(pool.parents)])

@@ -65,7 +65,7 @@ def test_known_values_are_not_paid_for_and_the_search_goes_on_from_them(keys):
     known = {"initial": old.archive.genomes[:150], "initial_values": old.archive.values[:150]}
     new = ef.minimize(objective, genome, archive="all", stop={"evaluations": 400}, seed=2, **known, **keys)
     assert not set(seen[:500]) & set(seen[500:])
-    assert (new.evaluations, len(new.archive)) == (400, 550)
+    assert (new.evaluations, len(new.archive)) == (400, 150 + len(set(seen[500:])))
     assert new.best_value < old.best_value
 
 

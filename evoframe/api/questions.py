@@ -1,0 +1,133 @@
+"""What a `GA` has handed out, and how values find their way back to the engine."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
+from evoframe.engine.asynchronous.ledger import Ledger
+from evoframe.engine.asynchronous.matching import matches
+from evoframe.engine.loop import Engine
+from evoframe.engine.state import Candidate, State
+from evoframe.objective.answers import Answers
+
+_MOST_SKIPPED = 10_000  # infeasible genomes in one `ask`, so that it returns even if no genome is feasible
+
+
+class PendingStep(NamedTuple):
+    """A whole step of the engine, as a plain `ask` hands it out."""
+
+    rows: Indices
+    genomes: Genomes
+    excesses: list[Floats]
+    needed: Mask | None  # the rows that the caller was shown; None for all
+
+    @classmethod
+    def of(cls, engine: Engine, state: State) -> "PendingStep":
+        problem, (rows, genomes) = engine.plan.problem, engine.ask(state)
+        excesses = problem.excesses(genomes, engine.threads) if problem.skips_infeasible else []
+        return cls(rows, genomes, excesses, problem.needing_values(excesses))
+
+    @property
+    def shown(self) -> Genomes:
+        return self.genomes if self.needed is None else self.genomes[self.needed]
+
+    def in_order(self, engine: Engine, genomes: Genomes, answers: Answers) -> Answers | None:
+        """The answers in the order of the step, if the genomes are just those that were shown."""
+        if len(genomes) != len(self.shown):
+            return None
+        rows, is_same = matches(engine.plan.problem.space, self.shown, genomes)
+        return answers.take(rows) if is_same.all() else None
+
+    def tell(self, engine: Engine, state: State, answers: Answers) -> None:
+        problem, excesses = engine.plan.problem, self.excesses
+        if self.needed is not None:
+            answers = answers.spread_over(self.needed)
+        elif problem.constrained:
+            excesses = problem.excesses(self.genomes, engine.threads)
+        outcomes, extras, _ = answers.report(excesses)
+        engine.tell(state, self.rows, outcomes, extras)
+
+
+class PendingGenomes:
+    """Genomes that go out in any numbers, and come back in any order. It takes over a pending step."""
+
+    def __init__(self, engine: Engine, state: State, step: PendingStep | None) -> None:
+        self._engine, self._state, self._ledger = engine, state, Ledger(engine, state)
+        self._problem = engine.plan.problem
+        self._last = self._without_skipped(self._ledger.hand_out(len(step.rows))) if step else []
+        self._repeats_last = True  # a plain `ask` gives the same genomes until they are told
+
+    @property
+    def last(self) -> Genomes:
+        """Those of the last `ask` that are still out."""
+        self._last = [each for each in self._last if each.is_out and not each.is_written_off]
+        return self._genomes_of(self._last)
+
+    def ask(self, count: int | None) -> Genomes:
+        if count is None and self._repeats_last and len(self.last):
+            return self.last
+        asked = self._ask(1 if count is None else count)
+        if count is None:
+            asked += self._ask(self._ledger.queued)
+        self._last, self._repeats_last = asked, count is None
+        return self.last
+
+    def tell(self, answers: Answers, genomes: Genomes | None) -> None:
+        """Without `genomes`, the answers are for the `last` ones."""
+        if genomes is None:
+            genomes = self.last
+            self._tell(list(self._last), genomes, answers)
+            return
+        out = [each for each in self._state.candidates if each.is_out]
+        known, genomes = self._genomes_of(out), genomes.copy()
+        rows, is_same = matches(self._problem.space, genomes, known)
+        genomes[is_same] = known[rows[is_same]]  # with the genes that the user does not see
+        asked = [out[row] if row >= 0 else None for row in rows.tolist()]
+        # As many as were last asked for, and some unknown: the user has changed those, or replaced them.
+        others = [each for each in self._last if each.is_out and each not in asked]
+        is_replaced = len(asked) == len(self._last) and asked.count(None) == len(others)
+        self._tell(asked, genomes, answers, others if is_replaced else [])
+
+    def _ask(self, count: int) -> list[Candidate]:
+        asked: list[Candidate] = []
+        enough = self._state.handed_out + count + _MOST_SKIPPED
+        while len(asked) < count and self._state.handed_out < enough:
+            if not (more := self._ledger.ask(count - len(asked))):
+                break
+            asked += self._without_skipped(more)
+        return asked
+
+    def _without_skipped(self, asked: list[Candidate]) -> list[Candidate]:
+        """With `skip_infeasible`, the genomes that break a constraint need no value from the user."""
+        if not self._problem.skips_infeasible:
+            return asked
+        genomes = self._genomes_of(asked)
+        needed = self._problem.needing_values(self._problem.excesses(genomes, self._engine.threads))
+        assert needed is not None
+        skipped = [asked[row] for row in np.flatnonzero(~needed)]
+        self._tell(
+            list(skipped),
+            genomes[~needed],
+            Answers(np.full((len(skipped), self._problem.objectives), np.nan)),
+        )
+        return [each for each in asked if each.is_out]
+
+    def _tell(
+        self,
+        asked: list[Candidate | None],
+        genomes: Genomes,
+        answers: Answers,
+        replaced: Sequence[Candidate] = (),
+    ) -> None:
+        if not asked:
+            return
+        outcomes, extras, _ = answers.report(self._problem.excesses(genomes, self._engine.threads))
+        for each in replaced:
+            each.is_written_off = True
+        self._ledger.tell(asked, genomes, outcomes, extras)
+
+    def _genomes_of(self, candidates: list[Candidate]) -> Genomes:
+        space = self._problem.space
+        return np.array([each.genome for each in candidates], space.dtype).reshape(-1, space.genes)

@@ -1,0 +1,198 @@
+"""Hand out genomes one by one, and take their outcomes back in any order.
+
+It is the usual engine that breeds and settles. Between the two, each genome is a `Candidate` in the state.
+More are bred whenever none is left to hand out, and a deme settles whenever enough of its own are back.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats, Genomes
+from evoframe.core.outcomes import Extras, stacked
+from evoframe.core.ranking import score
+from evoframe.core.space import count_of
+from evoframe.engine.asynchronous.batches import (
+    awaited_roles,
+    candidates_of,
+    is_waiting,
+    lacks_own,
+    next_batch,
+)
+from evoframe.engine.evaluation import extras
+from evoframe.engine.evaluation.cache import digests
+from evoframe.engine.history import note_best
+from evoframe.engine.loop import Engine
+from evoframe.engine.population import turns
+from evoframe.engine.population.demes import needs_population
+from evoframe.engine.population.novelty import MOST_IDLE_STEPS, unseen_genomes
+from evoframe.engine.progress import leader
+from evoframe.engine.start import require_known_constraints
+from evoframe.engine.state import Candidate, Offspring, Population, State
+
+
+class Ledger:
+    """It keeps nothing itself, and takes over a step that the state has begun."""
+
+    def __init__(self, engine: Engine, state: State) -> None:
+        self._engine, self._plan, self._state = engine, engine.plan, state
+        self._members = range(len(self._plan.recipes))
+        state.width = max(state.width, 1)
+        if offspring := state.offspring:
+            state.offspring = None
+            if len((done := offspring.evaluated())[0]):
+                self._record(offspring.origins[0].deme, *done)
+            self._enter(offspring)
+
+    @property
+    def owed(self) -> list[Candidate]:
+        """Those that are out, and are expected back."""
+        return [each for each in self._state.candidates if each.is_out and not each.is_written_off]
+
+    @property
+    def queued(self) -> int:
+        """How many have been bred, and wait to be handed out."""
+        return sum(each.outcome is None and not each.is_out for each in self._state.candidates)
+
+    def ask(
+        self, count: int, is_over: Callable[[], object] = lambda: False, workers: int = 0
+    ) -> list[Candidate]:
+        """Fewer than `count` only if the budget or the space has no more, or the run `is_over`."""
+        plan, state, owed = self._plan, self._state, len(self.owed)
+        if plan.stop.evaluations is not None:
+            count = min(count, plan.stop.evaluations - state.evaluations - owed)
+        if plan.cache and (size := count_of(plan.problem.space)):
+            count = min(count, size - len(state.cache) - owed)
+        state.width = max(owed + count, workers, 1) if count > 0 else state.width
+        asked, idle_steps = self.hand_out(count), 0
+        while len(asked) < count and not is_over():
+            free = [member for member in self._members if not is_waiting(plan, state, member)]
+            is_stuck = not free or idle_steps >= MOST_IDLE_STEPS
+            if is_stuck:
+                self._fill_in(turns.next_turn(plan, state, self._members)[0], count - len(asked))
+            else:
+                self._enter(self._engine.breed(state, turns.next_turn(plan, state, free)))
+            asked += (more := self.hand_out(count - len(asked)))
+            idle_steps, state.idle = (0, 0) if more else (idle_steps + 1, state.idle + 1)
+            self._settle(self._members)
+            self._count(0)  # rows that need no evaluation may have filled the round
+            if is_stuck and not more:
+                break
+        return asked
+
+    def hand_out(self, most: int) -> list[Candidate]:
+        """Of those that have been bred. Under the cache, a repeat waits for the outcome of its twin."""
+        state = self._state
+        handed: list[Candidate] = []
+        out = {each.key for each in self.owed} if self._plan.cache else set()
+        for each in state.candidates:
+            if each.outcome is not None or each.is_out or each.role == "orphan":
+                continue
+            if each.key in state.cache:
+                each.outcome = np.frombuffer(state.cache[each.key])
+            elif len(handed) < most and not (each.key and each.key in out):
+                each.is_out, each.number = True, state.handed_out
+                state.handed_out += 1
+                handed.append(each)
+                out.add(each.key)
+        return handed
+
+    def take_back(self) -> None:
+        """The genomes that were out when a run ended are to be handed out again."""
+        for each in self._state.candidates:
+            each.is_out = False
+
+    def tell(
+        self,
+        asked: Sequence[Candidate | None],
+        genomes: Genomes,
+        outcomes: Floats,
+        side_outputs: Extras | None,
+    ) -> None:
+        """`asked` has the candidate of each genome, or None for one that is not out."""
+        plan, state = self._plan, self._state
+        require_known_constraints(plan, outcomes)
+        state.evaluations += len(asked)
+        if side_outputs:
+            extras.keep(plan.problem, state, genomes, outcomes, side_outputs)
+        for each, genome, outcome in zip(asked, genomes, outcomes, strict=True):
+            if each:
+                each.genome, each.outcome, each.is_out = genome, outcome, False
+        finder = asked[leader(plan.problem, outcomes)[0]]
+        self._record(finder.deme if finder else 0, genomes, outcomes)
+        if foreign := [row for row, each in enumerate(asked) if each is None]:
+            self._share_out(genomes[foreign], outcomes[foreign])
+        if plan.cache:
+            self.hand_out(0)  # which gives twins their outcomes
+        self._settle(self._members if foreign or plan.cache else {each.deme for each in asked if each})
+        self._count(len(asked))
+
+    def _record(self, member: int, genomes: Genomes, outcomes: Floats) -> None:
+        self._engine.record(self._state, genomes, outcomes)
+        if not (self._plan.rescore and self._state.best):
+            note_best(self._plan, self._state, member, genomes, outcomes)
+
+    def _enter(self, offspring: Offspring) -> None:
+        state = self._state
+        for origin in offspring.origins:
+            if not len(origin.lineage) and state.demes[origin.deme].population:
+                self._disown(origin.deme)
+        state.candidates += candidates_of(self._plan, state, offspring)
+
+    def _disown(self, member: int) -> None:
+        """The member restarts, and its late children would only lead it back to where it was."""
+        for each in self._state.candidates:
+            if each.deme == member:
+                each.role = "orphan"
+
+    def _fill_in(self, member: int, count: int) -> None:
+        """No operator can breed anything new just now, and yet a worker is free."""
+        plan, state = self._plan, self._state
+        is_new = needs_population(plan.recipes[member], state.demes[member])
+        near = None if is_new or not state.best else state.best.genome
+        seen = {*state.cache, *(each.key for each in state.candidates)}
+        genomes = unseen_genomes(count, near, seen, self._engine.context(state, member))
+        keys = digests(plan.problem.space, genomes) if plan.cache else [b""] * len(genomes)
+        state.candidates += [
+            Candidate(genome, member, "foreign", key=key) for genome, key in zip(genomes, keys, strict=True)
+        ]
+
+    def _share_out(self, genomes: Genomes, outcomes: Floats) -> None:
+        """A member takes those of the user's genomes that beat its worst. The next in turn takes all."""
+        plan, state, problem = self._plan, self._state, self._plan.problem
+        told = Population(genomes, outcomes, score(outcomes, problem))
+        next_in_turn = turns.next_turn(plan, state, self._members)[0]
+        for member, deme in enumerate(state.demes):
+            size = len(deme.population.genomes) if deme.population else plan.recipes[member].population
+            best = told.best(max(size, state.width))
+            rows = np.arange(len(best.genomes))
+            if deme.population and member != next_in_turn:
+                scores = score(stacked((best.outcomes, deme.population.outcomes)), problem)
+                rows = rows[scores[: len(rows)] > scores[len(rows) :].min()]
+            state.candidates += [
+                Candidate(best.genomes[row], member, "foreign", outcome=best.outcomes[row]) for row in rows
+            ]
+
+    def _settle(self, members: Iterable[int]) -> None:
+        plan, state = self._plan, self._state
+        for member in members:
+            if lacks_own(plan, state, member):
+                self._enter(self._engine.breed(state, [member]))
+            while batch := next_batch(plan, state, member):
+                self._engine.settle(state, batch)
+                if not plan.round and (plan.turns == "by_gain" or not member):
+                    self._engine.end_generation(state, batch.origins)
+        state.candidates = [each for each in state.candidates if self._is_needed(each)]
+
+    def _is_needed(self, candidate: Candidate) -> bool:
+        if candidate.is_written_off:  # only as a place in a generation that is awaited whole
+            return candidate.role in awaited_roles(self._plan, candidate.deme)
+        return candidate.role != "orphan" or candidate.is_out
+
+    def _count(self, evaluations: int) -> None:
+        plan, state = self._plan, self._state
+        if plan.round:
+            state.in_round += evaluations
+            if state.in_round >= plan.round and state.populations:
+                state.in_round = min(state.in_round - plan.round, plan.round // 2)
+                self._engine.end_generation(state, ())
