@@ -1,5 +1,6 @@
 """The local search of polynomial problems."""
 
+import math
 from typing import Self
 
 import numpy as np
@@ -12,17 +13,20 @@ from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import LocalSearch
 from evoframe.core.problem import Problem
 from evoframe.problems.polynomial.problem import PolynomialProblem
-from evoframe.problems.polynomial.walk import Ramp, anneal_rows
+from evoframe.problems.polynomial.walk import Ramp, Walks, anneal_rows
 
 _ABOVE, _BELOW = 4.0, 1.5
+_HOT = 0;_SHAPE=.5;_GAIN=1;_THETA=.6
 _WIDE = 1000  # an integer with more values than this has bounds that say little of where its best value is
 
 
 class Learned(OperatorState):
     """It outlasts restarts."""
 
-    temperature: float | None = None  # at which walks find their best states
+    melting: float | None = None
+    freezing: float | None = None  # at which walks find their best states
     prices: Floats | None = None
+    length: float = 0.0  # of the next walks, in sweeps
 
 
 class ChainAnnealing(LocalSearch):
@@ -37,6 +41,7 @@ class ChainAnnealing(LocalSearch):
     sweeps: int = Field(
         default=100, ge=1, le=10**9, description="Trials for each variable, times the restarts' effort."
     )
+    growth: float = 1.0
     depth: int = Field(default=4, ge=1, le=64, description="The most variables that one move changes.")
 
     @classmethod
@@ -57,29 +62,36 @@ class ChainAnnealing(LocalSearch):
 
     def improve(self, genomes: Genomes, context: Context) -> None:
         problem, learned, threads = _polynomial(context.problem), Learned(context.memory), context.threads
-        landscape, states, count = problem.landscape, problem.states_of(genomes), len(genomes)
-        start, end = landscape.hottest, landscape.coldest
-        if learned.temperature is not None:
-            start, end = learned.temperature * _ABOVE, learned.temperature / _BELOW
+        landscape, firsts, count = problem.landscape, problem.states_of(genomes), len(genomes)
+        is_new = not len(context.lineage)
+        start, end = learned.melting or landscape.hottest, landscape.coldest
+        if learned.freezing is not None:
+            start, end = max(start, learned.freezing * _ABOVE), learned.freezing / _BELOW
+        if _HOT and is_new:
+            start = max(start, landscape.hottest)
         # Chains know the terms of up to two factors, which are all that a model with constraints has.
         depth = self.depth if problem.model.constraints else 1
-        ramp = Ramp(start, end, round(self.sweeps * context.effort), depth, landscape.least_value)
+        length = learned.length or self.sweeps
+        ramp = Ramp(start, end, float(_SHAPE), round(length * context.effort), depth, landscape.least_value, landscape.units)
         prices = np.tile(landscape.first_prices if learned.prices is None else learned.prices, (count, 1))
-        temperatures = np.empty(count)
-        model = (landscape.lists, landscape.origin, ramp, landscape.units)
-        walks = (states, prices, temperatures, draw_seed(context.rng), threads.halt)
-        threads.share(
-            anneal_rows, count, *model, *walks, work=5.0 * depth * count * ramp.sweeps * landscape.entries
+        walks = Walks(firsts.copy(), np.empty_like(firsts), prices, np.empty(count))
+        work = count * ramp.sweeps * (4 * depth - 3)
+        arguments = (landscape.lists, landscape.origin, ramp, walks, draw_seed(context.rng), threads.halt)
+        threads.share(anneal_rows, count, *arguments, work=5.0 * work * landscape.entries)
+        problem.store(walks.bests, genomes)
+        context.work += work
+        learned.length = max(self.sweeps, min(length * self.growth, max(200, 10 * problem.model.size)))
+        learned.freezing = float(
+            np.clip(np.exp(np.log(walks.temperatures).mean()), landscape.coldest / 1e6, landscape.hottest * 1e6)
         )
-        problem.store(states, genomes)
-        context.work += count * ramp.sweeps * depth
-        learned.temperature = float(
-            np.clip(np.exp(np.log(temperatures).mean()), landscape.coldest / 1e6, landscape.hottest * 1e6)
-        )
+        if not is_new and count > 1:
+            own, others = (np.count_nonzero(walks.lasts != np.roll(firsts, shift, axis=0)) for shift in (0, 1))
+            learned.melting = min(start * math.exp(_GAIN * (_THETA - min(1, own / others if others else 1))), landscape.hottest * 1e6)
         is_hard = problem.model.limits.is_hard
-        learned.prices = np.where(
-            is_hard, np.exp(np.log(np.where(is_hard, prices, 1)).mean(axis=0)), prices[0]
-        )
+        if is_hard.any() and not problem.model.outcomes(walks.bests, threads)[:, 1].all():
+            learned.prices = np.where(
+                is_hard, np.exp(np.log(np.where(is_hard, prices, 1)).mean(axis=0)), prices[0]
+            )
 
 
 def _polynomial(problem: Problem) -> PolynomialProblem:

@@ -57,14 +57,21 @@ class PolynomialProblem(Problem):
         return outcomes if self.constrained else outcomes[:, 0].copy()
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return {
+        members = [
+            {
+                "local_search": {"name": "chain_annealing", "depth": depth, "sweeps": sweeps, "growth": 1.25},
+                "share": share,
+            }
+            for depth, sweeps, share in [(1, 60, 1), (4, 20, 2), (12, 10, 1)]
+        ]
+        return ({"portfolio": members} if self.model.constraints and not chosen else {}) | {
             "population": 4,
             "selection": {"name": "random", "replace": False},
             "crossover": "none",
             "mutation": "none",
-            "local_search": "chain_annealing",
+            "local_search": {"name": "chain_annealing", "sweeps": 20, "growth": 1.25},
             "survival": {"name": "crowding", "rival": "parent"},
-            "restart": {"patience": 3, "growth": 1.5, "tolerance": 0},
+            "restart": {"patience": 3, "growth": 1, "tolerance": 0},
             "stop": {"seconds": 10, "patience": 50},
         }
 

@@ -16,17 +16,29 @@ from evoframe.problems.polynomial.moves import cost_of, excess, move
 # Prices change by this share a sweep, times the sweeps in a row that were all feasible or all infeasible.
 # Quicker ones swing too widely for large assignment problems, and slower ones start badly.
 _PRICE_RATE, _MOST_PRICE_RATE = 0.003, 0.2
+_PRICE_REACH = 15.0  # the most that their logarithm changes in a walk, so that a long one tightens slowly
 _PRICE_RANGE = 1e12  # keeps them finite where constraints contradict each other
 
 
 class Ramp(NamedTuple):
-    """One annealing."""
+    """What the walks of a generation share."""
 
     start: float
     end: float
+    shape: float
     sweeps: int
     depth: int  # the most steps in a chain
     least_value: float  # that the objective could have, so that a walk may end there
+    units: Floats  # the usual violation of each constraint after one step
+
+
+class Walks(NamedTuple):
+    """A row for each walk."""
+
+    bests: Floats  # the first state, and afterwards the best that was met
+    lasts: Floats
+    prices: Floats  # at the start, and afterwards at the end
+    temperatures: Floats  # at which it found the best state of its own
 
 
 class Record(NamedTuple):
@@ -37,71 +49,48 @@ class Record(NamedTuple):
     has_changed: Mask
 
 
-@kernel
 def anneal_rows(
-    lists: Incidence,
-    origin: Position,
-    ramp: Ramp,
-    units: Floats,
-    states: Floats,
-    prices: Floats,
-    best_temperatures: Floats,
-    seed: np.uint64,
-    halt: Array,
-    start: int,
-    stop: int,
+    lists: Incidence, origin: Position, ramp: Ramp, walks: Walks, seed: np.uint64, halt: Array, start: int, stop: int
 ) -> None:
-    """Each state becomes the best that its walk meets, and its prices become those at the walk's end."""
-    size = states.shape[1]
-    for member in range(start, stop):
-        chain = Chain(np.zeros(ramp.depth, np.uint32), np.zeros(ramp.depth), np.zeros(size, np.bool_))
-        at = Position(origin.variables.copy(), origin.slots.copy(), origin.rows.copy())
-        record = Record(states[member], np.zeros(size, np.uint32), np.zeros(size, np.bool_))
-        best_temperatures[member] = _anneal(
-            lists, at, chain, record, ramp, units, prices[member], stream(seed, member), halt
-        )
+    size = len(origin.variables)
+    chain = Chain(np.zeros(ramp.depth, np.uint32), np.zeros(ramp.depth), np.zeros(size, np.bool_))
+    for walk in range(start, stop):
+        at = Position(*(records.copy() for records in origin))
+        at.rows["price"][:-1] = walks.prices[walk]
+        record = Record(walks.bests[walk], np.zeros(size, np.uint32), np.zeros(size, np.bool_))
+        walks.temperatures[walk] = _anneal(lists, at, chain, record, ramp, seed, walk, halt)
+        walks.lasts[walk], walks.prices[walk] = at.variables["value"], at.rows["price"][:-1]
 
 
-@inlined
+@kernel
 def _anneal(
     lists: Incidence,
     at: Position,
     chain: Chain,
     record: Record,
     ramp: Ramp,
-    units: Floats,
-    prices: Floats,
-    state: np.uint64,
+    seed: np.uint64,
+    walk: int,
     halt: Array,
 ) -> float:
     """Returns the temperature at which the walk found the best of its own states."""
     for variable in range(len(at.variables)):
-        move(lists, at, variable, record.values[variable])
-    for index in range(len(prices)):
-        at.rows[index].price = prices[index]
+        move(lists, at, np.uint32(variable), record.values[variable])
     value, violation, broken = _totals(at)
-    best, own_best, best_temperature, changes = (violation, value), (math.inf, math.inf), ramp.start, 0
-    streak = 0
+    best, own_best, best_temperature = (violation, value), (math.inf, math.inf), ramp.start
+    state, changes, streak = stream(seed, walk), 0, 0
     for sweep in range(ramp.sweeps):
-        if is_raised(halt) or best <= (0.0, ramp.least_value):
+        if is_raised(halt) or (best[0] == 0 and best[1] <= ramp.least_value):
             break
-        temperature = ramp.start * (ramp.end / ramp.start) ** (sweep / max(1, ramp.sweeps - 1))
+        progress = sweep / max(1, ramp.sweeps - 1)
+        temperature = ((1 - progress) * ramp.start**ramp.shape + progress * ramp.end**ramp.shape) ** (1 / ramp.shape)
         if sweep == ramp.sweeps // 8:  # by now it has left the state that it was given
             own_best, best_temperature = (violation, value), temperature
         was_feasible = broken == 0
         for variable in range(len(at.variables)):
-            state, step = _random_step(at.variables[variable], state)
-            cost = cost_of(lists, at, variable, step)
-            chain.variables[0], chain.steps[0], length = variable, step, 1
-            if cost > 0:
-                state, uniform = next_uniform(state)
-                allowed = -temperature * math.log(1.0 - uniform)
-                if cost > allowed:
-                    if ramp.depth == 1:
-                        continue
-                    state, length = try_chain(lists, at, chain, allowed, state)
-                    if not length:
-                        continue
+            state, length = _trial(lists, at, chain, np.uint32(variable), temperature, state)
+            if not length:
+                continue
             for link in range(length):
                 moved = chain.variables[link]
                 gained, violated, newly_broken = move(lists, at, moved, chain.steps[link])
@@ -113,15 +102,34 @@ def _anneal(
             now = (violation if broken else 0.0, value)
             if _is_better(now, own_best):
                 own_best, best_temperature = now, temperature
-            if _is_better(now, best):
-                best, changes = now, _renew(record, at, changes)
-        if len(prices):
-            streak = max(streak, 0) + 1 if was_feasible else min(streak, 0) - 1
-            _reprice(at, units, broken, streak, temperature)
-            value, violation, broken = _totals(at)
-    for index in range(len(prices)):
-        prices[index] = at.rows[index].price
+                if _is_better(now, best):
+                    best, changes = now, _renew(record, at, changes)
+        streak = max(streak, 0) + 1 if was_feasible else min(streak, 0) - 1
+        _reprice(at, ramp, broken, streak, temperature)
+        value, violation, broken = _totals(at)
     return best_temperature
+
+
+@inlined
+def _trial(
+    lists: Incidence, at: Position, chain: Chain, variable: Any, temperature: float, state: np.uint64
+) -> tuple[np.uint64, int]:
+    """Metropolis's rule. Returns how many steps of `chain` are to be made."""
+    state, step = _random_step(at.variables[variable], state)
+    state, uniform = next_uniform(state)
+    cost, chance = cost_of(lists, at, variable, step), 1.0 - uniform
+    ratio = cost * (1 / temperature)
+    is_alone = len(chain.steps) == 1
+    # The start of the series for exp refuses most steps, without the time that a logarithm takes.
+    if is_alone and chance * (1 + ratio * (1 + ratio * (1 / 2 + ratio * (1 / 6)))) > 1:
+        return state, 0
+    chain.variables[0], chain.steps[0] = variable, step
+    if cost <= 0:
+        return state, 1
+    allowed = -temperature * math.log(chance)
+    if cost <= allowed or is_alone:
+        return state, int(cost <= allowed)
+    return try_chain(lists, at, chain, allowed, state)
 
 
 @inlined
@@ -170,12 +178,16 @@ def _totals(at: Position) -> tuple[float, float, int]:
 
 
 @inlined
-def _reprice(at: Position, units: Floats, broken: int, streak: int, temperature: float) -> None:
-    """Broken constraints get dearer. The others get cheaper: quickly, if the sweep met a feasible state."""
-    rate = min(_PRICE_RATE * (1 + abs(streak)), _MOST_PRICE_RATE)
-    fall = rate if streak > 0 else rate * broken / len(units) / 2
-    for index in range(len(units)):
-        row, least = at.rows[index], temperature / units[index]
+def _reprice(at: Position, ramp: Ramp, broken: int, streak: int, temperature: float) -> None:
+    """Broken constraints get dearer. The others get cheaper: quickly, if the sweep met a feasible state.
+
+    None gets so cheap that the heat alone would break it.
+    """
+    rate = min(_PRICE_RATE * (1 + abs(streak)), _MOST_PRICE_RATE, _PRICE_REACH / ramp.sweeps)
+    fall = rate if streak > 0 else rate * broken / len(at.rows) / 2
+    for index in range(len(ramp.units)):
+        row = at.rows[index]
         if row.is_hard:
             factor = 1 + rate if excess(row, row.level) > 0 else 1 - fall
+            least = temperature / ramp.units[index]
             row.price = min(max(row.price * factor, least), least * _PRICE_RANGE)
