@@ -35,7 +35,8 @@ def try_chain(
 
     Returns the stream's state, and the length of the chain; 0 if it failed.
     """
-    length, cost = 0, 0.0
+    length: Any = np.int64(0)  # a literal would have its callees compiled twice
+    cost = 0.0
     while True:
         cost += _try_step(lists, at, chain, length)
         length += 1

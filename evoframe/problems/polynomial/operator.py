@@ -1,6 +1,5 @@
-"""The local search of polynomial problems."""
+"""The local search of polynomial problems, and what it learns of a model's temperatures and prices."""
 
-import math
 from typing import Self
 
 import numpy as np
@@ -12,21 +11,27 @@ from evoframe.core.context import Context
 from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import LocalSearch
 from evoframe.core.problem import Problem
+from evoframe.problems.polynomial.landscape import Landscape
 from evoframe.problems.polynomial.problem import PolynomialProblem
 from evoframe.problems.polynomial.walk import Ramp, Walks, anneal_rows
 
-_ABOVE, _BELOW = 4.0, 1.5
-_HOT = 0;_SHAPE=.5;_GAIN=1;_THETA=.6
+# A walk cools from this far above the freezing point to this far below. A narrower range suits glasses, and
+# a wider one assignments. It is lopsided so that, where the temperature makes no difference, it drifts up.
+_ABOVE, _BELOW = 3.0, 1.5
+# How far a walk should end from its own start, as a share of its distance from another walk's. Less keeps
+# more of a good state, and more escapes a bad one; set on the glasses of benchmarks/polynomial.py.
+_FORGETTING = 0.6
+_TEMPERATURE_RANGE = 1e6  # beyond the first guesses, so that temperatures stay finite
 _WIDE = 1000  # an integer with more values than this has bounds that say little of where its best value is
 
 
-class Learned(OperatorState):
+class ChainState(OperatorState):
     """It outlasts restarts."""
 
-    melting: float | None = None
-    freezing: float | None = None  # at which walks find their best states
+    sweeps: float = 0.0  # of the next walks
+    freezing: float | None = None  # the temperature at which walks find their best states
+    melting: float = 0.0  # the one from which they forget enough of their first states
     prices: Floats | None = None
-    length: float = 0.0  # of the next walks, in sweeps
 
 
 class ChainAnnealing(LocalSearch):
@@ -34,14 +39,23 @@ class ChainAnnealing(LocalSearch):
 
     A step that breaks a constraint is followed by steps that mend it, and the chain is accepted or refused
     as a whole. A hard constraint may be broken at a price, which rises while it is broken and falls while
-    all are met. The temperatures follow those at which earlier children found their best states.
+    all are met. The temperatures are learned from the earlier children.
     """
 
     name = "chain_annealing"
     sweeps: int = Field(
-        default=100, ge=1, le=10**9, description="Trials for each variable, times the restarts' effort."
+        default=20,
+        ge=1,
+        le=10**9,
+        description="Trials for each variable at first, times the restarts' effort.",
     )
-    growth: float = 1.0
+    growth: float = Field(
+        default=1.4,
+        ge=1,
+        le=100,
+        description="Each generation multiplies the sweeps by this, up to ten for each variable of the model "
+        "or 200, whichever is more.",
+    )
     depth: int = Field(default=4, ge=1, le=64, description="The most variables that one move changes.")
 
     @classmethod
@@ -56,42 +70,63 @@ class ChainAnnealing(LocalSearch):
         """Start wide integers near 0. From far out, the running sums would lose their small digits."""
         problem = _polynomial(context.problem)
         low, high, _ = problem.model.variables
-        problem.store(
-            np.where(high - low > _WIDE, np.clip(0, low, high), problem.states_of(genomes)), genomes
-        )
+        states = np.where(high - low > _WIDE, np.clip(0, low, high), problem.states_of(genomes))
+        problem.store(states, genomes)
 
     def improve(self, genomes: Genomes, context: Context) -> None:
-        problem, learned, threads = _polynomial(context.problem), Learned(context.memory), context.threads
+        problem, state, threads = _polynomial(context.problem), ChainState(context.memory), context.threads
         landscape, firsts, count = problem.landscape, problem.states_of(genomes), len(genomes)
-        is_new = not len(context.lineage)
-        start, end = learned.melting or landscape.hottest, landscape.coldest
-        if learned.freezing is not None:
-            start, end = max(start, learned.freezing * _ABOVE), learned.freezing / _BELOW
-        if _HOT and is_new:
-            start = max(start, landscape.hottest)
+        sweeps = state.sweeps or self.sweeps
         # Chains know the terms of up to two factors, which are all that a model with constraints has.
         depth = self.depth if problem.model.constraints else 1
-        length = learned.length or self.sweeps
-        ramp = Ramp(start, end, float(_SHAPE), round(length * context.effort), depth, landscape.least_value, landscape.units)
-        prices = np.tile(landscape.first_prices if learned.prices is None else learned.prices, (count, 1))
+        length = round(sweeps * context.effort)
+        ramp = Ramp(*_temperatures(state, landscape), length, depth, landscape.least_value, landscape.units)
+        prices = np.tile(landscape.first_prices if state.prices is None else state.prices, (count, 1))
         walks = Walks(firsts.copy(), np.empty_like(firsts), prices, np.empty(count))
-        work = count * ramp.sweeps * (4 * depth - 3)
+        work = count * length * (4 * depth - 3)  # a mending step weighs several candidates
         arguments = (landscape.lists, landscape.origin, ramp, walks, draw_seed(context.rng), threads.halt)
-        threads.share(anneal_rows, count, *arguments, work=5.0 * work * landscape.entries)
+        threads.share(anneal_rows, count, *arguments, work=20.0 * work * landscape.entries)
         problem.store(walks.bests, genomes)
         context.work += work
-        learned.length = max(self.sweeps, min(length * self.growth, max(200, 10 * problem.model.size)))
-        learned.freezing = float(
-            np.clip(np.exp(np.log(walks.temperatures).mean()), landscape.coldest / 1e6, landscape.hottest * 1e6)
-        )
-        if not is_new and count > 1:
-            own, others = (np.count_nonzero(walks.lasts != np.roll(firsts, shift, axis=0)) for shift in (0, 1))
-            learned.melting = min(start * math.exp(_GAIN * (_THETA - min(1, own / others if others else 1))), landscape.hottest * 1e6)
-        is_hard = problem.model.limits.is_hard
-        if is_hard.any() and not problem.model.outcomes(walks.bests, threads)[:, 1].all():
-            learned.prices = np.where(
-                is_hard, np.exp(np.log(np.where(is_hard, prices, 1)).mean(axis=0)), prices[0]
-            )
+
+        state.sweeps = max(self.sweeps, min(sweeps * self.growth, max(200, 10 * problem.model.size)))
+        state.freezing = _bounded(float(_geometric_mean(walks.temperatures)), landscape)
+        if len(context.lineage) > 1:  # random first states say nothing of melting
+            state.melting = _bounded(ramp.start * _warming(firsts, walks.lasts), landscape)
+        if problem.constrained:
+            is_any_feasible = not problem.model.outcomes(walks.bests, threads)[:, 1].all()
+            state.prices = _next_prices(problem, walks.prices, is_any_feasible)
+
+
+def _temperatures(state: ChainState, landscape: Landscape) -> tuple[float, float]:
+    if state.freezing is None:
+        return landscape.hottest, landscape.coldest
+    return max(state.melting, state.freezing * _ABOVE), state.freezing / _BELOW
+
+
+def _warming(firsts: Floats, lasts: Floats) -> float:
+    """The factor for the next start. It is damped, since a glass melts within a narrow range."""
+    own, others = (np.count_nonzero(lasts != np.roll(firsts, shift, axis=0)) for shift in (0, 1))
+    forgotten = min(1.0, own / others) if others else 1.0
+    return float(_FORGETTING / max(forgotten, 0.1)) ** 0.7
+
+
+def _next_prices(problem: PolynomialProblem, prices: Floats, is_any_feasible: bool) -> Floats:
+    """Walks that stay infeasible drive the prices up until nothing moves, so the next ones begin lower."""
+    is_hard, first = problem.model.limits.is_hard, problem.landscape.first_prices
+    means = _geometric_mean(np.where(is_hard, prices, 1.0))
+    return np.where(is_hard, means if is_any_feasible else np.minimum(means, 10 * first), first)
+
+
+def _geometric_mean(rows: Floats) -> Floats:
+    mean: Floats = np.exp(np.log(rows).mean(axis=0))
+    return mean
+
+
+def _bounded(temperature: float, landscape: Landscape) -> float:
+    return min(
+        max(temperature, landscape.coldest / _TEMPERATURE_RANGE), landscape.hottest * _TEMPERATURE_RANGE
+    )
 
 
 def _polynomial(problem: Problem) -> PolynomialProblem:

@@ -11,6 +11,7 @@ from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem
 from evoframe.genomes.bits import Binary, Spin
 from evoframe.genomes.numbers import Integer
+from evoframe.problems.polynomial.defaults import polynomial_defaults
 from evoframe.problems.polynomial.landscape import Landscape
 from evoframe.problems.polynomial.model import PolynomialModel
 
@@ -57,23 +58,7 @@ class PolynomialProblem(Problem):
         return outcomes if self.constrained else outcomes[:, 0].copy()
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        members = [
-            {
-                "local_search": {"name": "chain_annealing", "depth": depth, "sweeps": sweeps, "growth": 1.25},
-                "share": share,
-            }
-            for depth, sweeps, share in [(1, 60, 1), (4, 20, 2), (12, 10, 1)]
-        ]
-        return ({"portfolio": members} if self.model.constraints and not chosen else {}) | {
-            "population": 4,
-            "selection": {"name": "random", "replace": False},
-            "crossover": "none",
-            "mutation": "none",
-            "local_search": {"name": "chain_annealing", "sweeps": 20, "growth": 1.25},
-            "survival": {"name": "crowding", "rival": "parent"},
-            "restart": {"patience": 3, "growth": 1, "tolerance": 0},
-            "stop": {"seconds": 10, "patience": 50},
-        }
+        return polynomial_defaults(self.model, chosen)
 
     def gene_labels(self) -> Sequence[Hashable]:
         return self.labels

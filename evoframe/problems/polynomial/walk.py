@@ -13,9 +13,10 @@ from evoframe.problems.polynomial.chains import Chain, try_chain
 from evoframe.problems.polynomial.incidence import Incidence, Position
 from evoframe.problems.polynomial.moves import cost_of, excess, move
 
-# Prices change by this share a sweep, times the sweeps in a row that were all feasible or all infeasible.
-# Quicker ones swing too widely for large assignment problems, and slower ones start badly.
-_PRICE_RATE, _MOST_PRICE_RATE = 0.003, 0.2
+_LINGERING = 1.5  # above 1, a walk spends longer at its warm end, where large glasses choose their valley
+# Prices change by a share each sweep, times the sweeps in a row that were all feasible or all infeasible.
+# Quicker ones swing too widely for large assignment problems, but a short walk has no time for slow ones.
+_PRICE_PACE, _LEAST_PRICE_RATE, _MOST_PRICE_RATE = 0.4, 0.002, 0.2
 _PRICE_REACH = 15.0  # the most that their logarithm changes in a walk, so that a long one tightens slowly
 _PRICE_RANGE = 1e12  # keeps them finite where constraints contradict each other
 
@@ -25,7 +26,6 @@ class Ramp(NamedTuple):
 
     start: float
     end: float
-    shape: float
     sweeps: int
     depth: int  # the most steps in a chain
     least_value: float  # that the objective could have, so that a walk may end there
@@ -50,7 +50,14 @@ class Record(NamedTuple):
 
 
 def anneal_rows(
-    lists: Incidence, origin: Position, ramp: Ramp, walks: Walks, seed: np.uint64, halt: Array, start: int, stop: int
+    lists: Incidence,
+    origin: Position,
+    ramp: Ramp,
+    walks: Walks,
+    seed: np.uint64,
+    halt: Array,
+    start: int,
+    stop: int,
 ) -> None:
     size = len(origin.variables)
     chain = Chain(np.zeros(ramp.depth, np.uint32), np.zeros(ramp.depth), np.zeros(size, np.bool_))
@@ -78,12 +85,13 @@ def _anneal(
         move(lists, at, np.uint32(variable), record.values[variable])
     value, violation, broken = _totals(at)
     best, own_best, best_temperature = (violation, value), (math.inf, math.inf), ramp.start
-    state, changes, streak = stream(seed, walk), 0, 0
+    state, streak = stream(seed, walk), 0
+    changes: Any = np.int64(0)  # a literal would have its callees compiled twice
     for sweep in range(ramp.sweeps):
         if is_raised(halt) or (best[0] == 0 and best[1] <= ramp.least_value):
             break
-        progress = sweep / max(1, ramp.sweeps - 1)
-        temperature = ((1 - progress) * ramp.start**ramp.shape + progress * ramp.end**ramp.shape) ** (1 / ramp.shape)
+        progress = (sweep / max(1, ramp.sweeps - 1)) ** _LINGERING
+        temperature = ramp.start * (ramp.end / ramp.start) ** progress
         if sweep == ramp.sweeps // 8:  # by now it has left the state that it was given
             own_best, best_temperature = (violation, value), temperature
         was_feasible = broken == 0
@@ -183,7 +191,8 @@ def _reprice(at: Position, ramp: Ramp, broken: int, streak: int, temperature: fl
 
     None gets so cheap that the heat alone would break it.
     """
-    rate = min(_PRICE_RATE * (1 + abs(streak)), _MOST_PRICE_RATE, _PRICE_REACH / ramp.sweeps)
+    rate = max(_PRICE_PACE / ramp.sweeps, _LEAST_PRICE_RATE) * (1 + abs(streak))
+    rate = min(rate, _MOST_PRICE_RATE, _PRICE_REACH / ramp.sweeps)
     fall = rate if streak > 0 else rate * broken / len(at.rows) / 2
     for index in range(len(ramp.units)):
         row = at.rows[index]
