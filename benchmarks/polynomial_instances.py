@@ -1,4 +1,4 @@
-"""Constrained and higher-order models, made from a seed, and the optimum of the linear ones by HiGHS."""
+"""Constrained and higher-order models, made from a seed, and what HiGHS makes of the linear ones."""
 
 import itertools
 import os
@@ -103,8 +103,8 @@ def xorsat(spins: int, seed: int) -> dict[tuple[int, ...], float]:
             return {triple: -float(planted[list(triple)].prod()) for triple in sorted(triples)}
 
 
-def by_milp(cqm: dimod.CQM, seconds: float) -> tuple[float, bool]:
-    """The best value that `scipy.optimize.milp` finds for a linear model, and whether it proves it."""
+def by_milp(cqm: dimod.CQM, seconds: float) -> tuple[float, float]:
+    """The best value that `scipy.optimize.milp` finds for a linear model, and the bound that it proves."""
     place = {label: index for index, label in enumerate(cqm.variables)}
     rows, limits = lil_array((len(cqm.constraints), len(place))), []
     for index, constraint in enumerate(cqm.constraints.values()):
@@ -121,4 +121,5 @@ def by_milp(cqm: dimod.CQM, seconds: float) -> tuple[float, bool]:
         constraints=LinearConstraint(rows.tocsr(), *np.array(limits).T),
         options={"time_limit": seconds, "mip_rel_gap": 0},
     )
-    return np.inf if found.x is None else round(found.fun + cqm.objective.offset, 6), found.status == 0
+    value = np.inf if found.x is None else found.fun
+    return round(value + cqm.objective.offset, 4), round(found.mip_dual_bound + cqm.objective.offset, 4)

@@ -26,6 +26,9 @@ def polynomial_defaults(model: PolynomialModel, chosen: Mapping[str, str | None]
         }
         for depth, sweeps, share in _MEMBERS
     ]
+    stop: dict[str, float] = {"seconds": 10, "patience": min(30 + model.size // 2, 1000)}
+    if not (model.terms.rows == model.constraints).any():  # without an objective, nothing beats 0
+        stop["target"] = 0
     is_portfolio = model.constraints and not chosen
     keys = {
         "algorithm": "chain_search",
@@ -36,6 +39,6 @@ def polynomial_defaults(model: PolynomialModel, chosen: Mapping[str, str | None]
         "local_search": members[0]["local_search"],
         "survival": {"name": "crowding", "rival": "parent"},
         "restart": {"patience": 4, "growth": 1, "tolerance": 0},
-        "stop": {"seconds": 10, "patience": min(30 + 2 * model.size, 1000)},
+        "stop": stop,
     }
     return keys | {"portfolio": members} if is_portfolio else keys

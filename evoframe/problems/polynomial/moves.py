@@ -32,7 +32,7 @@ def cost_of(lists: Incidence, at: Position, variable: int, step: float) -> float
 
 
 @inlined
-def move(lists: Incidence, at: Position, variable: int, step: float) -> tuple[float, float, int]:
+def move(lists: Incidence, at: Position, variable: Any, step: float) -> tuple[float, float, int]:
     """Make the step. Returns the changes in the value, in the hard violations and in their number."""
     value, violation, broken = _advance(at, at.slots[variable], step), 0.0, 0
     for place in range(lists.slot_starts[variable], lists.slot_starts[variable + 1]):

@@ -1,5 +1,6 @@
 """The local search of polynomial problems, and what it learns of a model's temperatures and prices."""
 
+import math
 from typing import Self
 
 import numpy as np
@@ -90,6 +91,8 @@ class ChainAnnealing(LocalSearch):
         context.work += work
 
         state.sweeps = max(self.sweeps, min(sweeps * self.growth, max(200, 10 * problem.model.size)))
+        if np.isnan(walks.temperatures).any():  # the model is solved, or the run is over
+            return
         state.freezing = _bounded(float(_geometric_mean(walks.temperatures)), landscape)
         if len(context.lineage) > 1:  # random first states say nothing of melting
             state.melting = _bounded(ramp.start * _warming(firsts, walks.lasts), landscape)
@@ -108,7 +111,7 @@ def _warming(firsts: Floats, lasts: Floats) -> float:
     """The factor for the next start. It is damped, since a glass melts within a narrow range."""
     own, others = (np.count_nonzero(lasts != np.roll(firsts, shift, axis=0)) for shift in (0, 1))
     forgotten = min(1.0, own / others) if others else 1.0
-    return float(_FORGETTING / max(forgotten, 0.1)) ** 0.7
+    return math.pow(_FORGETTING / max(forgotten, 0.1), 0.7)
 
 
 def _next_prices(problem: PolynomialProblem, prices: Floats, is_any_feasible: bool) -> Floats:

@@ -80,7 +80,7 @@ def _anneal(
     walk: int,
     halt: Array,
 ) -> float:
-    """Returns the temperature at which the walk found the best of its own states."""
+    """Returns the temperature at which the walk found the best of its own states; NaN if it ended early."""
     for variable in range(len(at.variables)):
         move(lists, at, np.uint32(variable), record.values[variable])
     value, violation, broken = _totals(at)
@@ -89,7 +89,7 @@ def _anneal(
     changes: Any = np.int64(0)  # a literal would have its callees compiled twice
     for sweep in range(ramp.sweeps):
         if is_raised(halt) or (best[0] == 0 and best[1] <= ramp.least_value):
-            break
+            return math.nan
         progress = (sweep / max(1, ramp.sweeps - 1)) ** _LINGERING
         temperature = ramp.start * (ramp.end / ramp.start) ** progress
         if sweep == ramp.sweeps // 8:  # by now it has left the state that it was given
