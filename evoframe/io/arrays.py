@@ -42,7 +42,7 @@ def read_npz(data: bytes, path: Path) -> Any:
 
 
 @contextmanager
-def _as_damage(path: Path, kind: str) -> Iterator[None]:
+def as_damage(path: Path, kind: str) -> Iterator[None]:
     """The libraries raise errors of many types over damaged data."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -56,7 +56,7 @@ def _as_damage(path: Path, kind: str) -> Iterator[None]:
 def _array(data: bytes, path: Path) -> Array:
     """A view of the bytes, so a shape that is declared takes no memory."""
     stream, npy = io.BytesIO(data), np.lib.format
-    with _as_damage(path, ".npy"):
+    with as_damage(path, ".npy"):
         read_header = (
             npy.read_array_header_1_0 if npy.read_magic(stream)[0] == 1 else npy.read_array_header_2_0
         )
@@ -72,18 +72,23 @@ def _array(data: bytes, path: Path) -> Array:
         )
 
 
-def _members(data: bytes, path: Path) -> dict[str, Array]:
+def checked_archive(data: bytes, path: Path) -> Any:
+    """A zip archive that unpacks to no more than the limits allow."""
     import zipfile
 
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    size = sum(member.file_size for member in archive.infolist())  # zipfile unpacks no more than is declared
+    check_size(path, size)
+    check_ratio(path, size, len(data))
+    if {member.compress_type for member in archive.infolist()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise ValueError("it is compressed in a way that this format does not use")
+    return archive
+
+
+def _members(data: bytes, path: Path) -> dict[str, Array]:
     arrays = {}
-    with _as_damage(path, ".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        size = sum(member.file_size for member in members)  # zipfile unpacks no more than is declared
-        check_size(path, size)
-        check_ratio(path, size, len(data))
-        for member in members:
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise ValueError("it is compressed in a way that NumPy does not use")
+    with as_damage(path, ".npz"), checked_archive(data, path) as archive:
+        for member in archive.infolist():
             with archive.open(member) as file:
                 arrays[member.filename.removesuffix(".npy")] = _array(b"".join(blocks_of(file)), path)
     return arrays
@@ -105,7 +110,7 @@ def _check_matrix(shape: tuple[int, ...], dtype: np.dtype[Any], path: Path) -> N
 def _sparse(data: bytes, arrays: dict[str, Array], path: Path) -> Any:
     from scipy.sparse import load_npz
 
-    with _as_damage(path, ".npz"):
+    with as_damage(path, ".npz"):
         shape = tuple(arrays["shape"].ravel()[:9].tolist())
         _check_matrix(shape, arrays["data"].dtype, path)
         require_memory(_BYTES_PER_ROW * shape[0], f"{path}: a matrix of {shape[0]} rows")

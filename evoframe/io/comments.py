@@ -3,10 +3,12 @@
 import re
 
 _LOOKALIKES = {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NO-BREAK SPACE}": " ", "\u200b": ""}
-# Only after a gap, so that 1.#INF is no number with a comment; and never a spreadsheet's #N/A or #DIV/0!.
-HASH = r'#(?<![^\s,;"]#)(?!N/A|NV\b|[A-Z/0]{3,9}[!?])'
+SPREADSHEET_ERROR = r"N/A|NV\b|[A-Z/0]{3,9}[!?]"  # after its #
+# Only after a gap, so that 1.#INF is no number with a comment; and never #N/A or #DIV/0!.
+_HASH = rf'#(?<![^\s,;"]#)(?!{SPREADSHEET_ERROR})'
+COMMENT_MARK = re.compile(rf'[ \t"]*+(?:{_HASH}#*|[%!]+|//|c(?!\S))')
 _MARKS = "#%!/c"
-_REMARK = re.compile(rf"(?:{HASH}|//(?<!\S//)).*")
+_REMARK = re.compile(rf"(?:{_HASH}|//(?<!\S//)).*")
 _COMMENT_LINE = re.compile(r"\n[ \t]*(?:[%!]|c(?!\S)).*")
 _ANY_COMMENT_LINE = re.compile(r'\n[ \t"]*+(?:[#%!]+|//|c(?!\S))(.*)')
 
@@ -18,6 +20,16 @@ def without_comments(text: str) -> str:
         return text
     marked = _REMARK.sub("", text[:end]) if "#" in text or "/" in text else text[:end]
     return _COMMENT_LINE.sub("\n", "\n" + marked)[1:] + text[end:]
+
+
+def without_remarks(text: str, separator: str) -> str:
+    """Among names, a remark needs a blank behind its mark, or a number in front: "Store #12" has none."""
+    end = end_of_marks(text, "#/")
+    if separator:
+        remark = rf'({separator} *"?[-+]?[\d.,]++(?:e[-+]?\d+)?"?{separator}*+)(?: +#|[ \t]*(?:#|//) ).*'
+    else:
+        remark = r'(\S)[ \t]+(?:#|//)(?: [^"\n]*+)?$'
+    return re.sub(remark, r"\1", text[:end], flags=re.M | re.I) + text[end:] if end else text
 
 
 def end_of_marks(text: str, marks: str) -> int:

@@ -1,85 +1,186 @@
-"""What a line of column names says. `headings` maps each wanted column to a pattern for its usual names."""
+"""Which of a table's first lines are titles, which is the heading, and where the rows begin."""
 
 import re
-from collections.abc import Mapping, Sequence
-from itertools import permutations
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import NamedTuple
 
-_DELIMITER = re.compile(r"[,;\t]")
-_UNIT_OR_QUOTE = re.compile(r'\([^()]*\)|\[[^][]*\]|"')
-_WORD = re.compile(r"[^\W_]{2,}")
-_DEFAULT_NAME = re.compile(r"(?:v|x|var|col|column|field|unnamed:)[ _]?\d+", re.I)  # it says nothing
-_LIKE_A_NAME = re.compile(r"(?!.* \d\d)\S+(?: \S+){0,2}")
+from evoframe.io.cells import is_number
+from evoframe.io.columns import ColumnsKey, Roles, named_places, spelt_alike
 
+NO_VALUE = re.compile(r"n/?a|nan|none|null|missing|unknown|error|[-?]+|#[A-Z/0]+[!?]?", re.I)
 
-def named_order(title: str, headings: Mapping[str, str]) -> list[int] | None:
-    """Where each column is, if the title gives them all a usual name."""
-    names = _names(title, len(headings))
-    for order in permutations(range(len(names))) if names else ():
-        if all(_is_named(names[place], usual) for usual, place in zip(headings.values(), order, strict=True)):
-            return list(order)
-    return None
+_WORD = re.compile(r"[^\W\d_]{3,}[:.]?")
+_SMALL_WORDS = {"of", "and", "for", "the", "in", "with", "on", "by", "my", "per", "is"}
+_NOT, _MAYBE, _NAMED, _SURELY = range(4)  # how sure it is that a line is the heading
 
 
-def misplaced_name(title: str, headings: Mapping[str, str]) -> str | None:
-    """A column's usual name that stands in another's place, unless the title reads as a sentence."""
-    if _is_sentence(title):
-        return None
-    for name, own in zip(_names(title, len(headings)), headings.values(), strict=False):
-        if not _is_named(name, own) and any(_is_named(name, other) for other in headings.values()):
-            return name
-    return None
+class Line(NamedTuple):
+    number: int
+    text: str
+    cells: list[str]
+    separator: str  # its own, if it lacks that of the rows
+    is_marked: bool  # it begins like a comment
+    is_numbers: bool
+
+    @property
+    def is_prose(self) -> bool:
+        if self.separator:
+            return ", " in self.text and len(self.cells[0].split()) > 2
+        return not _SMALL_WORDS.isdisjoint(self.cells)
+
+    @property
+    def has_word(self) -> bool:
+        return not self.separator and any(
+            _WORD.fullmatch(c) and not NO_VALUE.fullmatch(c) for c in self.cells
+        )
 
 
-def is_unknown_heading(title: str, headings: Mapping[str, str], separator: str, is_inside: bool) -> bool:
-    """Whether a title is plainly one name for each column, and too few are known to tell their order.
+class Top:
+    """The first lines of a table, without those that are surely comments."""
 
-    Plainly means that it is separated as the rows are, or that it stands inside, below a count line.
-    """
-    names = _names(title, len(headings))
-    is_plain = (separator and separator in title) or (is_inside and not _is_sentence(title))
-    if not is_plain or not reads_as_names(title, len(headings)):
+    def __init__(self, lines: list[Line], roles: Roles, key: ColumnsKey, has_names: bool) -> None:
+        self._lines, self._roles = lines, roles
+        given = key.values() if isinstance(key, Mapping) else ()
+        self._wanted = {spelt_alike(name).lower() for name in given if isinstance(name, str)} - {"none"}
+        rows = [line for line in lines if not line.is_marked]
+        rows = rows if len(rows) > 1 else [line for line in lines if len(line.cells) > 1] or lines
+        numeric = [line for line in rows if any(map(is_number, line.cells))]
+        rows = numeric if rows[-1:] == numeric[-1:] else rows[len(rows) // 2 :]  # titles may outnumber them
+        shapes = Counter((len(line.cells), line.separator) for line in reversed(rows))
+        self.width, self._separator = shapes.most_common(1)[0][0] if rows else (0, "")
+        self._has_names = has_names or not all(line.is_numbers for line in rows[len(rows) // 2 :])
+
+    def heading_and_titles(self) -> tuple[Line | None, list[Line]]:
+        """Titles stand above the first row, or below a count line. The surest of them is the heading."""
+        heading, best, counts = None, _MAYBE, 0
+        titles: list[Line] = []
+        for place, line in enumerate(self._lines):
+            below = self._lines[place + 1 :]
+            if (rank := self._rank(whole := self._with_row_names(line, below), below, counts > 0)) >= best:
+                titles += [heading] if heading else []
+                heading, best = whole, rank
+                if rank == _SURELY or (rank == _NAMED and self._has_names):
+                    break
+            elif line.is_marked:
+                continue
+            elif line.is_numbers and len(line.cells) <= 2 and counts < 2 and best < _NAMED:
+                counts += 1
+            elif line.is_numbers or self._could_be_row(line, below, counts > 0 or bool(heading)):
+                break
+            else:
+                titles.append(line)
+        return heading, sorted(titles)
+
+    def _rank(self, line: Line, below: list[Line], is_inside: bool) -> int:
+        cells, width = line.cells, self.width
+        rows = [row.cells for row in below if len(row.cells) >= width and row.separator == self._separator]
+        if self._wanted and self._wanted <= {spelt_alike(cell).lower() for cell in cells}:
+            return _SURELY
+        if _labels_a_matrix(cells, rows) or (
+            not cells[0] and counts_from_zero(cells[1:]) and rows and rows[0][0]
+        ):
+            return _SURELY
+        is_comment = line.is_marked and not (line.separator and (self._has_names or cells[0] == "#"))
+        if (
+            is_comment
+            or (line.is_prose and not line.separator)
+            or len(cells) < 2
+            or any(map(is_number, cells))
+        ):
+            return _NOT
+        over_numbers = [
+            cell
+            for place, cell in enumerate(cells, 0 if line.separator else -len(cells))
+            if rows and -width <= place < width and all(is_number(row[place]) for row in rows[-9:])
+        ]
+        is_lettered, is_node = (
+            max(map(len, cells)) < 2,
+            not _stems(cells).isdisjoint(_stems(chain(*rows))),
+        )
+        is_alike = line.separator == self._separator and bool(line.separator or len(cells) == width)
+        is_named = len(named_places(cells, self._roles, is_sure=True)) > 1
+        if not over_numbers:  # only its names can tell it from a row
+            is_row = is_lettered or line.is_prose or (is_node and width == 2)
+            return _NAMED if is_named and is_alike and not is_row else _NOT
+        named = len(named_places(cells, self._roles))
+        if is_lettered and is_node:
+            return _NOT
+        is_as_wide = len(cells) >= min(
+            width - is_named, 3 if self._has_names and not line.separator else width
+        ) and (self._has_names or line.separator or len(cells) <= width)
+        if named > 1 and is_as_wide:
+            return _NAMED
+        if len(cells) < width or line.is_marked or not is_alike or any(map(NO_VALUE.fullmatch, over_numbers)):
+            return _NOT
+        if line.separator or line.text.count('"') >= 2 * width - 2 > 2:
+            return _NOT if line.is_prose and not named else _MAYBE
+        is_sentence = line.text == line.text.capitalize()
+        return _MAYBE if named or (is_inside and not is_sentence) else _NOT
+
+    def _with_row_names(self, heading: Line, below: list[Line]) -> Line:
+        """R, and pandas between blanks, leave out the name of the first column."""
+        firsts = [line.cells[0] for line in below if len(line.cells) >= self.width and not line.is_marked]
+        is_counted = (
+            self.width > 3 and bool(firsts) and (counts_from_zero(firsts) or counts_from_zero(["0", *firsts]))
+        )
+        is_quoted = bool(below) and below[0].text.startswith('"') and len(set(firsts)) == len(firsts)
+        if (
+            len(heading.cells) == self.width - 1
+            and firsts
+            and (not heading.is_numbers or (firsts == heading.cells[: len(firsts)] and len(firsts) > 2))
+            and (is_quoted or is_counted or {*firsts} <= {*heading.cells})
+        ):
+            return heading._replace(cells=["", *heading.cells])
+        return heading
+
+    def _could_be_row(self, line: Line, below: list[Line], is_inside: bool) -> bool:
+        cells, width = line.cells, self.width
+        numeric = [is_number(cell) for cell in cells]
+        is_paired = numeric[:2] == [True, True] or (width > 2 and numeric[-2:] == [True, True])
+        if line.separator != self._separator and not (is_inside and any(numeric)):
+            return is_paired
+        if not any(numeric) and not self._has_names:
+            return len(cells) == width and all(map(NO_VALUE.fullmatch, filter(None, cells)))
+        if not any(numeric):
+            is_short = len(cells) == width - 1 > 1 and not line.has_word
+            is_above_heading = any(map(is_number, self._lines[-1].cells)) and any(
+                self._rank(row, below[at + 1 :], False) >= _NAMED for at, row in enumerate(below[:3])
+            )
+            return (
+                (is_short or len(cells) == width)
+                and not line.is_prose
+                and not (is_above_heading and line.has_word)
+            )
+        if is_inside or (numeric.count(False) == 1 and not (len(cells) == 2 and line.has_word)):
+            return True
+        if len(next((row.cells for row in below if row.is_numbers), [""] * width)) < width:
+            return False  # a count line vouches for the rows
+        return is_paired or (len(cells) == width and (self._has_names or not line.has_word))
+
+
+def _stems(names: Iterable[str]) -> set[str]:
+    """So that node1 and node2 are no heading above node3."""
+    return {name.rstrip("0123456789") for name in names} - {""}
+
+
+def counts_from_zero(cells: list[str]) -> bool:
+    """Whether cells are 0, 1, 2, ..., as pandas calls the rows and the columns that have no names."""
+    return bool(cells) and cells == list(map(str, range(len(cells))))
+
+
+def _labels_a_matrix(cells: list[str], rows: list[list[str]]) -> bool:
+    """Whether a line has the labels that stand beside the rows. Numbers could be a row, so more is asked."""
+    size = max(len(cells) - 1, max(map(len, rows), default=0) - 1)
+    labels, beside = cells[-size:], [row[0] for row in rows]
+    if not 2 <= len(rows) <= size == len(set(labels)):
         return False
-    known = [
-        _is_named(name, usual) or bool(_DEFAULT_NAME.fullmatch(name))
-        for name, usual in zip(names, headings.values(), strict=True)
-    ]
-    return not (known[-1] or all(known[:-1]))
-
-
-def reads_as_names(title: str, columns: int) -> bool:
-    """Whether a title is a short name for each column, and not prose that has as many commas."""
-    names = _names(title, columns)
-    is_prose = ", " in title and len(title.partition(",")[0].split()) > 2
-    return bool(names) and all(map(_LIKE_A_NAME.fullmatch, names)) and not is_prose
-
-
-def names_more_columns(title: str, headings: Mapping[str, str], separator: str) -> bool:
-    """Whether a heading has more names than the rows have numbers, so that a whole column is empty."""
-    names = [name for name in title.split(separator) if name.strip()] if separator else []
-    is_heading = all(places_named(names, usual) for usual in headings.values())
-    return is_heading and len(names) > len(headings)
-
-
-def places_named(names: Sequence[str], usual: str) -> list[int]:
-    """Where a heading has one of these usual names: as a whole name if it can, or else as a word of one."""
-    bare = [_UNIT_OR_QUOTE.sub("", name[:200]).strip() for name in names]
-    whole = [place for place, name in enumerate(bare) if re.fullmatch(usual, name, re.I)]
-    return whole or [place for place, name in enumerate(bare) if _is_named(name, usual)]
-
-
-def _is_sentence(title: str) -> bool:
-    return title == title.capitalize() and not _DELIMITER.search(title)
-
-
-def _names(title: str, columns: int) -> list[str]:
-    """One name for each column, or none at all."""
-    bare = _UNIT_OR_QUOTE.sub("", title).strip()
-    cells = _DELIMITER.split(bare) if _DELIMITER.search(bare) else bare.split()
-    names = [cell.strip() for cell in cells if cell.strip()]
-    if len(names) == columns - 1 > 1:  # pandas and R give their row numbers no name
-        names.insert(0, "index")
-    return names if len(names) == columns else []
-
-
-def _is_named(name: str, usual: str) -> bool:
-    return any(re.fullmatch(usual, part, re.I) for part in (name, *_WORD.findall(name)))
+    if not all(is_number(cell) or cell in "-" for row in rows[:2] for cell in row[1:9]):
+        return False
+    has_corner = len(cells) > size and not is_number(cells[0])
+    if any(map(is_number, labels)):
+        return labels[: len(beside)] == beside and (
+            has_corner or len(cells) == size > 2 or not is_number(max(labels))
+        )
+    return set(map(str.lower, beside)) <= set(map(str.lower, labels))

@@ -1,8 +1,9 @@
 """The phrases of the one line that says how a file was understood."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
-from evoframe.errors import short_repr
+from evoframe.errors import short_repr, wrong
 
 _MOST_QUOTED = 3
 
@@ -32,3 +33,12 @@ def skipped(titles: Mapping[int, str], comments: int) -> str:
 def _shortened(title: str) -> str:
     title = title.strip(",; \t")
     return title if len(title) <= 40 else f"{title[:37]}..."
+
+
+def chosen_instance(key: int | None, count: int, path: Path) -> int:
+    """Which of a file's problems the `instance` key asks for, counting from 1."""
+    if key is None and count > 1:
+        raise wrong("instance", f"is required, since {path} holds {count} problems; choose 1 to {count}")
+    if (key or 1) > count:
+        raise wrong("instance", f"must be from 1 to {count}, the problems in {path}, got {key}")
+    return key or 1

@@ -1,290 +1,251 @@
-"""Rows of numbers as programs, spreadsheets and people write them. docs/files.md states the rules."""
+"""Rows of cells, from which a problem takes its columns as numbers or names. See docs/files.md."""
 
 import re
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Indices, Mask
+from evoframe.compute.arrays import Array, Floats, Indices, Mask
 from evoframe.errors import InputError, short_repr
 from evoframe.io import limits
-from evoframe.io.comments import comment_lines, without_comments
-from evoframe.io.headings import is_unknown_heading, misplaced_name, named_order, names_more_columns
-from evoframe.io.numerals import parse_few_numerals, parse_numerals
+from evoframe.io.cells import COMMA, GROUPED, POINT, QUOTED, UNREAD, Cells, cut, is_number
+from evoframe.io.comments import SPREADSHEET_ERROR, with_plain_signs
 from evoframe.io.reading import skipped
-from evoframe.io.text import fault
+from evoframe.io.text import UNREADABLE, fault
 
-_FILLED_LINE = re.compile(r'[^\s,;"].*')
-_CELL = re.compile(r'[^\s,;"]+')
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|nan|inf|infinity)", re.I | re.A)
-_TITLE_WORD = re.compile(r"(?!(?:none|null|missing|unknown|error)$)[^\W\d_]{3,}[:.]?", re.I)
-_QUOTED_COMMA = re.compile(r'"[-+]?\d*,\d[^",\n]*"')
-_QUOTED_OR_COMMA = re.compile(r'"([^"\n]*)"|,')
-_GAP = re.compile(r"[\d.][ \t]+[-+.\d]")
-_SURELY_DECIMAL_COMMA = re.compile(r",(?:(?!\d{3}(?![\deE]))|(?<=\d{4},)|(?<=\D0,)|(?<=\D,))")
-_BLANKS = bytes.maketrans(b',;"\t\v\fdD', b"      ee")  # Fortran writes exponents with a D
-_NUMERALS = b"0123456789+-.eE \n"
-_MOST_TITLES = 1000
+SAMPLE_ROWS = 100  # enough to tell how a table is laid out
+
+_AS_PYTHON = bytes.maketrans(b",dD", b".ee")  # Fortran writes exponents with a D
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt)\W*", re.I)
 _EXACT_BELOW = 2.0**53
-_BLOCK_CHARACTERS = 2**18
-_BYTES_PER_CHARACTER = 12  # at worst, for the arrays made of a text and their copies
+_BYTES_PER_CHARACTER = 16  # at worst, for the arrays made of a text
+_BAD_NAMES = {
+    "\x1b": "holds a terminal's control codes; remove them",  # the summary prints names
+    UNREADABLE: "is in a legacy code page; save the file as UTF-8",
+    rf"\0#(?:{SPREADSHEET_ERROR})(?=\0)": "is a spreadsheet's error, and no name",
+}
 
 
 @dataclass(frozen=True)
 class Table:
-    """Finite numbers in rows of any width. It knows each row's line, for messages."""
+    """Rows of any width. It knows each row's line, for messages."""
 
     path: Path
-    numbers: Floats  # row after row
+    cells: Cells
+    firsts: Indices  # each row's first cell
     widths: Indices
     lines: Indices
-    titles: Mapping[int, str]  # the lines of words above the data
-    separator: str = ""  # between the cells of the first row, unless it is a space
+    separator: str = ""  # empty for blanks
+    heading: Sequence[str] = ()
+    heading_line: int = 0
+    titles: Mapping[int, str] = field(default_factory=dict)
     comments: Mapping[int, str] = field(default_factory=dict)
-    previous_line: int = 0  # of the row before these
+    may_group_by_points: bool = False  # as in 1.200, where semicolons separate
+
+    @classmethod
+    def of(cls, text: str | bytes, path: Path, separator: str = "") -> Self:
+        """Every line of a text as a row."""
+        data = text.encode() if isinstance(text, str) else text
+        limits.require_memory(_BYTES_PER_CHARACTER * len(data), f"{path}: reading it")
+        if len(data) >= 2**32 - 1:  # cells are found by 32-bit offsets
+            raise fault(path, None, "is larger than 4 GB in UTF-8")
+        cells, widths, lines = cut(data, separator)
+        return cls(path, cells, np.cumsum(widths) - widths, widths, lines, separator)
 
     def __len__(self) -> int:
         return len(self.widths)
 
     def rows(self, start: int, stop: int | None = None) -> Self:
         """A run of rows, chosen like a slice."""
-        widths = self.widths[start:stop]
-        numbers = self.numbers[self.widths[:start].sum() :][: widths.sum()]
-        lines, previous = self.lines[start:stop], int(self.lines[:start].max(initial=self.previous_line))
-        return replace(self, numbers=numbers, widths=widths, lines=lines, previous_line=previous)
+        return self.only(slice(start, stop))
+
+    def only(self, kept: slice | Array) -> Self:
+        return replace(self, firsts=self.firsts[kept], widths=self.widths[kept], lines=self.lines[kept])
+
+    def row(self, row: int) -> list[str]:
+        return self.cells.texts(self.firsts[row] + np.arange(self.widths[row]))
+
+    @property
+    def above(self) -> int:
+        """How many rows stand above the heading. They hold counts."""
+        return int(np.searchsorted(self.lines, self.heading_line))
+
+    @cached_property
+    def width(self) -> int:
+        """The cells in a row: as many as are named, or as most rows have."""
+        return len(self.heading) or int(np.bincount(self.widths[:SAMPLE_ROWS], minlength=1).argmax())
+
+    def sample(self, place: int) -> list[str]:
+        """The first cells of a column that are filled."""
+        top = self.rows(self.above, self.above + SAMPLE_ROWS)
+        return list(filter(None, self.cells.texts(top.firsts[top.widths > place] + place)))
+
+    def holds_numbers(self, place: int) -> bool:
+        cells = self.sample(place)
+        return 2 * sum(map(is_number, cells)) > len(cells)
 
     def fault(self, row: int, cause: str) -> InputError:
         """The error for something wrong in a row."""
-        return fault(self.path, int(self.lines[row]) if len(self) else None, cause)
+        return fault(self.path, int(self.lines[row]) if len(self) else self.heading_line or None, cause)
 
-    def columns(self, headings: Mapping[str, str]) -> list[Floats]:
-        """One array for each name; every row must have just these. Each maps to a pattern for its heading."""
-        names = list(headings)
-        if (row := first_true(self.widths != len(names))) is not None:
-            last = row == len(self) - 1 and self.widths[row] < len(names)
-            raise self.fault(
-                row,
-                f"expected {len(names)} numbers ({', '.join(names)}), got {self.widths[row]}"
-                + ("; is the file truncated?" if last else ""),
-            )
-        return [self.numbers[place :: len(names)] for place in self.order(headings)]
+    def skipped(self) -> str:
+        """The lines that were not read, as a phrase."""
+        return skipped(self.titles, len(self.comments))
 
-    @property
-    def heading(self) -> tuple[int, str] | None:
-        """The line and text of the title right above these rows."""
-        above = [line for line in self.titles if len(self) and self.previous_line < line < self.lines[0]]
-        return (above[-1], self.titles[above[-1]]) if above else None
+    def rectangular(self, width: int, what: str = "cells") -> Self:
+        """Refuse a row that is too long. One may be short only where separators show which cells it lacks."""
+        is_off = self.widths > width if self.heading and self.separator else self.widths != width
+        if (row := first_true(is_off)) is not None:
+            hint = "; is the file truncated?" if row == len(self) - 1 and self.widths[row] < width else ""
+            hint = hint or f": {short_repr(self.row(row))}"
+            raise self.fault(row, f"expected {width} {what}, got {self.widths[row]}{hint}")
+        return self
 
-    def order(self, headings: Mapping[str, str]) -> list[int]:
-        """Where each column is: in the usual place, unless a line of titles is all known headings."""
-        for title in self.titles.values():
-            if order := named_order(title, headings):
-                return order
-        if self.heading:
-            self._check_heading(*self.heading, headings)
-        return list(range(len(headings)))
+    def with_long_names(self, place: int, width: int) -> Self:
+        """Between blanks, the words that a row has too many belong to its name."""
+        surplus = np.flatnonzero(self.widths > width)
+        if self.separator or not len(surplus):
+            return self
+        cells = Cells(self.cells.data, *map(np.copy, self.cells[1:]))
+        widths = self.widths.copy()
+        for row in surplus:
+            name, end = self.firsts[row] + place, self.firsts[row] + widths[row]
+            last_word = name + widths[row] - width
+            if cells.forms[last_word] & UNREAD:  # a number could as well be a column too many
+                cells.stops[name], cells.forms[name], widths[row] = cells.stops[last_word], UNREAD, width
+                for part in cells[1:]:
+                    part[name + 1 : self.firsts[row] + width] = part[last_word + 1 : end]
+        return replace(self, cells=cells, widths=widths)
 
-    def _check_heading(self, line: int, title: str, headings: Mapping[str, str]) -> None:
-        if names_more_columns(title, headings, self.separator):
-            cause = f"{short_repr(title)} names more columns than the {len(headings)} that the rows fill"
-            raise fault(self.path, line, f"{cause}; fill the empty one, or remove its name")
-        if name := misplaced_name(title, headings):
-            doubt = f"{short_repr(name)} is out of place"
-        elif is_unknown_heading(title, headings, self.separator, self.previous_line > 0):
-            doubt = f"the names in {short_repr(title)} are not known"
+    def filled(self, place: int) -> Mask:
+        """Which rows have something in a column."""
+        cells = np.minimum(self.firsts + place, len(self.cells.starts) - 1)
+        return np.asarray((self.widths > place) & (self.cells.stops[cells] > self.cells.starts[cells]))
+
+    def cells_of(self, place: int, what: str) -> Indices:
+        """A column that has no gap."""
+        may_have_gaps = self.separator or self.widths.min(initial=place + 1) <= place
+        if may_have_gaps and (row := first_true(~self.filled(place))) is not None:
+            raise self.fault(row, f"the {what} is missing")
+        return self.firsts + place
+
+    def names(self, cells: Indices) -> list[str]:
+        """Cells as text, with one spelling for each run of blanks and each accented letter."""
+        text = unicodedata.normalize("NFC", self.cells.joined(cells).decode())
+        text = "\0" + re.sub(r"\s\s+|[^\S ]", " ", text) + "\0"
+        for pattern, cause in _BAD_NAMES.items():
+            if found := re.search(pattern, text):
+                raise self._cell_fault(cells[text.count("\0", 1, found.end())], f"{{}} {cause}")
+        if any(mark in text for mark in ('\0"', " # ", " // ")):
+            self._check_unquoted(cells)
+        return text.replace('""', '"').split("\0")[1:-1] if len(cells) else []
+
+    def _check_unquoted(self, cells: Indices) -> None:
+        cells = cells[self.cells.forms[cells] & QUOTED == 0]
+        for cell, name in zip(cells, self.cells.texts(cells), strict=True):
+            if name.startswith('"'):
+                raise self._cell_fault(cell, "{} cannot be cut into cells; is a quote left open?")
+            if re.search(" (#|//) ", name) and self.cells.data.startswith(b"\n", self.cells.stops[cell]):
+                raise self._cell_fault(cell, "{} could end in a remark; remove that, or quote the name")
+
+    def check_no_total(self) -> None:
+        """Refuse a last row that may hold the sums of the others."""
+        if len(self) and (total := next(filter(_TOTAL.fullmatch, self.row(-1)), None)):
+            cure = "remove the row, or rename it"
+            raise self.fault(-1, f"{short_repr(total)} could be a name or the sums; {cure}")
+
+    def columns(self, places: Mapping[str, int]) -> list[Floats]:
+        """Some columns as numbers, given what each one is and its place."""
+        return self.numbers_in([self.cells_of(place, what) for what, place in places.items()])
+
+    def in_order(self, *whats: str) -> list[Floats]:
+        """The columns of rows that must hold just these numbers."""
+        self.rectangular(len(whats), f"numbers ({', '.join(whats)})")
+        return self.columns({what: place for place, what in enumerate(whats)})
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """All cells, row after row."""
+        gaps = self.firsts - (np.cumsum(self.widths) - self.widths)
+        return self.numbers_in([np.arange(self.widths.sum()) + gaps.repeat(self.widths)])[0]
+
+    def numbers_in(self, groups: Sequence[Indices]) -> list[Floats]:
+        """The finite numbers in each group of cells, which all share one kind of decimal mark."""
+        forms = [self.cells.forms[cells] for cells in groups]
+        columns = [self.cells.numbers[cells] for cells in groups]
+        for cells, column, own in zip(groups, columns, forms, strict=True):
+            if (unread := np.flatnonzero(own & UNREAD)).size:
+                column[unread] = self._long_numbers(cells[unread])
+        marks = np.concatenate(forms) & (POINT | COMMA | GROUPED)
+        seen = np.bitwise_or.reduce(marks)
+        # Under a heading, the other columns may be names or codes, and so show nothing.
+        shown = marks if self.heading or not seen & GROUPED else self.cells.forms & (POINT | COMMA | GROUPED)
+        if seen & POINT and seen & COMMA:
+            doubt = "the file has both decimal points and commas within numbers"
+        elif seen & COMMA and self.separator != ";" and not (shown == COMMA).any():
+            doubt = "a comma before three digits may mark decimals or thousands"
+        elif seen & POINT and self.may_group_by_points and not (shown == POINT).any():
+            doubt = "between semicolons, a point before three digits may mark decimals or thousands"
         else:
-            return
-        cure = "give them all these names, or put # in front of a title"
-        raise fault(self.path, line, f"the columns must be ({', '.join(headings)}), but {doubt}; {cure}")
+            return columns
+        cell = np.concatenate(groups)[(marks & (seen & COMMA or POINT)).argmax()]
+        cure = "write decimals with a point" if seen & COMMA else "set columns: guess for decimals"
+        raise self._cell_fault(cell, f"{doubt}, in {{}}; {cure}, and leave out any thousands mark")
 
-    def check_comments(self, headings: Mapping[str, str]) -> None:
-        """Refuse a comment above the rows that names the columns in another order than is read."""
-        for line, comment in islice(self.comments.items(), _MOST_TITLES):
-            order = named_order(comment, headings) if len(self) and line < self.lines[0] else None
-            if order and order != self.order(headings):
-                cause = f"this comment names the columns in another order than ({', '.join(headings)})"
-                raise fault(self.path, line, f"{cause}; remove its # if it is right, or else the line")
+    def _long_numbers(self, cells: Indices) -> Floats:
+        data = with_plain_signs(self.cells.joined(cells).decode()).encode().translate(_AS_PYTHON)
+        texts, numbers = data.split(b"\0"), np.full(len(cells), np.inf)
+        if not data.translate(None, b"0123456789+-.eE\0"):
+            with suppress(ValueError):
+                numbers = np.fromiter(map(float, texts), np.float64)
+        for place in np.flatnonzero(np.abs(numbers) >= _EXACT_BELOW):  # the slow way, to name the fault
+            text, largest = texts[place].decode(), limits.LARGEST_NUMBER
+            if not is_number(text):
+                raise self._cell_fault(cells[place], "expected a number, got {}")
+            if not abs(float(text)) <= largest:
+                raise self._cell_fault(
+                    cells[place], f"numbers must be finite and within ±{largest}, got {{}}"
+                )
+            if (digits := text.lstrip("+-0")).isdigit() and int(digits) != abs(float(text)):
+                raise self._cell_fault(
+                    cells[place], "{} is too large to be held exactly; scale them all down"
+                )
+        return numbers
 
-    def check_titles(self) -> None:
-        """Refuse a title that could be a row. It is for rows that no count line vouches for."""
-        width = int(self.widths[0]) if len(self) else 0
-        for line, title in reversed(list(self.titles.items())):
-            cells = [cell.strip(' "') for cell in title.rstrip(",; \t").split(self.separator or None)]
-            if len(cells) == width and not any(map(is_number, cells)):
-                return  # no row stands above the names of the columns
-            if _could_be_row(cells, width, bool(self.separator)):
-                cure = "mend it, or put # in front of a title or a remark"
-                raise fault(self.path, line, f"{short_repr(title)} could be a row or a title; {cure}")
-
-    def skipped(self, *headings: Mapping[str, str]) -> str:
-        """The lines that were not read, as a phrase. A title that names columns was read."""
-        unread = {
-            line: title
-            for line, title in self.titles.items()
-            if not any(named_order(title, names) for names in headings)
-        }
-        return skipped(unread, len(self.comments))
+    def _cell_fault(self, cell: int, cause: str) -> InputError:
+        row = int(np.searchsorted(self.firsts, cell, side="right")) - 1
+        return self.fault(row, cause.format(short_repr(self.cells.texts(np.array([cell]))[0])))
 
     def whole(self, column: Floats, what: str, least: int = 0, most: int = limits.LARGEST_COUNT) -> Indices:
         """A column of counts or indices."""
-        column = np.ascontiguousarray(column)  # the passes below are faster than over a table's stride
         if (row := first_true((column < least) | (column > most) | (column != np.floor(column)))) is not None:
-            raise self.fault(
-                row, f"{what} must be a whole number from {least} to {most}, got {column[row]:.15g}"
-            )
+            cause = f"{what} must be a whole number from {least} to {most}, got {column[row]:.15g}"
+            raise self.fault(row, cause)
         return column.astype(np.int64)
 
+    def count(self, place: int, what: str, least: int = 0) -> int:
+        """One number of a count line."""
+        return int(self.whole(self.numbers[place : place + 1], what, least)[0])
 
-def _could_be_row(cells: list[str], width: int, is_delimited: bool) -> bool:
-    numeric = [is_number(cell) for cell in cells]
-    if [True, True] in (numeric[:2], numeric[-2:]):
-        return True
-    has_words = not is_delimited and any(_TITLE_WORD.fullmatch(cell) for cell in cells)
-    return len(cells) == width and any(numeric) and not has_words
+    def check_count(self, promised: int, found: int, things: str = "rows") -> None:
+        """Refuse more or fewer rows than this count line promises."""
+        if promised != found:
+            hint = "; is the file truncated?" if promised > found else ""
+            raise self.fault(0, f"this count line promises {promised} {things}, but {found} follow{hint}")
 
 
-def is_number(cell: str) -> bool:
-    """Whether a cell is written as a number, with a decimal point or a decimal comma."""
-    return bool(_NUMBER.fullmatch(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")))
+def number_on(line: int, text: str, path: Path, separator: str = "\t") -> float:
+    """A number that stands outside the table, read by the same rules."""
+    table = Table.of("\n" * (line - 1) + text, path, separator)
+    return float(replace(table, may_group_by_points=separator == ";").in_order("the value")[0][0])
 
 
 def first_true(mask: Mask) -> int | None:
     """The position of the first offender."""
     return int(mask.argmax()) if mask.any() else None
-
-
-def table_in(text: str, path: Path) -> Table:
-    """The numbers in a file's whole text, which may have comments, a title and column names."""
-    return replace(parse_table(without_comments(text), path), comments=comment_lines(text))
-
-
-def parse_table(text: str, path: Path, first_line: int = 1) -> Table:
-    """The numbers in a text without comments, which begins on `first_line` of its file."""
-    limits.require_memory(_BYTES_PER_CHARACTER * len(text), f"{path}: reading it")
-    text, titles = _without_titles(text, first_line)
-    first_row = _FILLED_LINE.search(text)
-    separator = next((mark for mark in ";\t," if first_row and mark in first_row[0]), "")
-    if "," in text:
-        text = _with_decimal_points(text, path, first_line)
-    return Table(path, *_parse_blocks(text, path, first_line), titles, separator)
-
-
-def parse_cells(text: str, path: Path, from_semicolons: bool) -> Table:
-    """Cells cut out of a wider table and joined by tabs, so no comma separates and no line is a title."""
-    if "," in text:
-        text = _commas_as_points(text, next(_lines_with(",", text)), path, 1, from_semicolons)
-    return Table(path, *_parse_blocks(text, path, 1), {})
-
-
-def _parse_blocks(text: str, path: Path, first_line: int) -> tuple[Floats, Indices, Indices]:
-    parts = []
-    for block in _blocks(text):
-        numbers, widths = _parse_block(block, path, first_line)
-        filled = np.flatnonzero(widths)
-        parts.append((numbers, widths[filled], filled + first_line))
-        first_line += len(widths) - 1
-    numbers, widths, lines = map(np.concatenate, zip(*parts, strict=True))
-    return numbers, widths, lines
-
-
-def _without_titles(text: str, first_line: int) -> tuple[str, dict[int, str]]:
-    """Blank the lines of words above the data or below a count line, but never a row with a slip in it."""
-    titles, kept, end, rows = {}, [], 0, 0
-    for line in islice(_FILLED_LINE.finditer(text), _MOST_TITLES):
-        cells = _CELL.findall(line[0][:1000])
-        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
-        is_numbered_title = len(cells) == 2 and _TITLE_WORD.fullmatch(cells[0])  # such as "Instance 7"
-        slip = numeric.count(False) == 1 and any(numeric) and not is_numbered_title
-        if all(numeric) or slip or (rows and any(numeric)):
-            rows += 1
-            if rows == 2 or len(numeric) > 2:
-                break
-        else:
-            kept.append(text[end : line.start()])
-            first_line += kept[-1].count("\n")
-            titles[first_line] = line[0][:200]
-            end = line.end()
-    return "".join([*kept, text[end:]]), titles
-
-
-def _with_decimal_points(text: str, path: Path, first_line: int) -> str:
-    """Commas are decimal where something else separates the cells. Otherwise they are left, as separators."""
-    if '"' in text and _QUOTED_COMMA.search(text) and ";" not in text:
-        text = _QUOTED_OR_COMMA.sub(lambda match: match[1] or " ", text)
-    sample = [line for line in islice(_lines_with(",", text), 100) if _CELL.search(line)]
-    if not any(";" in line or _GAP.search(line.replace('"', "")) for line in sample):
-        return text
-    return _commas_as_points(text, sample[0], path, first_line, ";" in text)
-
-
-def _commas_as_points(text: str, example: str, path: Path, first_line: int, has_semicolons: bool) -> str:
-    if "." in text:
-        doubt = "the file has both decimal points and commas within numbers"
-    elif not has_semicolons and not _SURELY_DECIMAL_COMMA.search("\n" + text):
-        doubt = "a comma before three digits may mark decimals or thousands"
-    else:
-        return text.replace(",", ".")
-    line = first_line + text.count("\n", 0, text.index(example))
-    raise fault(
-        path, line, f"{doubt}, in {short_repr(example)}; write decimals with a point, and no thousands mark"
-    )
-
-
-def _lines_with(mark: str, text: str) -> Iterator[str]:
-    end = 0
-    while (position := text.find(mark, end)) >= 0:
-        end = _line_end(text, position)
-        yield text[text.rfind("\n", 0, position) + 1 : end].rstrip()
-
-
-def _line_end(text: str, position: int) -> int:
-    return text.find("\n", position) + 1 or len(text)
-
-
-def _blocks(text: str) -> Iterator[str]:
-    """Whole lines, a few at a time: a Python object for every cell of a large file would fill the memory."""
-    start = 0
-    while (stop := _line_end(text, start + _BLOCK_CHARACTERS)) < len(text):
-        yield text[start:stop]
-        start = stop
-    yield text[start:]
-
-
-def _parse_block(block: str, path: Path, first_line: int) -> tuple[Floats, Indices]:
-    """The numbers, and how many are on each line."""
-    data = block.encode().translate(_BLANKS)
-    if data.translate(None, _NUMERALS):
-        _check_cells(block, path, first_line)
-    try:
-        numbers, widths = (parse_numerals if len(data) >= _BLOCK_CHARACTERS else parse_few_numerals)(data)
-    except ValueError:
-        _check_cells(block, path, first_line)
-        raise
-    if np.abs(numbers).max(initial=0) >= _EXACT_BELOW:
-        _check_cells(block, path, first_line)
-    return numbers, widths
-
-
-def _check_cells(block: str, path: Path, first_line: int) -> None:
-    """The slow way through a block, to name the first cell that is wrong."""
-    for line, row in enumerate(block.split("\n"), first_line):
-        for cell in re.findall(r'[^ \t\v\f,;"]+', row):
-            if not _NUMBER.fullmatch(cell):
-                hint = "; a remark needs a # in front" if _TITLE_WORD.fullmatch(cell) else ""
-                raise fault(path, line, f"expected a number, got {short_repr(cell)}{hint}")
-            number = float(cell.lower().replace("d", "e"))
-            if not abs(number) <= limits.LARGEST_NUMBER:
-                raise fault(
-                    path,
-                    line,
-                    f"numbers must be finite and within ±{limits.LARGEST_NUMBER}, got {short_repr(cell)}",
-                )
-            digits = cell.lstrip("+-0")
-            if digits.isdigit() and int(digits) != abs(number):
-                raise fault(
-                    path, line, f"{short_repr(cell)} is too large to be held exactly; scale the numbers down"
-                )

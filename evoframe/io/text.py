@@ -6,8 +6,9 @@ from pathlib import Path
 
 from evoframe.io import limits
 from evoframe.io.unpacking import fault, read_bytes
+from evoframe.io.workbooks import is_workbook, workbook_as_csv
 
-__all__ = ["UNREADABLE", "decoded", "fault", "read_text"]
+__all__ = ["UNREADABLE", "decoded", "fault", "instance_text", "read_bytes", "read_text"]
 
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"  # stands for each byte of a legacy code page
 
@@ -18,8 +19,8 @@ _MARKS = (  # UTF-32 first, because its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    rb"\xd0\xcf\x11\xe0": "a spreadsheet or a document; save it as CSV",
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as .xlsx or CSV",
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet or a document; save it as .xlsx or CSV",
     rb"(?s).{257}ustar[ \0]": "a tar archive; unpack it",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it",
     rb"\{\\rtf": "rich text; save it as plain text",
@@ -32,6 +33,11 @@ _NOT_TEXT = {
 def read_text(path: Path, most_bytes: int = limits.INSTANCE_BYTES) -> str:
     """A file's text, with every line ended by a plain newline."""
     return decoded(read_bytes(path, most_bytes), path)
+
+
+def instance_text(data: bytes, path: Path) -> str:
+    """The text in an instance file's bytes, which may be those of a workbook."""
+    return workbook_as_csv(data, path) if is_workbook(data) else decoded(data, path)
 
 
 def decoded(data: bytes, path: Path) -> str:

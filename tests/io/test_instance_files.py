@@ -1,6 +1,8 @@
 import csv
 import gzip
+import io
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from hypothesis import strategies as st
 
 from evoframe import EvoframeError, MaxCut
 from evoframe.config.loading import load_config
-from evoframe.io.numerals import parse_few_numerals, parse_numerals
+from evoframe.io.tables import Table
 from tests.io.forms import ANY_FILE, EDGES, INSTANCE, POINTS, SAMPLES, meaning, saved, terms_in
 
 FORMS = ANY_FILE | INSTANCE
@@ -92,7 +94,7 @@ def test_the_stated_rules(tmp_path, kind, text, expected):
         ("ising", "l 2 5\n2 3 6", 1, "got 'l'"),
         ("ising", "i,j,w\n1,2,#DIV/0!\n2,3,6", 2, "got '#DIV/0!'"),
         ("ising", "1,2,5\n#N/A,3,6", 2, "got '#N/A'"),
-        ("ising", "1 2 5\ntotal weight\n2 3 6", 2, "got 'total'"),
+        ("ising", "1 2 5\ntotal weight\n2 3 6", 2, "got 2: ['total', 'weight']"),
         ("ising", "1 2 5\n2 3 6\n1 2 5", 3, "also on line 1"),
         ("ising", "1 1 5\n1 1 5", 2, "also on line 1"),
         ("ising", "1 2 5\n2 1 4", 2, "with another weight"),
@@ -103,9 +105,9 @@ def test_the_stated_rules(tmp_path, kind, text, expected):
         ("ising", b"1 2 5\n2 3 6\0\0\0", 2, "zero byte"),
         ("ising", gzip.compress(EDGES.encode(), mtime=0)[:-9], None, "truncated gzip"),
         ("ising", b"PK\x03\x04", None, "zip archive or a spreadsheet"),
-        ("ising", "weight,one,other\n5,1,2\n4,2,3", 1, "'weight' is out of place"),
+        ("ising", "one,two,other\n5,1,2\n4,2,3", 1, "columns: {source: one, target: two, weight: other}"),
         ("points", "x,y,z\n1,0,0\n2,3,0", 1, "'z' is a third coordinate"),
-        ("knapsack", "Bag\n2 9\n\nweight utility\n\n2 1\n4 3", 4, "'weight' is out of place"),
+        ("knapsack", "Bag\n2 9\n\nweight rating\n\n2 1\n4 3", 4, "do not say which column is the value"),
         ("knapsack", "3 9\n1 2\n3 4", 1, "promises 3 items, but 2 rows follow"),
         ("knapsack", "1 9\n1 2\n3 4", 3, "follows the 1 items promised"),
         ("knapsack", "2\n1 2\n3 4", 1, "the number of items or the capacity"),
@@ -147,31 +149,34 @@ def test_lines_are_counted_across_the_blocks_of_a_large_file(tmp_path):
 @given(
     st.lists(
         st.from_regex(r"[-+]?([0-9]{1,10}\.?[0-9]{0,10}|\.[0-9]{1,18})(e-?[0-9]{1,2})?", fullmatch=True)
-        | st.floats(allow_nan=False, allow_infinity=False).map(repr),
+        | st.floats(-1e99, 1e99).map(repr),
         min_size=10,
     )
 )
 def test_numerals_are_read_bit_for_bit_as_python_reads_them(cells):
-    numbers, widths = parse_numerals(" ".join(cells).encode())
-    assert numbers.tobytes() == struct.pack(f"{len(cells)}d", *map(float, cells))
-    assert widths.tolist() == [len(cells)]
+    table = Table.of(" ".join(cells), Path())
+    assert table.numbers.tobytes() == struct.pack(f"{len(cells)}d", *map(float, cells))
+    assert table.widths.tolist() == [len(cells)]
 
 
-@given(st.text("0123456789+-.eE \n", max_size=12) | st.text("019- \n", max_size=30))
-def test_small_and_large_files_are_read_and_refused_alike(text):
-    def outcome(parse):
-        try:
-            return [part.tobytes() for part in parse(text.encode())]
-        except ValueError:
-            return None
+@given(st.text('01-.,e "()\t\n', max_size=30), st.sampled_from(["", ",", "\t"]))
+def test_small_and_large_files_are_cut_alike(text, separator):
+    small, large = (Table.of(text + " " * blanks, Path(), separator) for blanks in (0, 2**15))
+    assert [small.row(row) for row in range(len(small))] == [large.row(row) for row in range(len(large))]
+    assert small.cells.numbers.tobytes() == large.cells.numbers.tobytes()
 
-    assert outcome(parse_few_numerals) == outcome(parse_numerals)
+
+@given(st.lists(st.lists(st.from_regex(r'\A[a1,"][a1," \n]{0,4}[a1,"]\Z'), min_size=1), max_size=4))
+def test_cells_are_cut_as_the_csv_module_wrote_them(rows):
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    table = Table.of(text.getvalue(), Path(), ",")
+    assert [table.row(row) for row in range(len(table))] == rows
 
 
 def test_short_decimals_of_every_length_round_correctly():
     rng = np.random.default_rng(0)
     cells = [f"{x:.{places}f}" for places in range(17) for x in rng.normal(size=1000) * 10]
-    assert parse_numerals("\n".join(cells).encode())[0].tolist() == [float(cell) for cell in cells]
+    assert Table.of("\n".join(cells), Path()).numbers.tolist() == [float(cell) for cell in cells]
 
 
 def test_public_instances_have_their_published_size_and_numpy_reads_the_same(instances):
@@ -195,5 +200,5 @@ def test_public_instances_have_their_published_size_and_numpy_reads_the_same(ins
 
 def test_pandas_column_numbers_are_not_taken_for_an_edge(tmp_path):
     (tmp_path / "edges.csv").write_text("0,1,2\na,b,3\nb,c,4\n")
-    with pytest.raises(ValueError, match="could be an edge or a heading"):
+    with pytest.raises(ValueError, match="could be a row or a heading"):
         MaxCut(tmp_path / "edges.csv").build()

@@ -11,6 +11,7 @@ from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.bits import Binary
+from evoframe.io.columns import ColumnsKey
 from evoframe.io.limits import LARGEST_NUMBER
 from evoframe.io.paths import ExistingFile
 from evoframe.problems.knapsack.reader import Items, read_knapsack
@@ -104,9 +105,18 @@ class Knapsack(ProblemSettings):
         le=LARGEST_NUMBER,
         description="The most weight that fits, if `file` does not say.",
     )
+    columns: ColumnsKey = Field(
+        default=None,
+        description="Which column is the `name`, `value` and `weight`: a heading, or a number from 1.",
+    )
+    instance: int | None = Field(
+        default=None,
+        ge=1,
+        description="Which problem of one of Pisinger's CSV files to read, counting from 1.",
+    )
 
     def build(self) -> KnapsackProblem:
-        return KnapsackProblem(read_knapsack(self.file, self.capacity))
+        return KnapsackProblem(read_knapsack(self.file, self.capacity, self.columns, self.instance))
 
 
 @kernel

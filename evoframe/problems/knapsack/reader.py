@@ -1,32 +1,40 @@
-"""Knapsack files: Pisinger's form, and tables of items. docs/files.md states the rules."""
+"""Knapsack files: Pisinger's forms, and tables of items. docs/files.md states the rules."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from evoframe.compute.arrays import Floats
-from evoframe.errors import InputError, SettingsError, short_repr, wrong
+from evoframe.errors import short_repr, wrong
+from evoframe.io.columns import Columns, ColumnsKey, Role, named_places
 from evoframe.io.comments import end_of_marks
-from evoframe.io.headings import named_order, places_named
-from evoframe.io.reading import counted, reading
-from evoframe.io.records import Records, records_in, sample_of
-from evoframe.io.tables import Table, first_true, parse_cells, table_in
-from evoframe.io.text import fault, read_text
+from evoframe.io.layout import table_in
+from evoframe.io.reading import chosen_instance, counted, reading
+from evoframe.io.tables import Table, first_true, number_on
+from evoframe.io.text import fault, instance_text, read_bytes
 
 _CAPACITY = r"capacity|kapazität|capacité|capacidad|limit|(?:max|maximum)[ _]weight|weight[ _]limit"
-_COUNTS = {"items": "n|items|count|anzahl", "capacity": f"c|{_CAPACITY}"}
-_PROFIT = "p|v|val|(profit|value|price|benefit)s?|wert|nutzen|valeur|valor|valore"
-_WEIGHT = "w|wt|wgt|(weight|size|volume)s?|mass|gewicht|poids|peso"
-_COLUMNS = {"profit": _PROFIT, "weight": _WEIGHT}
-_NUMBER = "|#|i|id|no|nr|index|number|sku|code"
-_NAMES = ("name|label", "items?|product|article|object|description", _NUMBER)  # the best first
+_COUNTS = {"items": Role(("n|items|count|anzahl",)), "capacity": Role((f"c|{_CAPACITY}",))}
+_ROLES = {
+    "capacity": Role((_CAPACITY,), is_required=False),
+    "value": Role(("p|v|val|(profit|value|benefit)s?|utility|wert|nutzen|valeur|valor|valore",), "prices?"),
+    "weight": Role(("w|wt|wgt|(weight|size|volume)s?|mass|gewicht|poids|peso",), "costs?"),
+    "name": Role((), is_required=False),
+}
+_NUMBERS = ("value", "weight")
+_NAMES = ("name|label", "items?|product|article|object|description", "|#|i|id|no|nr|index|number|sku|code")
+_IDENTIFIER = re.compile(rf"(?:^|[\W_])(?:{'|'.join(_NAMES).replace('||', '|')})\W*$", re.I)
 _STATEMENT = re.compile(  # such as `capacity,10` or `Capacity (kg): 10`
     rf'\n[ \t",;]*+(?=[a-z])(?:{_CAPACITY})(?: ?[(\[][^\n()\[\]]{{0,20}}[)\]])?(?P<gap>[ \t:=,;"]++)'
     r'(?P<value>[-+.\d][^\s;"]{0,60}?)[ \t,;"]*+(?:#.*)?(?=\n|\Z)',
     re.I,
 )
+# What stands above each problem in Pisinger's own CSV files, and below it.
+_PISINGER = re.compile(r"\n[n][ ,]+(\d+),*\s+c[ ,]+(\d+),*\s+z[ ,]+\d+,*\s+time[ ,].*")
+_PISINGER_END = re.compile(r"\n-----|\n\D.*\nn[ ,]|\Z")
 
 
 class Items(NamedTuple):
@@ -42,68 +50,108 @@ class _Capacity(NamedTuple):
     line: int | None  # None for the key
 
 
-def read_knapsack(path: Path, capacity: float | None = None) -> Items:
+def read_knapsack(
+    path: Path, capacity: float | None = None, key: ColumnsKey = None, instance: int | None = None
+) -> Items:
     """The items in a file. Where both the file and the key give a capacity, they must agree."""
-    text, given = _without_statements(read_text(path), path)
-    given += [] if capacity is None else [_Capacity(capacity, None)]
-    try:
-        return _from_numbers(table_in(text, path), given)
-    except SettingsError:
-        raise
-    except InputError:
-        if sample_of(text, path).under(_is_heading) is None:
-            raise
-    records = records_in(text, path).under(_is_heading)
-    if records is None:
+    text = "\n" + instance_text(read_bytes(path), path)
+    given = [] if capacity is None else [_Capacity(capacity, None)]
+    if _PISINGER.search(text, 0, 2000):
+        return _from_pisinger(text, path, given, instance)
+    if instance is not None:
+        raise wrong("instance", f"has no effect, since {path} holds a single problem")
+    text, stated = _without_statement(text, path)
+    return _from_table(table_in(text[1:], path, _ROLES, key), [*stated, *given], key)
+
+
+def _from_pisinger(text: str, path: Path, given: list[_Capacity], instance: int | None) -> Items:
+    """Rows of `number,value,weight,solution`. The solution and the best value are dropped unseen."""
+    problems = list(_PISINGER.finditer(text))
+    chosen = chosen_instance(instance, len(problems), path)
+    found = problems[chosen - 1]
+    line, end = text.count("\n", 0, found.start()) + 1, next(_PISINGER_END.finditer(text, found.end()))
+    rows = "\n" * text.count("\n", 1, found.end()) + text[found.end() : end.start()]
+    table = Table.of(rows, path, ",")
+    if len(table) != (count := number_on(line, found[1], path)):
         raise fault(
-            path, None, "expected a heading such as 'item,value,weight', and then a row for each item"
+            path, line, f"promises {count:.0f} items, but {len(table)} follow; is the file truncated?"
         )
-    return _from_records(records, given)
+    given = [_Capacity(number_on(line + 1, found[2], path), line + 1), *given]
+    columns = table.in_order("number", "value", "weight", "solution")[1:3]
+    return _items(table, columns, None, given, [f"Pisinger's problem {chosen} of {len(problems)}"])
 
 
-def _without_statements(text: str, path: Path) -> tuple[str, list[_Capacity]]:
+def _without_statement(text: str, path: Path) -> tuple[str, list[_Capacity]]:
     """Take out a line that says `capacity` and a number."""
-    text = "\n" + text
     found = _STATEMENT.search(text, 0, end_of_marks(text, "aAiI"))  # each word for it has one of these
     if found is None or ("," in found["value"] and "," in found["gap"] and '"' not in found["gap"]):
-        return text[1:], []  # the latter is a row, of an item with such a name
+        return text, []  # the latter is a row, of an item with such a name
     line = text.count("\n", 0, found.end())
-    amount = parse_cells("\n" * (line - 1) + found["value"], path, ";" in found["gap"]).numbers
-    if len(amount) != 1 or _STATEMENT.search(text, found.end()):
+    if _STATEMENT.search(text, found.end()):
         raise fault(path, line, "the capacity must be one number, and be given once")
-    return (text[: found.start() + 1] + text[found.end() :])[1:], [_Capacity(float(amount[0]), line)]
+    amount = number_on(line, found["value"], path, ";" if ";" in found["gap"] else "\t")
+    return text[: found.start() + 1] + text[found.end() :], [_Capacity(amount, line)]
 
 
-def _from_numbers(table: Table, given: list[_Capacity]) -> Items:
-    """Pisinger's form and its near relations. A solution at the end of the file is dropped unseen."""
+def _from_table(table: Table, given: list[_Capacity], key: ColumnsKey) -> Items:
     if not len(table) or (len(table) == 1 and not given and not table.heading):
         cause = "needs a line 'items capacity', then rows of 'profit weight'; is it truncated?"
         raise fault(table.path, None, cause)
-    if table.widths[0] > 2:
-        cause = f"expected 'items capacity' or 'profit weight', got {table.widths[0]} numbers"
-        raise table.fault(0, f"{cause}; a wider table needs a heading that names value and weight")
     head = table.rows(0, _head_rows(table, given))
     rows = table.rows(len(head))
     count, given = _counts(head, len(rows), given)
     body = rows if count is None else _promised_rows(head, rows, count)
-    if count is None:
-        body.check_titles()
-    body.check_comments(_COLUMNS)
-    solution = f"skipped the solution on line {rows.lines[-1]}" if len(body) < len(rows) else ""
-    order = "profit, weight" if body.order(_COLUMNS) == [0, 1] else "weight, profit"
-    facts = [f"the columns are {order}", solution, body.skipped(_COLUMNS, _COUNTS)]
-    return _items(body, body.columns(_COLUMNS), None, given, facts)
+    if len(named_places(body.heading, _COUNTS)) == 2 == len(body.heading):
+        body = replace(body, heading=())
+    columns = _columns(body, key)
+    name = columns.find_name(*_NAMES)
+    body = body.with_long_names(name or 0, body.width).rectangular(body.width)
+    for place in () if columns.given else columns.spare(numbers=True):
+        if not _IDENTIFIER.search(body.heading[place]):
+            cause = f"the column {short_repr(body.heading[place])} could change the problem"
+            raise columns.refusal(f"{cause}, in which each item has one weight and is taken once at most")
+    body.check_no_total()
+    if (limit := columns.places.get("capacity")) is not None:
+        filled = body.only(body.filled(limit))
+        amounts = filled.columns({"capacity": limit})[0].tolist()
+        given = [*map(_Capacity, amounts, filled.lines.tolist()), *given]
+    numbers = body.columns({role: columns.places[role] for role in _NUMBERS})
+    order = "profit, weight" if columns.places["value"] == 0 else "weight, profit"
+    facts = [
+        f"the columns are {order}" if body.width == 2 else "",
+        f"skipped the solution on line {rows.lines[-1]}" if len(body) < len(rows) else "",
+        *columns.unread(),
+    ]
+    return _items(
+        body, numbers, None if name is None else body.names(body.cells_of(name, "name")), given, facts
+    )
+
+
+def _columns(body: Table, key: ColumnsKey) -> Columns:
+    """One name settles two columns only if it is sure, and stands where it does in Pisinger's form."""
+    columns = Columns(body, _ROLES, key)
+    is_usual = [columns.places.get(role) for role in _NUMBERS] in ([0, None], [None, 1]) and body.width == 2
+    if (columns.go_by_order or is_usual or columns.given) and (body.width == 2 or columns.given):
+        columns.fill(_NUMBERS, [place for place in range(body.width) if place not in columns.places.values()])
+        if is_usual:
+            columns.warn_of_guess()
+    columns.require(*_NUMBERS)
+    return columns
 
 
 def _head_rows(table: Table, given: list[_Capacity]) -> int:
     """How many rows hold counts, as opposed to items."""
+    if len(named_places(table.heading, _COUNTS)) == 2 == len(table.heading):
+        return 1
+    if table.above or (table.heading and (table.separator or table.widths[0] > 1)):
+        return table.above
     if table.widths[0] == 1:
         return 2 if table.widths[:2].tolist() == [1, 1] else 1
-    if table.heading and named_order(table.heading[1], _COLUMNS):
+    if table.widths[0] > 2:
         return 0
-    if not given or table.rows(1).heading or (table.heading and named_order(table.heading[1], _COUNTS)):
+    if not given or table.width > 2 or any(line > table.lines[0] for line in table.titles):
         return 1
-    count, capacity = table.numbers[:2]
+    count, capacity = table.rows(0, 1).numbers
     has_solution = table.widths[-1] == count == len(table) - 2 and count != 2
     if capacity == given[0].amount or has_solution:
         return 1
@@ -116,9 +164,10 @@ def _head_rows(table: Table, given: list[_Capacity]) -> int:
 def _counts(head: Table, rows: int, given: list[_Capacity]) -> tuple[int | None, list[_Capacity]]:
     """The number of items, if it is promised, and every capacity that is given."""
     if len(head.numbers) == 2:
-        count, capacity = head.numbers[head.order(_COUNTS)].tolist()
-        promised = int(head.whole(np.array([count]), "the number of items", 1)[0])
-        return promised, [_Capacity(capacity, int(head.lines[-1])), *given]
+        above = [*(re.split(r"[\s,;]+", title) for title in head.titles.values()), head.heading]
+        place = int(any(named_places(names, _COUNTS) == {"items": [1], "capacity": [0]} for names in above))
+        capacity = _Capacity(float(head.numbers[1 - place]), int(head.lines[-1]))
+        return head.count(place, "the number of items", 1), [capacity, *given]
     if len(head.numbers) > 2:
         raise head.fault(0, f"expected 'items capacity', got {len(head.numbers)} numbers")
     if not len(head):
@@ -142,62 +191,19 @@ def _promised_rows(head: Table, body: Table, count: int) -> Table:
     return body.rows(0, count)
 
 
-def _is_heading(cells: list[str]) -> bool:
-    profit, weight = (places_named(cells, usual) for usual in _COLUMNS.values())
-    return len(cells) > 2 and bool(profit and weight) and profit != weight
-
-
-def _from_records(records: Records, given: list[_Capacity]) -> Items:
-    profit, weight = (records.place(*column) for column in _COLUMNS.items())
-    assert profit is not None and weight is not None
-    limit = records.place("capacity", _CAPACITY)
-    name = records.name_place(_NAMES, profit, weight, limit)
-    records = records.rectangular(name)
-    _check_other_columns(records, profit, weight, limit, name)
-    names = None if name is None else records.names(name, "name")
-    records.check_no_total()
-    table = records.numbers([profit, weight], list(_COLUMNS))
-    above = {line: "\t".join(cells) for line, cells in records.counts_above().items()}
-    head = _numbers_on_lines(above, records)
-    count, given = _counts(head, len(table), given)
-    if count not in (None, len(table)):
-        raise head.fault(0, f"this count line promises {count} items, but {len(table)} rows follow")
-    if limit is not None:
-        filled = {line: cells[limit] for line, cells in zip(records.lines, records.rows, strict=True)}
-        column = _numbers_on_lines(filled, records)
-        given = [*map(_Capacity, column.numbers.tolist(), column.lines.tolist()), *given]
-    facts = records.unread(profit, weight, limit, name)
-    return _items(table, [table.numbers[::2], table.numbers[1::2]], names, given, facts)
-
-
-def _numbers_on_lines(cells: dict[int, str], records: Records) -> Table:
-    text = "\n".join(cells.get(line, "") for line in range(1, max(cells, default=0) + 1))
-    return parse_cells(text, records.path, records.separator == ";")
-
-
-def _check_other_columns(records: Records, *used: int | None) -> None:
-    """Further numbers could be a second limit or a quantity, and so make it another problem."""
-    for place, name in enumerate(records.heading):
-        if place not in used and records.holds_numbers(place) and not places_named([name], "|".join(_NAMES)):
-            cause = (
-                f"the column {short_repr(name)} could change the problem, in which each item has one weight"
-            )
-            raise records.heading_fault(f"{cause} and is taken once at most; remove it")
-
-
 def _items(
     table: Table, columns: list[Floats], names: list[str] | None, given: list[_Capacity], facts: list[str]
 ) -> Items:
     if not len(table):
         raise fault(table.path, None, "holds no items; is it truncated?")
     capacity = _agreed(table.path, given)
-    for what, column in zip(_COLUMNS, columns, strict=True):
+    for what, column in zip(_NUMBERS, columns, strict=True):
         if (row := first_true(column < 0)) is not None:
             raise table.fault(row, f"a {what} must be at least 0, got {column[row]:.15g}")
     size = counted(len(table), "named item" if names else "item")
     source = f"line {capacity.line}" if capacity.line else "the key"
     line = reading("table", size, f"capacity {capacity.amount:.15g}, from {source}", *facts)
-    return Items(columns[0].copy(), columns[1].copy(), capacity.amount, names, line)
+    return Items(columns[0], columns[1], capacity.amount, names, line)
 
 
 def _agreed(path: Path, given: list[_Capacity]) -> _Capacity:

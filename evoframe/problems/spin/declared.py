@@ -8,22 +8,33 @@ from pydantic import Field
 
 from evoframe.core.problem import ProblemSettings
 from evoframe.errors import SettingsError, wrong
+from evoframe.io.columns import ColumnsKey
 from evoframe.io.paths import ExistingFile
 from evoframe.io.reading import reading
 from evoframe.problems.spin.building import ising_of, ising_of_terms, maxcut_of, qubo_of
 from evoframe.problems.spin.problem import CUT, QUADRATIC, SpinProblem
 from evoframe.problems.spin.readers import read_model
 from evoframe.problems.spin.readers.matrices import matrix_fault
-from evoframe.problems.spin.readers.model import Format, Model, OffDiagonal, Source
+from evoframe.problems.spin.readers.model import Format, Model, OffDiagonal, Repeats, Source
 from evoframe.problems.spin.terms import Terms
 
 _OBJECTS = "a square numpy or SciPy matrix, a {(u, v): weight} dict or a NetworkX graph"
-_FILE_KEYS = ("format", "instance", "off_diagonal")
+_FILE_KEYS = ("format", "instance", "off_diagonal", "columns", "repeats")
 _Format = Annotated[
     Format, Field(description="The format of `file`. Name it for a file that does not say, and could be two.")
 ]
 _Instance = Annotated[
     int | None, Field(ge=1, description="Which problem of an OR-Library file to read, counting from 1.")
+]
+_Columns = Annotated[
+    ColumnsKey,
+    Field(description="Which column is the `source`, `target` and `weight`: a heading, or a number from 1."),
+]
+_Repeats = Annotated[
+    Repeats | None,
+    Field(
+        description="For a pair that `file` lists more than once: merge to count it once, or add its weights."
+    ),
 ]
 
 
@@ -42,14 +53,15 @@ class _FromData(ProblemSettings):
         return has_file
 
     def _read(self, file: Path, **keys: Any) -> SpinProblem:
-        keys |= {key: value for key, value in self if key in (*_FILE_KEYS, "sign")}
+        keys |= {key: value for key, value in self if key in (*_FILE_KEYS, "sign", "sense")}
         source = Source(file, **keys)
         model = read_model(source)
         try:
-            problem = _problem_of(model, source, maximise=dict(self).get("sense") == "max")
+            problem = _problem_of(model, source, maximise=source.sense == "max")
         except SettingsError as error:
             raise matrix_fault(source, error) from error
         problem.labels, problem.reading = model.labels, reading(model.form, *model.facts)
+        problem.first_number = model.first_number
         return problem
 
     def __repr_args__(self) -> Any:
@@ -70,6 +82,8 @@ class Ising(_FromData):
         file: An edge list, a matrix, or a file of dimod's, in place of `couplings` and `fields`.
         format: The file's format, where it does not say and could be two.
         instance: Which problem of an OR-Library file to read, counting from 1.
+        columns: Which column is the `source`, `target` and `weight`, where the file's heading does not say.
+        repeats: "merge" or "add", for a pair that the file lists more than once.
 
     Example:
         >>> import evoframe as ef
@@ -94,6 +108,8 @@ class Ising(_FromData):
     )
     format: _Format = "auto"
     instance: _Instance = None
+    columns: _Columns = None
+    repeats: _Repeats = None
 
     def __init__(self, couplings: Any = None, fields: Any = None, /, **keys: Any) -> None:
         super().__init__(**_with_positional(keys, couplings=couplings, fields=fields))
@@ -112,6 +128,8 @@ class MaxCut(_FromData):
         file: An edge list, a DIMACS graph or a matrix, in place of `graph`.
         format: The file's format, where it does not say and could be two.
         instance: Which problem of an OR-Library file to read, counting from 1.
+        columns: Which column is the `source`, `target` and `weight`, where the file's heading does not say.
+        repeats: "merge" or "add", for a pair that the file lists more than once.
 
     Example:
         >>> import evoframe as ef
@@ -130,6 +148,8 @@ class MaxCut(_FromData):
     )
     format: _Format = "auto"
     instance: _Instance = None
+    columns: _Columns = None
+    repeats: _Repeats = None
 
     def __init__(self, graph: Any = None, /, **keys: Any) -> None:
         super().__init__(**_with_positional(keys, graph=graph))
@@ -150,6 +170,8 @@ class Qubo(_FromData):
         format: The file's format, where it does not say and could be two.
         off_diagonal: "once" or "twice": how an entry off the diagonal counts, if a file does not say.
         instance: Which problem of an OR-Library file to read, counting from 1.
+        columns: Which column is the `source`, `target` and `weight`, where the file's heading does not say.
+        repeats: "merge" or "add", for a pair that the file lists more than once.
 
     Example:
         >>> import evoframe as ef
@@ -174,6 +196,8 @@ class Qubo(_FromData):
         "twice in rows of numbers and once in a matrix.",
     )
     instance: _Instance = None
+    columns: _Columns = None
+    repeats: _Repeats = None
 
     def __init__(self, matrix: Any = None, /, **keys: Any) -> None:
         super().__init__(**_with_positional(keys, matrix=matrix))

@@ -1,32 +1,39 @@
-"""Tables of places: points in a plane or on the globe, with or without names. See docs/files.md."""
+"""Tables of places: points in a plane or on the globe, or a matrix of distances. See docs/files.md."""
 
+import difflib
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats
-from evoframe.errors import InputError, SettingsError, short_repr, wrong
-from evoframe.io.headings import named_order, places_named
+from evoframe.compute.arrays import Floats, Indices
+from evoframe.errors import short_repr, wrong
+from evoframe.io.cells import UNREAD, is_number
+from evoframe.io.columns import Columns, ColumnsKey, Role, named_places, places_named
+from evoframe.io.layout import table_in
 from evoframe.io.reading import counted, reading
-from evoframe.io.records import Records, records_in, sample_of
-from evoframe.io.tables import Table, first_true, is_number, table_in
+from evoframe.io.squares import has_labels_beside, is_square, square_in
+from evoframe.io.tables import Table, first_true
 from evoframe.io.text import fault
-from evoframe.problems.tsp.distances import GREAT_CIRCLE, UNROUNDED, Metric
+from evoframe.problems.tsp.distances import EXPLICIT, GREAT_CIRCLE, UNROUNDED, Metric
 
-Format: TypeAlias = Literal["auto", "tsplib", "xy", "latlon"]
+Format: TypeAlias = Literal["auto", "tsplib", "xy", "latlon", "matrix"]
 
-_LATITUDE = r"lat|latitude|latitud|latitudine|breite|breitengrad"
-_LONGITUDE = r"lon|lng|long|longitude|longitud|longitudine|l(ä|ae)nge|l(ä|ae)ngengrad"
 _AXIS = r"((coord|pos)[a-z]*[ _.-]?)?{0}([ _.-]?(coord[a-z]*|pos[a-z]*|k?m)\.?)?|[a-z]+[ _.]{0}"
-_X = rf"{_AXIS.format('x')}|east(ing)?|{_LONGITUDE}"
-_Y = rf"{_AXIS.format('y')}|north(ing)?|{_LATITUDE}"
+_PLANE = {
+    "x": Role((_AXIS.format("x") + "|east(ing)?",), r"\w?x\w?"),
+    "y": Role((_AXIS.format("y") + "|north(ing)?",), r"\w?y\w?"),
+}
+_GLOBE = {
+    "latitude": Role(("lat|lat{1,2}itud(e|ine)?|breite|breitengrad",)),
+    "longitude": Role(("lon|lng|long|longt?itud(e|ine)?|l(ä|ae)nge|l(ä|ae)ngengrad",)),
+}
+_NAME = {"name": Role((), is_required=False)}
 _NUMBER = "i|n|no|nr|id|index|number|city|node"
-_POINT = {"x": _X, "y": _Y}
-NUMBERED_POINT = {"city number": _NUMBER, **_POINT}
-_GLOBE = {"longitude": _LONGITUDE, "latitude": _LATITUDE}
 _NAMES = ("name|label", "place|city|town|stop|location|site|customer|address", _NUMBER)  # the best first
+ONLY_SYMMETRIC = "only symmetric distances are read; for others, use ef.minimize with an ef.Permutation"
 
 
 class Cities(NamedTuple):
@@ -38,156 +45,182 @@ class Cities(NamedTuple):
     first_number: int = 1  # of a city without a name
 
 
-def read_places(text: str, path: Path, form: Format) -> Cities:
-    """A table of numbers if it is one, or else a table with names."""
-    try:
-        return _from_numbers(table_in(text, path), form)
-    except SettingsError:
-        raise
-    except InputError:
-        if _named_table(sample_of(text, path)) is None:
-            raise
-    records = _named_table(records_in(text, path))
-    if records is None:
-        raise fault(path, None, "expected a heading such as 'name,x,y', and then a row for each place")
-    return _from_records(records, form)
+def read_places(text: str, path: Path, form: Format, key: ColumnsKey) -> Cities:
+    """A table of points, or a matrix."""
+    either = {
+        role: _PLANE[role]._replace(names=(*_PLANE[role].names, *_GLOBE[other].names))
+        for role, other in (("x", "longitude"), ("y", "latitude"))
+    }
+    table = table_in(text, path, either, key)
+    if len(table) <= table.above:
+        raise fault(path, None, "holds no cities; is the file truncated?")
+    is_named = isinstance(key, dict) or len(named_places(table.heading, either)) == 2
+    if form == "matrix" or (form == "auto" and not is_named and _is_matrix(table, key)):
+        if isinstance(key, dict):
+            raise wrong("columns", "has no effect on a matrix; remove the key")
+        return _from_matrix(table)
+    counts = table.above or int(table.widths[0] == 1 and table.rows(0, 1).holds_numbers(0))
+    head, table = table.rows(0, counts), table.rows(counts)
+    if counts:
+        head.check_count(
+            head.count(0, "a lone number is the count of cities, which", 1), len(table), "cities"
+        )
+    return _from_points(table, form, key)
 
 
-def _from_numbers(table: Table, form: Format) -> Cities:
-    """Rows of `x y` or `number x y`, perhaps under their count."""
-    table = _without_count(table)
-    headings = _POINT if table.widths[0] == 2 else NUMBERED_POINT
-    named = next((title for title in table.titles.values() if named_order(title, headings)), "")
-    if not named:
-        _check_no_degrees_are_meant(table, form)
-    on_globe = _is_on_globe(table.path, re.split(r"[,;\s]+", named), form)
-    listed = np.column_stack(table.columns(headings)[-2:])
-    points = listed if headings is _POINT else in_numbered_order(table, len(table))
-    if on_globe and not named:  # latitude comes first, and is y
-        listed, points = listed[:, ::-1], points[:, ::-1]
+def _is_matrix(table: Table, key: ColumnsKey) -> bool:
+    is_named = not all(map(is_number, table.sample(0)))
+    if has_labels_beside(table) or (
+        is_named and len(table) > 3 and (table.widths == len(table) + 1).all() and table.holds_numbers(1)
+    ):
+        return True
+    if is_named or not is_square(table) or table.widths[-1] < 3 or not all(map(table.holds_numbers, (1, 2))):
+        return False
+    square = square_in(table).entries
+    if len(square) == 3 and not key and np.array_equal(square, square.T) and not square.diagonal().any():
+        raise table.fault(0, "could hold distances or numbered points; set format: matrix or format: xy")
+    return len(square) > 3
+
+
+def _from_matrix(table: Table) -> Cities:
+    """The diagonal is ignored, and one triangle may be empty or all zeros."""
+    square, names, rows, facts = square_in(table, may_have_gaps=True)
+    np.fill_diagonal(square, 0.0)
+    if not all(np.nan_to_num(np.triu(side)).any() for side in (square, square.T)):
+        square = np.fmax(square, square.T)
+    for is_wrong, cause in (
+        (np.isnan(square), "is missing"),
+        (square < 0, "is negative"),
+        (square != square.T, f"differs from the way back; {ONLY_SYMMETRIC}"),
+    ):
+        if is_wrong.any():
+            row, column = np.argwhere(is_wrong)[0]
+            ends = (short_repr(names[city]) if names else f"city {city + 1}" for city in (row, column))
+            raise rows.fault(row, f"the distance from {' to '.join(ends)} {cause}")
+    size = counted(len(square), "named place" if names else "place")
+    return Cities(Metric(EXPLICIT, square), None, names, reading("matrix of distances", size, *facts))
+
+
+def _from_points(table: Table, form: Format, key: ColumnsKey) -> Cities:
+    if len(table.heading) == 2 and (table.widths == 3).all():  # R leaves out the name of its row numbers
+        table = replace(table, heading=["", *table.heading])
+    elif not table.heading and not isinstance(key, dict):
+        table = table.with_long_names(0, 3)
+    axes = _axes(table, form, key)
+    columns, on_globe = Columns(table, axes | _NAME, key), "latitude" in axes
+    is_unsaid = not axes.keys() & columns.places.keys()
+    if table.width in (2, 3) and (
+        columns.go_by_order or (is_unsaid and not on_globe and table.holds_numbers(0))
+    ):
+        columns.fill(list(axes), (columns.spare() if table.heading else range(table.width))[-2:])
+    columns.require(*axes)
+    if not on_globe and not columns.given and (height := places_named(table.heading, _AXIS.format("z"))):
+        raise columns.refusal(
+            f"{short_repr(table.heading[height[0]])} is a third coordinate; only two are read"
+        )
+    places = {axis: columns.places[axis] for axis in axes}
+    name = columns.find_name(*_NAMES)
+    table = table.with_long_names(name or 0, table.width).rectangular(table.width)
+    table.check_no_total()
+    points = np.column_stack(
+        replace(table, may_group_by_points=table.may_group_by_points and not on_globe).columns(places)
+    )
     if on_globe:
-        _check_degrees(table, listed)
-    return _cities(points, on_globe, None, [table.skipped(headings)])
+        _check_degrees(table, points)
+    elif is_unsaid and form == "auto" and not columns.is_guessed:
+        if (not columns.go_by_order or not table.holds_numbers(0)) and _could_be_degrees(points):
+            raise table.fault(0, "could hold degrees or points in a plane; set format: latlon or format: xy")
+        columns.warn_of_guess()
+    first = 1
+    if table.width == 3 and "name" not in columns.given:
+        (third,) = {0, 1, 2} - {*places.values()}
+        if _are_numbered(table, third, third == 0 and places.get("x") == 1):
+            order, first = numbered_order(table, table.columns({"city number": third})[0], len(table))
+            points, name, columns.places["name"] = points[order], None, third
+        elif not table.heading:
+            name = columns.places["name"] = third
+    names = None if name is None else _names(table, name)
+    if on_globe:
+        metric, points = Metric(GREAT_CIRCLE, np.radians(points)), points[:, ::-1].copy()
+        rule = "latitude and longitude in decimal degrees; kilometres along great circles"
+    else:
+        metric, rule = Metric(UNROUNDED, points), "straight lines in a plane, not rounded"
+    size = counted(len(points), "named place" if names else "place")
+    return Cities(metric, points, names, reading("table", size, rule, *columns.unread()), first_number=first)
 
 
-def _without_count(table: Table) -> Table:
-    if not len(table):
-        raise fault(table.path, None, "holds no cities; is the file truncated?")
-    if table.widths[0] > 1:
-        table.check_titles()
-        return table
-    promised = table.whole(table.numbers[:1], "a lone number is the count of cities, which", least=1)[0]
-    if promised != len(table) - 1:
-        raise table.fault(0, f"this count line promises {promised} cities, but {len(table) - 1} follow")
-    return table.rows(1)
+def _axes(table: Table, form: Format, key: ColumnsKey) -> dict[str, Role]:
+    """The roles of the two coordinates. Any word of degrees must be borne out."""
+    given = set(key) if isinstance(key, dict) else set()
+    named = named_places(table.heading, _GLOBE)
+    if given & {*_PLANE, *_GLOBE}:
+        if form == ("xy" if given & _GLOBE.keys() else "latlon"):
+            raise wrong("format", f"is {form}, but columns has {' and '.join(sorted(given))}; remove the key")
+        return _GLOBE if given & _GLOBE.keys() else _PLANE
+    if len(named) == 2 and form == "xy":
+        raise wrong(
+            "format", f"is xy, but {table.path} has the columns latitude and longitude; remove the key"
+        )
+    if form == "latlon" and not named and len(named_places(table.heading, _PLANE)) == 2:
+        return {"latitude": _PLANE["y"], "longitude": _PLANE["x"]}
+    if (
+        named
+        or form == "latlon"
+        or any(difflib.get_close_matches(name.lower(), _GLOBE, 1, 0.8) for name in table.heading[:9])
+    ):
+        return _GLOBE
+    for line, words in {**table.titles, **(table.comments if form == "auto" else {})}.items():
+        if (
+            line < table.lines[0]
+            and not table.heading
+            and len(named_places(re.split(r"\W+", words), _GLOBE)) == 2
+        ):
+            cause = "speaks of latitude and longitude, but is no heading with a name for each column"
+            raise fault(
+                table.path, line, f"{cause}; make it one, or make it a comment and set format: xy or latlon"
+            )
+    return _PLANE
 
 
-def in_numbered_order(table: Table, size: int) -> Floats:
-    """The points of rows of `number x y`, which may be listed in any order."""
-    numbers, x, y = table.columns(NUMBERED_POINT)
+def _are_numbered(table: Table, place: int, is_usual: bool) -> bool:
+    """Whether a column counts the cities. Under a heading, other numbers are names."""
+    if not table.heading:
+        return all(map(is_number, table.sample(place)))
+    if not table.filled(place).all() or not (is_usual or places_named([table.heading[place]], f"|{_NUMBER}")):
+        return False
+    numbers, forms = (
+        np.sort(table.cells.numbers[table.firsts + place]),
+        table.cells.forms[table.firsts + place],
+    )
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all() and not (forms & UNREAD).any())
+
+
+def numbered_order(table: Table, numbers: Floats, size: int) -> tuple[Indices, int]:
+    """The rows in the order of their cities' numbers, and the first number."""
     base = 0 if (numbers == 0).any() else 1
     cities = table.whole(numbers, f"with {size} cities, a city's number", base, size - 1 + base)
     order = np.argsort(cities, kind="stable")
     if (place := first_true(np.diff(cities[order]) == 0)) is not None:
         earlier, later = order[place : place + 2]
         raise table.fault(later, f"city {cities[later]} is repeated from line {table.lines[earlier]}")
-    return np.column_stack([x[order], y[order]])
-
-
-def _check_no_degrees_are_meant(table: Table, form: Format) -> None:
-    """Refuse a title or a comment that speaks of latitude and longitude, and is not read as the heading."""
-    for line, words in {**table.titles, **(table.comments if form == "auto" else {})}.items():
-        if line < table.lines[0] and all(places_named([words], usual) for usual in _GLOBE.values()):
-            cause = "speaks of latitude and longitude, but is no heading with a name for each column"
-            raise fault(
-                table.path, line, f"{cause}; make it one, or make it a comment and set format: xy or latlon"
-            )
-
-
-def _is_on_globe(path: Path, heading: list[str], form: Format) -> bool:
-    named = [bool(places_named(heading, usual)) for usual in _GLOBE.values()]
-    if any(named) and not all(named):
-        raise fault(path, None, f"needs both latitude and longitude, or x and y, got {short_repr(heading)}")
-    if all(named) and form == "xy":
-        raise wrong("format", f"is xy, but {path} has the columns latitude and longitude; remove the key")
-    return all(named) or form == "latlon"
+    return order, base
 
 
 def _check_degrees(table: Table, points: Floats) -> None:
-    for what, column, most in (("latitude", points[:, 1], 90), ("longitude", points[:, 0], 360)):
+    for what, column, most in zip(_GLOBE, points.T, (90, 360), strict=True):
         if (row := first_true(np.abs(column) > most)) is not None:
             cause = f"a {what} must be from -{most} to {most} decimal degrees, got {column[row]:.15g}"
             raise table.fault(row, f"{cause}; are the columns swapped, or in other units?")
 
 
-def _cities(points: Floats, on_globe: bool, names: list[str] | None, facts: list[str]) -> Cities:
-    points = np.ascontiguousarray(points)
-    if on_globe:
-        metric = Metric(GREAT_CIRCLE, np.ascontiguousarray(np.radians(points[:, ::-1])))
-        rule = "latitude and longitude in decimal degrees; kilometres along great circles"
-    else:
-        metric, rule = Metric(UNROUNDED, points), "straight lines in a plane, not rounded"
-    size = counted(len(points), "named place" if names else "place")
-    return Cities(metric, points, names, reading("table", size, rule, *facts))
-
-
-def _named_table(records: Records) -> Records | None:
-    """The rows under a heading that names both coordinates, or rows of `name number number`."""
-    if headed := records.under(lambda cells: _names_both(cells) and len(cells) >= min(records.width - 1, 3)):
-        return headed
-    plain = records.without_titles()
-    has_names = any(sum(map(str.isalpha, cells[0])) and "/" not in cells[0] for cells in plain.rows)
-    are_points = all(len(cells) >= 3 and is_number(cells[-1]) for cells in plain.rows[:2])
-    return plain if has_names and are_points and (plain.width == 3 or not plain.separator) else None
-
-
-def _names_both(cells: list[str]) -> bool:
-    x, y = places_named(cells, _X), places_named(cells, _Y)
-    return bool(x and y) and x != y
-
-
-def _from_records(records: Records, form: Format) -> Cities:
-    is_headed = bool(records.heading)
-    if not is_headed:
-        records = records.headed_by(["name", "y", "x"] if form == "latlon" else ["name", "x", "y"])
-    on_globe = _is_on_globe(records.path, records.heading, form)
-    is_geographic = bool(places_named(records.heading, _LATITUDE))
-    x, y = (records.place(*axis) for axis in (_GLOBE if is_geographic else _POINT).items())
-    assert x is not None and y is not None
-    if not on_globe and (height := records.place("height", _AXIS.format("z"))) is not None:
-        raise records.heading_fault(
-            f"{short_repr(records.heading[height])} is a third coordinate; only two are read"
-        )
-    name = records.name_place(_NAMES, x, y)
-    records = records.rectangular(name)
-    _check_count(records)
-    records.check_no_total()
-    table = records.numbers([x, y], ["longitude", "latitude"] if on_globe else ["x", "y"])
-    points = table.numbers.reshape(-1, 2)
-    if on_globe:
-        _check_degrees(table, points)
-    elif not is_headed and form == "auto" and _could_be_degrees(points):
-        raise records.fault(0, "could hold degrees or points in a plane; set format: latlon or format: xy")
-    return _cities(
-        points, on_globe, None if name is None else _names(records, name), records.unread(x, y, name)
-    )
-
-
-def _names(records: Records, place: int) -> list[str]:
+def _names(table: Table, place: int) -> list[str]:
     """Two places may share a name, but a number that comes twice is a slip."""
-    names = records.names(place, "name")
+    names = table.names(table.cells_of(place, "name"))
     rows: dict[str, int] = {}
     for row, name in enumerate(names):
         if rows.setdefault(name, row) != row and is_number(name):
-            raise records.fault(row, f"city {name} is repeated from line {records.lines[rows[name]]}")
+            raise table.fault(row, f"city {name} is repeated from line {table.lines[rows[name]]}")
     return names
-
-
-def _check_count(records: Records) -> None:
-    for line, cells in records.counts_above().items():
-        if cells != [str(len(records.rows))]:
-            cause = f"this count line promises {' '.join(cells)} cities, but {len(records.rows)} follow"
-            raise fault(records.path, line, cause)
 
 
 def _could_be_degrees(points: Floats) -> bool:

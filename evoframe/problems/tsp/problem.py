@@ -10,6 +10,7 @@ from evoframe.compute.arrays import Array, Floats, Genomes
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.genomes.permutation import Permutation
+from evoframe.io.columns import ColumnsKey
 from evoframe.io.paths import ExistingFile
 from evoframe.problems.tsp.distances import measure_tours, nearest_neighbours, tabulated
 from evoframe.problems.tsp.places import Cities, Format
@@ -98,12 +99,18 @@ class Tsp(ProblemSettings):
 
     file: ExistingFile = Field(
         description="A TSPLIB file (EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT), or a table of places: x and y, "
-        "or latitude and longitude, with or without names."
+        "or latitude and longitude, with or without names; or a matrix of distances."
     )
     format: Format = Field(
         default="auto",
-        description="For a table whose heading does not say: xy for a plane, or latlon for decimal degrees.",
+        description="For a table whose heading does not say: xy for a plane, latlon for decimal degrees, "
+        "or matrix for distances.",
+    )
+    columns: ColumnsKey = Field(
+        default=None,
+        description="Which column is the `name`, and `x` and `y` or `latitude` and `longitude`: a "
+        "heading, or a number from 1.",
     )
 
     def build(self) -> TspProblem:
-        return TspProblem(read_tsp(self.file, self.format))
+        return TspProblem(read_tsp(self.file, self.format, self.columns))

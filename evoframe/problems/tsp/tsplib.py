@@ -10,12 +10,13 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.errors import InputError, short_repr
 from evoframe.io.comments import end_of_marks
+from evoframe.io.layout import table_in
 from evoframe.io.limits import LARGEST_COUNT, require_memory
 from evoframe.io.reading import counted, reading, skipped
-from evoframe.io.tables import Table, first_true, parse_table
+from evoframe.io.tables import Table, first_true
 from evoframe.io.text import fault
 from evoframe.problems.tsp.distances import ATT, CEIL_2D, EUC_2D, EXPLICIT, GEO, Metric, radians
-from evoframe.problems.tsp.places import Cities, in_numbered_order
+from evoframe.problems.tsp.places import ONLY_SYMMETRIC, Cities, numbered_order
 
 _RULES = {"euc_2d": EUC_2D, "ceil_2d": CEIL_2D, "att": ATT, "geo": GEO, "explicit": EXPLICIT}
 # Whether a layout runs through the upper triangle row by row, and whether it has the diagonal.
@@ -50,6 +51,7 @@ class _Tsplib:
 
     path: Path
     entries: dict[str, _Entry] = field(default_factory=dict)
+    first_number: int = 1  # of the cities, once they are read
 
     def add(self, keyword: str, entry: _Entry) -> None:
         known = _match(keyword, (*_NEEDED, *_IGNORED, *_SECTIONS))
@@ -89,7 +91,7 @@ class _Tsplib:
 
     def table(self, section: str) -> Table:
         entry = self.entry(section)
-        return parse_table(entry.text, self.path, entry.line)
+        return table_in("\n" * (entry.line - 1) + entry.text, self.path, {}, names=False)
 
     def require(self, section: str, expected: int, found: int, things: str) -> None:
         if found != expected:
@@ -98,7 +100,10 @@ class _Tsplib:
 
     def points(self, section: str) -> Floats:
         table = self.table(section)
-        points = in_numbered_order(table, self.size() if "dimension" in self.entries else len(table))
+        numbers, *axes = table.in_order("city number", "x", "y")
+        size = self.size() if "dimension" in self.entries else len(table)
+        order, self.first_number = numbered_order(table, numbers, size)
+        points = np.column_stack(axes)[order]
         if "dimension" in self.entries:
             self.require(section, self.size(), len(points), "cities")
         return points
@@ -122,7 +127,7 @@ def read_tsplib(text: str, path: Path, comments: int) -> Cities:
     above = dict(enumerate(text.split("\n", first - 1)[:-1], 1))
     titles = {line: title for line, title in above.items() if title.strip(" \t,;")}
     facts = [counted(len(metric.table), "city"), f"distances by {rule}", skipped(titles, comments)]
-    return Cities(metric, coordinates, None, reading("TSPLIB", *facts), is_tsplib=True)
+    return Cities(metric, coordinates, None, reading("TSPLIB", *facts), True, file.first_number)
 
 
 def tour_text(tour: Indices) -> str:
@@ -151,6 +156,8 @@ def _split(path: Path, text: str) -> _Tsplib:
 
 def _metric_and_coordinates(file: _Tsplib) -> tuple[Metric, Floats | None]:
     if "type" in file.entries:
+        if _match(file.value("type"), ("atsp",)):
+            raise file.fault("type", f"cannot be 'ATSP', an asymmetric tour; {ONLY_SYMMETRIC}")
         file.choice("type", ("tsp",))
     rule = _RULES[file.choice("edge_weight_type", tuple(_RULES))]
     if rule == EXPLICIT:
@@ -180,7 +187,7 @@ def _matrix(file: _Tsplib) -> Floats:
     np.fill_diagonal(matrix, 0.0)  # no tour uses it, and some files put a huge or negative number there
     for wrong, cause in (
         (matrix < 0, "is negative"),
-        (given.T & (matrix != matrix.T), "differs from the way back; only symmetric problems are supported"),
+        (given.T & (matrix != matrix.T), f"differs from the way back; {ONLY_SYMMETRIC}"),
     ):
         if (place := first_true(wrong[given])) is not None:
             first, second = np.argwhere(wrong & given)[0] + 1

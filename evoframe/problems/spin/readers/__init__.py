@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from evoframe.errors import wrong
 from evoframe.io.arrays import array_format
-from evoframe.io.text import decoded, fault
+from evoframe.io.text import fault, instance_text
 from evoframe.io.unpacking import read_bytes
 from evoframe.problems.spin.readers.conventions import settled
 from evoframe.problems.spin.readers.dimacs import program_in, read_dimacs, read_qbsolv
@@ -14,7 +14,9 @@ from evoframe.problems.spin.readers.dimod_files import read_coo, read_json
 from evoframe.problems.spin.readers.edges import has_attributes, read_edges
 from evoframe.problems.spin.readers.matrices import read_array_file, read_matrix
 from evoframe.problems.spin.readers.matrix_market import read_matrix_market
+from evoframe.problems.spin.readers.metis import read_metis
 from evoframe.problems.spin.readers.model import Model, Source
+from evoframe.problems.spin.readers.qplib import is_qplib, read_qplib
 from evoframe.problems.spin.readers.rows import read_orlib, read_qs, read_rows
 from evoframe.problems.spin.readers.statements import FORMAT_MARKS
 from evoframe.problems.spin.readers.unmarked import read_unmarked
@@ -31,14 +33,26 @@ _READERS: dict[str, Callable[[Source], Model]] = {
     "qbsolv": read_qbsolv,
     "dimacs": read_dimacs,
     "mtx": read_matrix_market,
+    "metis": read_metis,
+    "qplib": read_qplib,
 }
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')
-_OTHER_FORMATS = {
-    "XML, such as GraphML or GEXF": r"<(?:\?xml|graphml|gexf)",
-    "GML": r"(?:Creator.*\s+)?graph\s*\[",
-    "in Pajek's form": r"\*(?:vertices|network)\s",
-    "in Graphviz's form": r"(?:strict )?(?:di)?graph\b[^\n{]{0,80}\{",
-    "a linear or quadratic program": r"(?:\\.*\s+)*+(?:minimize|maximize)\s+\w+:",
+_BY_NETWORKX = "load it with networkx.{} and pass the graph to ef.MaxCut, or save it as an edge list"
+_OTHER_FORMATS = {  # how each begins, its name, and the way to get it in
+    r"<(?:\?xml|graphml|gexf)": (
+        "XML, such as GraphML or GEXF",
+        _BY_NETWORKX.format("read_graphml or read_gexf"),
+    ),
+    r"(?:Creator.*\s+)?graph\s*\[": ("GML", _BY_NETWORKX.format("read_gml")),
+    r"\*(?:vertices|network)\s": ("in Pajek's form", _BY_NETWORKX.format("read_pajek")),
+    r"(?:strict )?(?:di)?graph\b[^\n{]{0,80}\{": (
+        "in Graphviz's form",
+        _BY_NETWORKX.format("nx_pydot.read_dot"),
+    ),
+    r"(?:\\.*\s+)*+(?:minimize|maximize)\s+(?:\w+:|(?s:.*)\nsubject to\b)": (
+        "an LP file",
+        "use the problem cqm",
+    ),
 }
 
 
@@ -48,7 +62,7 @@ def read_model(source: Source) -> Model:
     if form := array_format(data):
         model = read_array_file(source, data, _agreed(source, form))
     else:
-        source = replace(source, text=decoded(data, source.path))
+        source = replace(source, text=instance_text(data, source.path))
         del data  # a large file would otherwise be held twice
         form = _agreed(source, _stated_format(source))
         if form not in _READERS:
@@ -69,9 +83,11 @@ def _stated_format(source: Source) -> str | None:
     """The format that a text gives itself, by a banner, a `p` line, a comment or its syntax."""
     if _JSON.match(source.text):
         return "json"
-    for name, start in _OTHER_FORMATS.items():
+    for start, (name, cure) in _OTHER_FORMATS.items():
         if re.match(start, source.text[:2000].lstrip(), re.I):
-            raise fault(source.path, None, f"is {name}, which is not read; save it as an edge list")
+            raise fault(source.path, None, f"is {name}, which {source.kind} does not read; {cure}")
+    if is_qplib(source.text):
+        return "qplib"
     if has_attributes(source.text):
         return "edges"
     if program := program_in(source.text):

@@ -6,9 +6,10 @@ import numpy as np
 
 from evoframe.compute.arrays import Array
 from evoframe.errors import short_repr, wrong
+from evoframe.io.cells import is_number
 from evoframe.io.limits import require_memory
 from evoframe.io.reading import counted
-from evoframe.io.tables import is_number, parse_cells
+from evoframe.io.tables import number_on
 from evoframe.io.text import fault
 from evoframe.problems.spin.readers.matrices import require_triangle
 from evoframe.problems.spin.readers.model import Model, OffDiagonal, Source
@@ -23,7 +24,11 @@ def settled(source: Source, model: Model) -> Model:
     require_memory(_BYTES_PER_SPIN * model.size, f"{source.path}: {model.size} variables")
     if source.instance is not None and not model.form.startswith("OR-Library"):
         raise wrong("instance", f"has no effect, since {source.path} holds a single problem")
-    model = replace(model, offset=_offset(source, model))
+    if isinstance(source.columns, dict) and not model.form.startswith(("rows", "edge list")):
+        raise wrong("columns", f"has no effect, since {source.path} ({model.form}) is no table of pairs")
+    if source.repeats and not model.form.startswith(("rows", "edge", "DIMACS", "OR-", "QOBLIB", "qbsolv")):
+        raise wrong("repeats", f"has no effect, since {source.path} ({model.form}) has a rule of its own")
+    model = replace(model, offset=model.scale * _offset(source, model))
     _check_vartype(source, model)
     data = model.data
     if source.kind == "qubo":
@@ -51,7 +56,7 @@ def _offset(source: Source, model: Model) -> float:
             raise fault(source.path, line, f"the offset must be a number, got {short_repr(value)}")
         if earlier:
             raise fault(source.path, line, f"the offset is repeated from line {earlier}")
-        offset, earlier = offset + parse_cells("\n" * (line - 1) + value, source.path, False).numbers[0], line
+        offset, earlier = offset + number_on(line, value, source.path), line
     return float(offset)
 
 

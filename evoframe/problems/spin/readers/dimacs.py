@@ -8,21 +8,17 @@ import numpy as np
 
 from evoframe.errors import short_repr
 from evoframe.io.comments import end_of_marks, without_comments
+from evoframe.io.layout import table_in
+from evoframe.io.limits import LARGEST_NUMBER
 from evoframe.io.reading import counted
-from evoframe.io.tables import Table, first_true, parse_table
+from evoframe.io.tables import Table, first_true, number_on
 from evoframe.io.text import fault
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import (
-    TRIPLE,
-    check_count,
-    counted_once,
-    listed_once,
-    pairs_in,
-    within,
-)
+from evoframe.problems.spin.readers.pairs import counted_once, listed_once, pairs_in, within
 
 # Two counts after a word tell it from an edge between the nodes p and q.
 _PROGRAM = re.compile(r'\n[ \t"]*+p[ \t,;"]++(qubo\b|[a-z]++(?=[ \t,;"]++\d++[ \t,;"]++\d))(.*)', re.I)
+_SCALE = re.compile(r"scale *[:=] *(\S+)", re.I)  # bqpjson's, for the terms and the offset alike
 _GRAPHS = ("edge", "edges", "col", "sp", "tw", "cut", "maxcut")
 _EDGE_MARK = re.compile(r'\n[ \t"]*+[ea](?=[ \t,;"])', re.I)
 _NODE_WEIGHT = re.compile(r'\n[ \t"]*+[nv][ \t,;"].*', re.I)
@@ -61,9 +57,9 @@ def read_dimacs(source: Source) -> Model:
         "numbered from 1",
         "each weight is 1" if 2 in body.widths[:1] else "",
         f"skipped {counted(node_weights, 'node weight')}, which no cut depends on" if node_weights else "",
-        body.skipped(TRIPLE),
+        body.skipped(),
     ]
-    return Model("DIMACS graph", counted_once(source, terms, body, head, promised), facts)
+    return Model("DIMACS graph", counted_once(source, terms, body, head, promised), facts, first_number=1)
 
 
 def read_qbsolv(source: Source) -> Model:
@@ -74,16 +70,23 @@ def read_qbsolv(source: Source) -> Model:
         source, program, after_topology, ["size", "diagonals", "couplers"]
     )
     body = _rows(source, program, text)
-    terms = within(body, body.columns(TRIPLE), size, 0, f"line {program.line} gives the size as {size}")
+    terms = within(body, pairs_in(body, False), size, 0, f"line {program.line} gives the size as {size}")
     on_diagonal = int(np.count_nonzero(terms.first == terms.second))
-    check_count(head, diagonals, on_diagonal, "diagonal entries")
-    check_count(head, couplers, len(body) - on_diagonal, "couplers")
+    head.check_count(diagonals, on_diagonal, "diagonal entries")
+    head.check_count(couplers, len(body) - on_diagonal, "couplers")
     # qbsolv allows only i < j, and would not add the two directions of a pair.
     ordered = terms._replace(
         first=np.minimum(terms.first, terms.second), second=np.maximum(terms.first, terms.second)
     )
-    facts = ["numbered from 0", body.skipped(TRIPLE)]
-    return Model("qbsolv", listed_once(source, ordered, body), facts, vartype="binary", stated="once")
+    terms, scale = listed_once(source, ordered, body), 1.0
+    for line, comment in source.comments.items():
+        if found := _SCALE.fullmatch(comment):
+            scale *= number_on(line, found[1], source.path)
+    if not np.abs(scale * terms.weights).max(initial=0) <= LARGEST_NUMBER:
+        raise fault(source.path, None, f"the scale {scale:g} takes a number beyond ±{LARGEST_NUMBER}")
+    facts = [f"scale {scale:.15g}" if scale != 1 else "", "numbered from 0", body.skipped()]
+    terms = terms._replace(weights=scale * terms.weights)
+    return Model("qbsolv", terms, facts, scale=scale, vartype="binary", stated="once")
 
 
 def _program_and_rest(source: Source, expected: str) -> tuple[Program, str]:
@@ -95,21 +98,18 @@ def _program_and_rest(source: Source, expected: str) -> tuple[Program, str]:
 
 
 def _counts(source: Source, program: Program, fields: str, names: list[str]) -> tuple[Table, list[int]]:
-    head = parse_table(fields.replace(",", " "), source.path, program.line)
+    head = Table.of("\n" * (program.line - 1) + re.sub('[,;"]', " ", fields), source.path)
     if len(head.numbers) != len(names):
         cause = f"the p line must end with '{' '.join(names)}', got {short_repr(program.fields.strip())}"
         raise fault(source.path, program.line, cause)
-    counts = [
-        int(
-            head.whole(head.numbers[place : place + 1], f"the {name} in the p line", least=int(place == 0))[0]
-        )
-        for place, name in enumerate(names)
-    ]
-    return head, counts
+    return head, [head.count(at, f"the {name} in the p line", int(at == 0)) for at, name in enumerate(names)]
 
 
 def _rows(source: Source, program: Program, text: str) -> Table:
-    body = replace(parse_table(text[1:], source.path), comments=source.remarks)
+    body = table_in(text[1:], source.path, {}, names=False)
+    body = replace(
+        body, comments={line: source.comments[line] for line in source.comments.keys() - source.statements}
+    )
     if (row := first_true(body.lines < program.line)) is not None:
         raise body.fault(row, f"is above the p line, line {program.line}, which must come first")
     return body

@@ -12,8 +12,7 @@ from evoframe.io.limits import LARGEST_NUMBER, require_memory
 from evoframe.io.text import UNREADABLE, fault
 from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import TRIPLE, by_label, has_repeats
-from evoframe.problems.spin.readers.rows import numbers_in
+from evoframe.problems.spin.readers.pairs import by_label, has_repeats, pairs_in, table_of
 from evoframe.problems.spin.readers.statements import VARTYPE
 from evoframe.problems.spin.terms import Terms
 
@@ -29,12 +28,14 @@ def read_coo(source: Source) -> Model:
             if vartype not in (None, stated := _vartype(source, line, found[1])):
                 raise fault(source.path, line, f"says {stated.upper()}, but an earlier line does not")
             vartype = stated
-    table = numbers_in(source)
-    table.check_titles()
-    terms, labels = by_label(table, table.columns(TRIPLE))
+    table = table_of(source)
+    *ends, biases = pairs_in(table, False)
+    for column in ends:
+        table.whole(column, "an index", 0, 2**53)
+    terms, labels = by_label(table, (0, 1), biases)
     vartype = vartype or ("binary" if source.kind == "qubo" else "spin")
     terms = summed(terms) if has_repeats(terms) else terms
-    return Model("dimod COO", terms, [table.skipped(TRIPLE)], labels, vartype=vartype, stated="once")
+    return Model("dimod COO", terms, [table.skipped()], labels, vartype=vartype, stated="once")
 
 
 def read_json(source: Source) -> Model:

@@ -12,8 +12,7 @@ from evoframe.io.text import fault
 from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.readers.matrices import from_entries
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import PAIR, TRIPLE, check_count, has_repeats, within
-from evoframe.problems.spin.readers.rows import numbers_in
+from evoframe.problems.spin.readers.pairs import has_repeats, pairs_in, table_of, within
 from evoframe.problems.spin.readers.statements import BANNER
 from evoframe.problems.spin.terms import Terms
 
@@ -34,7 +33,7 @@ class _Banner(NamedTuple):
 
 def read_matrix_market(source: Source) -> Model:
     """A `general` file lists every entry; the others leave out the mirror images."""
-    banner, table = _banner(source), numbers_in(source)
+    banner, table = _banner(source), table_of(source)
     head, body = table.rows(0, 1), table.rows(1)
     size = _size(head, ["rows", "columns", "entries"][: 2 if banner.layout == "array" else 3])
     is_skew, is_general = banner.symmetry == "skew-symmetric", banner.symmetry == "general"
@@ -51,10 +50,10 @@ def read_matrix_market(source: Source) -> Model:
     facts = [
         "each weight is 1" if banner.field == "pattern" else "",
         "mirror images cancel" if is_skew else "",
-        table.skipped(TRIPLE),
+        table.skipped(),
     ]
     form = f"Matrix Market ({' '.join(banner[1:])})"
-    return Model(form, data, facts, stated="once" if is_general else "twice")
+    return Model(form, data, facts, stated="once" if is_general else "twice", first_number=1)
 
 
 def _banner(source: Source) -> _Banner:
@@ -74,15 +73,15 @@ def _banner(source: Source) -> _Banner:
 def _size(head: Table, names: list[str]) -> int:
     if len(head.numbers) != len(names):
         raise head.fault(0, f"expected '{' '.join(names)}', got {len(head.numbers)} numbers")
-    rows, columns = (int(head.whole(head.numbers[[place]], "the size", least=1)[0]) for place in (0, 1))
+    rows, columns = (head.count(place, "the size", least=1) for place in (0, 1))
     if rows != columns:
         raise head.fault(0, f"the matrix must be square, got {rows} rows and {columns} columns")
     return rows
 
 
 def _sparse(head: Table, body: Table, size: int, is_pattern: bool) -> Terms:
-    columns = [*body.columns(PAIR), np.ones(len(body))] if is_pattern else body.columns(TRIPLE)
-    check_count(head, int(head.whole(head.numbers[2:], "the number of entries")[0]), len(body))
+    columns = [*body.in_order("i", "j"), np.ones(len(body))] if is_pattern else pairs_in(body, False)
+    head.check_count(head.count(2, "the number of entries"), len(body))
     return within(body, columns, size, 1, f"line {head.lines[0]} gives the size as {size}")
 
 
@@ -103,7 +102,7 @@ def _dense(head: Table, body: Table, size: int, symmetry: str) -> Floats:
     """Values run down the columns, and only through the lower triangle unless the matrix is general."""
     is_skew = symmetry == "skew-symmetric"
     promised = size * size if symmetry == "general" else size * (size + 1) // 2 - size * is_skew
-    check_count(head, promised, len(body.numbers), "values")
+    head.check_count(promised, len(body.numbers), "values")
     if symmetry == "general":
         return body.numbers.reshape(size, size).T
     transposed = np.zeros((size, size))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from evoframe.compute.arrays import Array
+from evoframe.io.columns import ColumnsKey
 from evoframe.io.comments import comment_lines
 from evoframe.problems.spin.readers.statements import is_statement
 from evoframe.problems.spin.terms import Terms
@@ -14,8 +15,10 @@ from evoframe.problems.spin.terms import Terms
 Kind: TypeAlias = Literal["ising", "maxcut", "qubo"]
 OffDiagonal: TypeAlias = Literal["once", "twice"]
 Format: TypeAlias = Literal[
-    "auto", "rows", "edges", "matrix", "orlib", "qs", "coo", "json", "qbsolv", "dimacs", "mtx", "npy", "npz"
-]
+    "auto", "rows", "edges", "matrix", "orlib", "qs", "coo", "json", "qbsolv", "dimacs", "mtx", "npy", "npz",
+    "metis", "qplib",
+]  # fmt: skip
+Repeats: TypeAlias = Literal["merge", "add"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,10 @@ class Source:
     format: Format = "auto"
     off_diagonal: OffDiagonal | None = None
     instance: int | None = None
+    columns: ColumnsKey = None
+    repeats: Repeats | None = None
     sign: str = "plus"
+    sense: str = "min"
     text: str = ""  # filled in when the file is opened
 
     @cached_property
@@ -37,11 +43,6 @@ class Source:
     @cached_property
     def statements(self) -> dict[int, str]:
         return {line: comment for line, comment in self.comments.items() if is_statement(comment)}
-
-    @property
-    def remarks(self) -> dict[int, str]:
-        """The comments that are skipped."""
-        return {line: comment for line, comment in self.comments.items() if line not in self.statements}
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,11 @@ class Model:
     facts: Sequence[str] = ()  # for the line that says how the file was understood
     labels: Sequence[Hashable] | None = None
     offset: float = 0.0
+    scale: float = 1.0  # which `data` has had already, and a comment's offset has not
     vartype: Literal["spin", "binary"] | None = None
     stated: OffDiagonal | None = None  # by the format's own rules
     assumed: OffDiagonal | None = None  # where neither the format nor a key says
+    first_number: int = 0  # of a variable without a label
 
     @property
     def size(self) -> int:

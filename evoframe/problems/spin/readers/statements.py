@@ -2,12 +2,13 @@
 
 import re
 
-from evoframe.io.tables import is_number
+from evoframe.io.cells import is_number
 
 BANNER = re.compile(r'^MatrixMarket[\s,;"]+(?:matrix|vector)\b', re.I)
 VARTYPE = re.compile(r"vartype[ \t]*[:=][ \t]*(?:Vartype\.)?([-\w.]*)", re.I)
 QS_MARK = re.compile(r"^(?:ObjectiveOffset\b|Vars\W+Non-zeros(\W+Offset)?)", re.I)
-FORMAT_MARKS = {"mtx": BANNER, "coo": VARTYPE, "qs": QS_MARK}
+BIPARTITE = re.compile(r"^bip\s+\w*(?:weighted|signed|positive|dynamic)$")  # KONECT's
+FORMAT_MARKS = {"mtx": BANNER, "coo": VARTYPE, "qs": QS_MARK, "edges": BIPARTITE}
 _OFFSET = re.compile(r'(?:^(?:objective|energy)?[ _]?|vartype.*\W)offset\b[\s:=,;"]*([^#]*)', re.I)
 
 

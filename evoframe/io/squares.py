@@ -1,0 +1,76 @@
+"""A table that is a square matrix: bare, under its size, or with labels above it or beside it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from evoframe.compute.arrays import Floats
+from evoframe.io.columns import spelt_alike
+from evoframe.io.tables import Table, first_true
+from evoframe.io.text import UNREADABLE, fault
+
+
+class Square(NamedTuple):
+    entries: Floats
+    labels: list[str] | None
+    rows: Table
+    facts: list[str]  # for the line that says how the file was understood
+
+
+def has_labels_beside(table: Table) -> bool:
+    """Whether the first column repeats the heading, as pandas and R write a matrix."""
+    beside, above = table.sample(0), {spelt_alike(name).lower() for name in table.heading[1:]}
+    return min(len(beside), len(above)) > 1 and {spelt_alike(name).lower() for name in beside} <= above
+
+
+def is_square(table: Table) -> bool:
+    """Whether all rows but for a first one with the size, or with the columns' numbers, make a square."""
+    rows = _without_size(table)
+    return len(table) > 1 and bool((rows.widths == len(rows)).all())
+
+
+def square_in(table: Table, may_have_gaps: bool = False) -> Square:
+    """The matrix, with its columns in the order of its rows. A gap becomes NaN."""
+    rows = _without_size(table)
+    size, heading, labels = len(rows), list(map(spelt_alike, table.heading)), None
+    places = np.arange(size)
+    if has_labels_beside(table) or (size == table.width - 1 and not rows.holds_numbers(0)):
+        labels, places = rows.names(rows.cells_of(0, "label")), places + 1
+        if len(set(labels)) < size or (heading and sorted(labels) != sorted(heading[1:])):
+            raise fault(
+                table.path, None, "the rows of a matrix need the same labels as its columns, each once"
+            )
+        columns = {name: place for place, name in enumerate(heading)}
+        places = np.array([columns[label] for label in labels]) if heading else places
+    elif len(set(heading)) == len(heading) == size and UNREADABLE not in "".join(heading):
+        labels = heading
+    width = int(places.max(initial=0)) + 1
+    if (
+        row := first_true(rows.widths > width if may_have_gaps and heading else rows.widths != width)
+    ) is not None:
+        cause = (
+            f"a matrix of {size} rows needs as many numbers in each, got {rows.widths[row] - places.min()}"
+        )
+        raise rows.fault(row, f"{cause}; is the file truncated?")
+    cells = rows.firsts[:, None] + places
+    is_filled = (
+        np.column_stack([rows.filled(place) for place in places.tolist()]) if may_have_gaps else slice(None)
+    )
+    entries = np.full((size, size), np.nan)
+    entries[is_filled] = rows.numbers_in([cells[is_filled].ravel()])[0].reshape(cells[is_filled].shape)
+    head = f"line {table.lines[0]} is no row of the matrix" if len(table) > size else ""
+    return Square(entries, labels, rows, [head, table.skipped()])
+
+
+def _without_size(table: Table) -> Table:
+    size = len(table) - 1
+    first: Sequence[float] = []
+    if (
+        size > 0
+        and table.widths[-1] == size
+        and not has_labels_beside(table)
+        and table.rows(0, 1).holds_numbers(0)
+    ):
+        first = table.rows(0, 1).numbers.tolist()
+    return table.rows(int(first in ([size], [size, size], list(range(size))) and size > 0))
