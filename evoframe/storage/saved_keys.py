@@ -20,12 +20,14 @@ from evoframe.core.user_code import UserCode, load_user_code
 from evoframe.core.validation import spelling
 from evoframe.engine.restarts import Restart
 from evoframe.errors import InputError, KeyPath, short_repr
+from evoframe.io.columns import GUESS
 from evoframe.io.paths import relative_to
 from evoframe.objective.custom import Custom
 from evoframe.storage.encoding import InstanceFile, NamedCode, Unsaved
 
 FREE_KEYS = ("stop", "threads", "workers", "asynchronous", "checkpoint", "on_error")  # on resuming
 PROBLEM_PARTS = ("objective", "genome", "constraints", "equalities", "repair", "args")
+_READ_TABLES = ("ising", "maxcut", "qubo", "tsp", "knapsack")
 _MOST_SHOWN = 50_000  # values; writing YAML is slow
 
 
@@ -93,6 +95,12 @@ def _file_digest(path: Path) -> str:
 def restored(saved: dict[str, Any], changes: Mapping[str, Any]) -> Config:
     """The saved run with `changes`, which may alter the free keys and bring what could not be saved."""
     keys = completed(_mapped(saved, _as_given))
+    if (
+        isinstance(problem := keys["problem"], dict)
+        and problem.get("name") in _READ_TABLES
+        and problem.get("file")
+    ):
+        problem.setdefault("columns", GUESS)  # the run is older than the key
     changes = {key: value for key, value in changes.items() if key != "algorithm" or value != "auto"}
     if keys["portfolio"]:
         changes = _for_members(keys["portfolio"], changes)

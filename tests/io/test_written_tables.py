@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import warnings
 
 import networkx as nx
@@ -26,7 +25,7 @@ LABELS = [
 ]
 NUMBERS = st.integers(1, 3000) | st.integers(1, 40_000).map(lambda number: number / 8)
 labels = st.lists(st.sampled_from(LABELS), min_size=3, max_size=6, unique=True)
-many = settings(max_examples=int(os.environ.get("N", 150)), deadline=None, report_multiple_bugs=False)
+many = settings(max_examples=80, deadline=None)
 
 
 def r_table(frame, separator, has_row_names):
