@@ -65,7 +65,7 @@ def chosen_costs(x: Array, data: Any) -> float:
 
 @numba.njit
 def broken_rules(x: Array, data: Any) -> Floats:
-    """Each day's cover of each shift; and for each person the load, the rests, and 5 days in a row at most."""
+    """Each shift's cover; and for each person the rests, 5 days in a row at most, and the load."""
     _, cover, days = data
     roster = x.reshape(-1, days)
     missing, personal = np.zeros((days, 4)) + cover, np.zeros((len(roster), 4))

@@ -10,7 +10,7 @@ from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import next_below
 from evoframe.core.space import Space
 from evoframe.genomes.bits import TwoValued
-from evoframe.genomes.box import CONTINUOUS, Bounded, Box
+from evoframe.genomes.box import CONTINUOUS, WHOLE, Bounded, Box
 
 _MOST_VALUES = 2**16  # of one gene
 
@@ -18,11 +18,29 @@ LOW, COUNT, STRIDE, FIRST = range(4)  # a gene's values; FIRST counts those of a
 
 
 def has_few_values(space: Space) -> bool:
-    if not space.has("bounded"):
-        return space.has("two_valued")
-    box = cast(Bounded, space).box
-    is_few = (box.kinds != CONTINUOUS) & (box.highs < box.lows + _MOST_VALUES)
-    return bool(is_few.all())
+    return _is_few(cast(Bounded, space).box) if space.has("bounded") else space.has("two_valued")
+
+
+@functools.lru_cache(maxsize=8)
+def _is_few(box: Box) -> bool:
+    return bool(((box.kinds != CONTINUOUS) & (box.highs < box.lows + _MOST_VALUES)).all())
+
+
+def has_more_than_bits(space: Space) -> bool:
+    """Whether a gene has more than two values."""
+    return space.has("bounded") and _widest_spans(cast(Bounded, space).box)[0] > 1
+
+
+def may_be_counts(space: Space) -> bool:
+    """Whether a gene has more than two values in an order, which may or may not mean something."""
+    return space.has("bounded") and _widest_spans(cast(Bounded, space).box)[1] > 1
+
+
+@functools.lru_cache(maxsize=8)
+def _widest_spans(box: Box) -> tuple[float, float]:
+    """Of all genes, and of the whole numbers."""
+    spans = box.highs - box.lows
+    return float(spans.max()), float(spans[box.kinds == WHOLE].max(initial=0))
 
 
 def value_table(space: Space) -> Indices:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import evoframe as ef
 from evoframe.algorithms.annealing.learned_flip import LearnedFlip
 from evoframe.algorithms.annealing.learned_order import LearnedRearrange
-from evoframe.algorithms.annealing.walk import Annealing, Latest
+from evoframe.algorithms.annealing.walk import Latest, MetropolisSurvival
 from evoframe.core.operators import SurvivalPool
 from tests.operators.arenas import context_for
 from tests.support import config_of, final_state
@@ -37,7 +37,7 @@ def test_a_loss_passes_with_the_chance_that_metropolis_gives_it():
     context, genomes = context_for(ef.Binary(4)), np.zeros((3, 4), np.int8)
     context.memory["temperature"] = 2.0
     pool = pool_of(genomes[:2], genomes[2:], [5, 1, 2])
-    taken = np.mean([Annealing().survive(pool, context).tolist() == [0, 2] for _ in range(4000)])
+    taken = np.mean([MetropolisSurvival().survive(pool, context).tolist() == [0, 2] for _ in range(4000)])
     assert taken == pytest.approx(np.exp(-3 / 2), abs=0.02)
 
 

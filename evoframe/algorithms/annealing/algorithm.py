@@ -7,7 +7,7 @@ from pydantic import Field
 from evoframe.algorithms.limits import CHILDREN, discrete_stop, tolerant_of_violations
 from evoframe.core.algorithm import BARE, Algorithm, Task
 from evoframe.core.problem import Problem
-from evoframe.genomes.value_table import has_few_values
+from evoframe.genomes.value_table import has_few_values, has_more_than_bits
 
 
 class SimulatedAnnealing(Algorithm):
@@ -31,13 +31,14 @@ class SimulatedAnnealing(Algorithm):
 
     def recipe(self, task: Task) -> dict[str, Any]:
         is_order = task.problem.space.has("permutation")
+        # They were set on the permutation, the labels and the PBO benchmarks.
+        growth = 1.05 if is_order else 1.3 if has_more_than_bits(task.problem.space) else 1.1
         return BARE | {
             "population": CHILDREN,
             "selection": "latest",
             "mutation": "learned_rearrange" if is_order else "learned_flip",
             "survival": {"name": "annealing", "cycle": self.cycle},
             "constraint_handling": tolerant_of_violations(task.problem, "penalty"),
-            # The end of a cycle decides. The growths were set on the permutation and the PBO benchmarks.
-            "restart": {"patience": 10**9, "growth": 1.05 if is_order else 1.1, "tolerance": 0},
+            "restart": {"patience": 10**9, "growth": growth, "tolerance": 0},  # the end of a cycle decides
             "stop": discrete_stop(task.problem.space),
         }

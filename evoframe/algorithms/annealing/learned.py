@@ -1,7 +1,7 @@
 """What the mutations share that learn which of their moves pay."""
 
 from abc import abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import next_uniform
 from evoframe.core.context import Context
+from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Mutation, SurvivalPool
 from evoframe.core.space import Space
 
@@ -17,21 +18,33 @@ CANDIDATES = 16  # moves that are drawn for a child; it makes the most promising
 KIND, ENTRY, UNDOING = range(3)  # what is noted of a child's move; -1 where there is nothing to note
 
 _GAIN, _GAINERS, _TRIES = range(3)  # what is tallied for each kind of move
-_FADING = 0.995  # of the tallies, in a generation
-_LEAST_SHARE = 0.03  # of each kind
+_FADING = 0.995  # of the tallies, in a generation: slower would be steadier, and lag behind the cooling
+_LEAST_SHARE = 0.03  # of each kind; the price of noticing when one begins to pay
 _MOST_LOSS = 50.0  # in typical gains; a move that was ruinous once may not be so later
-_LEAST_KICK, _MOST_KICK = 3, 0.4  # moves; and moves for each gene
+_LEAST_KICK = 3  # moves; the walk would simply undo fewer
+_MOST_KICK = 0.4  # moves for each gene; more would leave nothing of the best genome
+
+_NO_HISTORY = np.empty((0, 2))
 
 
 class Experience(NamedTuple):
     """What a kernel needs to choose moves."""
 
     shares: Floats  # of the kinds
-    history: (
-        Floats  # a row for each move: its last loss, and the step at which it was tried. It may be empty.
-    )
+    history: Floats  # a row for each move: its last loss, and the step at which it was tried; or no rows
     step: float  # how often the population has changed
     typical_gain: float
+
+
+class MovesState(OperatorState):
+    """The fields of `Experience`, and what they are worked out from."""
+
+    shares: Floats
+    history: Floats
+    step: float = 0.0
+    typical_gain: float = 1.0
+    tallies: Floats | None = None  # a column for each kind
+    combined: Genomes | None = None  # the next generation's first child
 
 
 class LearnedMoves(Mutation):
@@ -42,7 +55,9 @@ class LearnedMoves(Mutation):
     the population begins some random moves away from the run's best, as in iterated local search.
     """
 
-    kinds: ClassVar[int]
+    @abstractmethod
+    def kinds(self, space: Space) -> int:
+        """How many kinds of move there are."""
 
     @abstractmethod
     def entries(self, space: Space) -> int:
@@ -53,46 +68,50 @@ class LearnedMoves(Mutation):
         """Make a move in each genome, and note it in that row of `moves`."""
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        memory = context.memory
-        memory.pop("combined", None)
+        state = MovesState(context.memory)
+        state.combined = None
         if not context.restarts or context.best is None:
             return
         genomes[:] = context.best.genome
         most = max(_MOST_KICK * genomes.shape[1], _LEAST_KICK + 1)
-        blind = self._experience(context)._replace(history=np.empty((0, 2)))
+        blind = self._experience(state, context.problem.space)._replace(history=_NO_HISTORY)
         for _ in range(int(_LEAST_KICK * (most / _LEAST_KICK) ** context.rng.random())):
             self.move(genomes, blind, np.empty((len(genomes), 3), np.int64), context)
-        memory["step"] = memory.get("step", 0.0) + genomes.shape[1]
+        state.step += genomes.shape[1]
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
+        state = MovesState(context.memory)
         moves = context.notes["moves"] = np.full((len(genomes), 3), -1, np.int64)
-        self.move(genomes, self._experience(context), moves, context)
-        if (combined := context.memory.get("combined")) is not None:
-            genomes[0], moves[0] = combined, -1
+        self.move(genomes, self._experience(state, context.problem.space), moves, context)
+        if state.combined is not None:
+            genomes[0], moves[0] = state.combined, -1
 
     def takes_late_children(self) -> bool:
         return True
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, moves = context.memory, context.notes.get("moves")
+        state, space, moves = MovesState(context.memory), context.problem.space, context.notes.get("moves")
         if moves is None:  # mutation is resting
             return
-        if "history" not in memory:
-            memory["history"] = np.tile([0.0, -np.inf], (self.entries(context.problem.space), 1))
-            memory["tallies"], memory["shares"] = np.zeros((3, self.kinds)), np.empty(self.kinds)
-        losses, step = np.empty(len(moves)), memory.get("step", 0.0)
-        gainers = _record(pool.scores, pool.lineage, moves, step, memory["history"], losses)
-        memory["typical_gain"] = _tally(moves, losses, memory["tallies"], memory["shares"])
-        memory["step"] = step + float(survivors[-1] >= len(pool.parents))
-        memory["combined"] = (
-            _combination(pool, losses.argsort(kind="stable")[:gainers]) if gainers > 1 else None
-        )
+        kinds, entries = self.kinds(space), self.entries(space)
+        # A run from an earlier version may have learned about other moves.
+        if state.tallies is None or (len(state.shares), len(state.history)) != (kinds, entries):
+            state.history = np.tile([0.0, -np.inf], (entries, 1))
+            state.tallies, state.shares = np.zeros((3, kinds)), np.empty(kinds)
+        losses = np.empty(len(moves))
+        gainers = _record(pool.scores, pool.lineage, moves, state.step, state.history, losses)
+        state.typical_gain = _tally(moves, losses, state.tallies, state.shares)
+        state.step += float(survivors[-1] >= len(pool.parents))
+        state.combined = _combination(pool, losses.argsort(kind="stable")[:gainers]) if gainers > 1 else None
+        self.note_losses(losses, moves, context)
 
-    def _experience(self, context: Context) -> Experience:
-        memory = context.memory
-        if "history" in memory:
-            return Experience(memory["shares"], memory["history"], memory["step"], memory["typical_gain"])
-        return Experience(np.full(self.kinds, 1 / self.kinds), np.empty((0, 2)), 0.0, 1.0)
+    def note_losses(self, losses: Floats, moves: Indices, context: Context) -> None:
+        """Learn more from what each child's move lost."""
+
+    def _experience(self, state: MovesState, space: Space) -> Experience:
+        if state.tallies is not None and len(state.history) == self.entries(space):
+            return Experience(state.shares, state.history, state.step, state.typical_gain)
+        return Experience(np.full(self.kinds(space), 1 / self.kinds(space)), _NO_HISTORY, 0.0, 1.0)
 
 
 def _combination(pool: SurvivalPool, gainers: Indices) -> Genomes | None:

@@ -1,35 +1,61 @@
-"""A mutation of bits and choices that learns which changes pay."""
+"""A mutation of bits, labels and counts that learns which changes pay."""
+
+import math
 
 import numpy as np
+from pydantic import Field
 
-from evoframe.algorithms.annealing.learned import (
-    CANDIDATES,
-    ENTRY,
-    KIND,
-    UNDOING,
-    Experience,
-    LearnedMoves,
-    next_kind,
-    promise,
+from evoframe.algorithms.annealing.gene_moves import (
+    EXCHANGE,
+    SINGLE,
+    STEP,
+    TRANSFER,
+    change_genes,
+    history_rows,
 )
-from evoframe.compute.arrays import Array, Floats, Genomes, Indices
+from evoframe.algorithms.annealing.learned import KIND, Experience, LearnedMoves, MovesState
+from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
-from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
+from evoframe.compute.streams import draw_seed
 from evoframe.core.context import Context
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space
-from evoframe.genomes.value_table import COUNT, FIRST, LOW, STRIDE, has_few_values, next_other, value_table
+from evoframe.genomes.value_table import has_few_values, may_be_counts, value_table
 
-_SINGLE, _EXCHANGE, _STRETCH, _SCATTERED = range(4)
-_MOST_ENTRIES = 2**22
+_PASSES, _TRIES, _EDGES = range(3)  # of the moves of two genes at one gap
+_MOST_GAPS = 4096  # no budget would teach more
+_GAP_MEMORY = 200  # tries of a gap; more would be steadier, and lag behind the cooling
+
+_STEPS, _JUMPS = range(2)  # changes of one gene: by 1, and by more
+_LOSS_MEMORY = 100  # of each; enough to tell a factor of 2 from chance
+_LEAST_EVIDENCE = 4  # of each; more would delay the other members on a small budget
+_ORDERED = math.log(2)  # on the labels benchmark, jumps lose about as much as steps; on counts, several times
+
+
+class FlipState(MovesState):
+    gaps: Floats | None = None  # a column for each gap between two genes; see `_note_moves`
+    loss_sizes: Floats | None = None  # of steps and of jumps: their number, and their mean logarithm
+
+    @property
+    def order_matters(self) -> bool:
+        """Whether neighbouring values have proved more alike than others, as counts are."""
+        if self.loss_sizes is None:
+            return False
+        (steps, step_loss), (jumps, jump_loss) = self.loss_sizes.tolist()
+        return bool(min(steps, jumps) >= _LEAST_EVIDENCE and jump_loss - step_loss > _ORDERED)
 
 
 class LearnedFlip(LearnedMoves):
     """Changes one gene, a stretch or a few anywhere, or exchanges two, each as often as that has been paying.
 
-    It is for bits, spins, choices and whole numbers used as labels, and learns which genes are worth a
-    change. Gains of several children are combined, and a restart begins a few moves from the run's best.
-    It suits `annealing` survival.
+    It is for bits, spins, labels and small whole numbers. It learns which genes are worth a change, and how
+    far apart two should stand for an exchange, such as a whole number of rows in a roster. It also finds out
+    whether whole numbers are counts, and then moves a unit from one gene to another. Gains of several
+    children are combined, and a restart begins a few moves from the run's best. It suits `annealing`
+    survival.
+
+    Args:
+        deference: Once the genes have proved to be counts, its share of a portfolio is divided by this.
 
     Example:
         >>> import evoframe as ef
@@ -38,112 +64,77 @@ class LearnedFlip(LearnedMoves):
     """
 
     name = "learned_flip"
-    kinds = 4
+
+    deference: float = Field(
+        1.0,
+        ge=1,
+        le=10**6,
+        description="Once the genes have proved to be counts and not labels, its share of a portfolio is "
+        "divided by this, in favour of the members that follow slopes.",
+    )
 
     @classmethod
     def fits(cls, problem: Problem) -> bool:
         return has_few_values(problem.space)
 
+    def kinds(self, space: Space) -> int:
+        return TRANSFER + 1 if may_be_counts(space) else STEP
+
     def entries(self, space: Space) -> int:
-        entries = int(value_table(space)[:, COUNT].sum())
-        return entries if entries <= _MOST_ENTRIES else 0
+        return history_rows(value_table(space))
 
     def move(self, genomes: Genomes, experience: Experience, moves: Indices, context: Context) -> None:
-        _change(genomes, value_table(context.problem.space), *experience, moves, draw_seed(context.rng))
+        state, values = FlipState(context.memory), value_table(context.problem.space)
+        edges = (_even_gaps(len(values)) if state.gaps is None else state.gaps)[_EDGES]
+        reaches = context.notes["reaches"] = np.zeros(len(genomes), np.int64)
+        seed = draw_seed(context.rng)
+        change_genes(genomes, values, *experience, edges, state.order_matters, moves, reaches, seed)
+
+    def mutate(self, genomes: Genomes, context: Context) -> None:
+        super().mutate(genomes, context)
+        if FlipState(context.memory).order_matters:
+            context.work += (self.deference - 1) * len(genomes)
+
+    def note_losses(self, losses: Floats, moves: Indices, context: Context) -> None:
+        state = FlipState(context.memory)
+        if state.gaps is None or state.loss_sizes is None:
+            state.gaps, state.loss_sizes = _even_gaps(context.problem.space.genes), np.zeros((2, 2))
+        if "reaches" in context.notes and state.typical_gain > 0:
+            reaches = context.notes["reaches"]
+            _note_moves(moves, reaches, losses, state.typical_gain, state.gaps, state.loss_sizes)
+
+
+def _even_gaps(genes: int) -> Floats:
+    """Gaps wrap around the genome's end, so half its length is the widest."""
+    gaps = np.zeros((3, min(genes // 2, _MOST_GAPS) + 1))
+    gaps[_EDGES] = range(gaps.shape[1])
+    return gaps
 
 
 @kernel
-def _change(
-    genomes: Genomes,
-    values: Indices,
-    shares: Floats,
-    history: Floats,
-    step: float,
-    typical_gain: float,
-    moves: Indices,
-    seed: np.uint64,
+def _note_moves(
+    moves: Indices, reaches: Indices, losses: Floats, typical_gain: float, gaps: Floats, loss_sizes: Floats
 ) -> None:
-    state = stream(seed, 0)
-    for row in range(len(genomes)):
-        genome = genomes[row]
-        state, kind = next_kind(state, shares)
-        moves[row, KIND] = kind
-        if kind == _SINGLE:
-            state = _change_one(genome, values, history, step, typical_gain, moves, row, state)
-        elif kind == _EXCHANGE:
-            state = _exchange(genome, values, state)
-        else:
-            state = _change_several(genome, values, kind == _STRETCH, state)
+    """A move's reach is the gap between its two genes, or else by how much its one gene changed."""
+    for child in range(len(moves)):
+        kind, reach, loss = moves[child, KIND], reaches[child], losses[child] / typical_gain
+        if reach and kind in (EXCHANGE, TRANSFER) and loss == loss:
+            kept = 1 - 1 / _GAP_MEMORY
+            gaps[_PASSES, reach] = kept * gaps[_PASSES, reach] + math.exp(-max(loss, 0.0))
+            gaps[_TRIES, reach] = kept * gaps[_TRIES, reach] + 1
+        elif reach and kind in (SINGLE, STEP) and abs(loss) < np.inf:
+            tally = loss_sizes[_STEPS if reach == 1 else _JUMPS]
+            tally[0] = min(tally[0] + 1, _LOSS_MEMORY)
+            tally[1] += (math.log1p(abs(loss)) - tally[1]) / tally[0]
+    _share_out(gaps)
 
 
 @kernel
-def _change_one(
-    genome: Array,
-    values: Indices,
-    history: Floats,
-    step: float,
-    typical_gain: float,
-    moves: Indices,
-    row: int,
-    state: np.uint64,
-) -> np.uint64:
-    best, chosen, new = -1.0, row, row  # placeholders; a literal 0 would compile the callees twice
-    for _ in range(CANDIDATES if len(history) else 1):
-        state, gene = next_below(state, len(genome))
-        state, value = next_other(state, values, gene, np.int64(genome[gene]))
-        entry = _entry(values, gene, value)
-        worth = promise(history, entry, step, typical_gain) if len(history) else 1.0
-        if worth > best:
-            is_idle = value == genome[gene]
-            for sibling in range(max(0, row - CANDIDATES), row):
-                is_idle |= moves[sibling, ENTRY] == entry
-            if best < 0 or not is_idle:
-                best, chosen, new = 0.0 if is_idle else worth, gene, value
-    moves[row, ENTRY], moves[row, UNDOING] = (
-        _entry(values, chosen, new),
-        _entry(values, chosen, np.int64(genome[chosen])),
-    )
-    genome[chosen] = new
-    return state
-
-
-@kernel
-def _entry(values: Indices, gene: int, value: int | np.int64) -> int:
-    """The row of the history for setting a gene to this value."""
-    return int(values[gene, FIRST] + min(value - values[gene, LOW], values[gene, COUNT] - 1))
-
-
-@kernel
-def _exchange(genome: Array, values: Indices, state: np.uint64) -> np.uint64:
-    """Two unequal genes exchange their values, which keeps every count, as a limit on one may demand."""
-    state, one = next_below(state, len(genome))
-    unequal = 0
-    for gene in range(len(genome)):
-        unequal += genome[gene] != genome[one]
-    if unequal:
-        state, skipped = next_below(state, unequal)
-        other = -1
-        while skipped >= 0:
-            other += 1
-            skipped -= genome[other] != genome[one]
-        if _allows(values, one, np.int64(genome[other])) and _allows(values, other, np.int64(genome[one])):
-            genome[one], genome[other] = genome[other], genome[one]
-    return state
-
-
-@kernel
-def _allows(values: Indices, gene: int, value: int | np.int64) -> bool:
-    return bool(0 <= value - values[gene, LOW] < values[gene, COUNT] * values[gene, STRIDE])
-
-
-@kernel
-def _change_several(genome: Array, values: Indices, in_a_row: bool, state: np.uint64) -> np.uint64:
-    """At least two, with a heavy tail (after Doerr, Le, Makhmara and Nguyen, 2017)."""
-    state, uniform = next_uniform(state)
-    state, gene = next_below(state, len(genome))
-    for _ in range(int(min(2 / (1 - uniform), len(genome)))):
-        state, value = next_other(state, values, gene, np.int64(genome[gene]))
-        genome[gene] = value
-        state, anywhere = next_below(state, len(genome))
-        gene = (gene + 1) % len(genome) if in_a_row else anywhere
-    return state
+def _share_out(gaps: Floats) -> None:
+    """Each gap gets a stretch as long as its squared rate of passing, which begins at the mean rate."""
+    passes = tries = 1.0
+    for gap in range(gaps.shape[1]):
+        passes, tries = passes + gaps[_PASSES, gap], tries + gaps[_TRIES, gap]
+    for gap in range(1, gaps.shape[1]):
+        rate = (gaps[_PASSES, gap] + 1) / (gaps[_TRIES, gap] + tries / passes)
+        gaps[_EDGES, gap] = gaps[_EDGES, gap - 1] + rate * rate

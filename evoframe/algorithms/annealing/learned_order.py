@@ -17,7 +17,8 @@ from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
 from evoframe.core.context import Context
 from evoframe.core.space import Space
 
-_SWAP, _INVERSION, _INSERTION, _BLOCK = range(4)
+_KINDS = 4
+_SWAP, _INVERSION, _INSERTION, _BLOCK = range(_KINDS)
 _MOST_ITEMS = 512  # whose pairs are remembered, in 16 MiB
 
 
@@ -36,10 +37,12 @@ class LearnedRearrange(LearnedMoves):
 
     name = "learned_rearrange"
     needs = "permutation"
-    kinds = 4
+
+    def kinds(self, space: Space) -> int:
+        return _KINDS
 
     def entries(self, space: Space) -> int:
-        return self.kinds * space.genes**2 if space.genes <= _MOST_ITEMS else 0
+        return _KINDS * space.genes**2 if space.genes <= _MOST_ITEMS else 0
 
     def move(self, genomes: Genomes, experience: Experience, moves: Indices, context: Context) -> None:
         if genomes.shape[1] > 1:

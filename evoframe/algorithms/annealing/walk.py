@@ -9,12 +9,15 @@ from pydantic import Field
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_uniform, stream
-from evoframe.core.context import Context, Memory
+from evoframe.core.context import Context
+from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Selection, Survival, SurvivalPool
 from evoframe.core.problem import Problem
+from evoframe.core.space import Space
+from evoframe.genomes.value_table import has_more_than_bits
 
 _FULL_HEAT_CHILDREN = 16  # only one child is taken, so more children must not make more pass
-_ADAPTATION = 0.1  # of the temperature's logarithm, in a generation
+_ADAPTATION = 0.1  # of the temperature's logarithm, in a generation; more would follow chance
 _COLDEST = 1e-3  # of the least loss; from much further down, warming up would take too long
 
 
@@ -22,9 +25,23 @@ class _Cooling(NamedTuple):
     hot: float  # the share of children that should pass at the start of a cycle
     cold: float  # and at its end
     genes: int  # beyond this many, the shares shrink in proportion, or a long genome would never settle
+    descent: float = 1 / 4  # of a cycle without gain, which ends the first descent
 
 
+# They were set on the PBO and permutation benchmarks, and the last on the labels benchmark.
 _MILD, _HOT = _Cooling(0.08, 0.02, 30), _Cooling(0.2, 0.03, 100)
+_FOR_LABELS = _Cooling(0.15, 0.02, 30, descent=1 / 24)
+
+
+class _LatestState(OperatorState):
+    row: int | None = None  # of the walker
+
+
+class _WalkState(OperatorState):
+    temperature: float = 0.0
+    start: int | None = None  # the age at which the cycle began; None during the first descent
+    last_gain: int = 0  # the age at which the population's best last improved
+    is_over: bool = False
 
 
 class Latest(Selection):
@@ -39,11 +56,11 @@ class Latest(Selection):
     name = "latest"
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.clear()
+        _LatestState(context.memory).forget()
 
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
-        row = context.memory.get("row", len(scores))
-        if row < len(scores):
+        row = _LatestState(context.memory).row
+        if row is not None and row < len(scores):
             return np.full(count, row, np.int64)
         return context.rng.choice((scores == scores.max()).nonzero()[0], count)
 
@@ -53,10 +70,10 @@ class Latest(Selection):
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
         elders = int(survivors.searchsorted(len(pool.parents)))
         if elders < len(survivors):  # otherwise no row has moved
-            context.memory["row"] = elders + int(pool.scores[survivors[elders:]].argmax())
+            _LatestState(context.memory).row = elders + int(pool.scores[survivors[elders:]].argmax())
 
 
-class Annealing(Survival):
+class MetropolisSurvival(Survival):
     """The best child that beats its parent replaces the worst member; or else one that passes by chance.
 
     With `latest` selection this is simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983). It takes no
@@ -80,21 +97,22 @@ class Annealing(Survival):
         ge=1,
         le=10**15,
         description="The generations of a cycle, which goes on while it gains, and grows by "
-        "`restart.growth`. By default 3 × genes; for a permutation, items to the power of 1.5.",
+        "`restart.growth`. By default 3 × genes for bits and 6 × genes for labels; "
+        "for a permutation, items to the power of 1.5.",
     )
 
     def fitted(self, problem: Problem, population: int) -> Self:
         return self.model_copy(update={"cycle": self._cycle(problem)})
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        memory = context.memory
-        memory["last_gain"], memory["is_over"] = 0, False
-        if "start" in memory:
-            memory["start"] = 0
+        state = _WalkState(context.memory)
+        state.last_gain, state.is_over = 0, False
+        if state.start is not None:
+            state.start = 0
 
     def survive(self, pool: SurvivalPool, context: Context) -> Indices:
-        memory, size = context.memory, len(pool.parents)
-        temperature = memory.get("temperature", 0.0)
+        state, size = _WalkState(context.memory), len(pool.parents)
+        temperature = state.temperature
         child, passing, unequal, least, most = _test(
             pool.scores, pool.lineage, temperature, draw_seed(context.rng)
         )
@@ -103,39 +121,50 @@ class Annealing(Survival):
             elders = pool.scores[:size]
             survivors[elders.argmin()] = size + child
             if pool.scores[size + child] > elders.max():
-                memory["last_gain"] = context.age
-        phase = self._phase(memory, context)
+                state.last_gain = context.age
+        cooling = _cooling(context.problem.space, context.restarts)
+        phase = self._phase(state, cooling.descent, context)
         if phase is not None and most > 0:
-            wanted = unequal * _share_to_pass(phase, pool, context)
+            wanted = unequal * _share_to_pass(cooling, phase, pool)
             # Where passes are rare, a generation says little about their rate.
             change = _ADAPTATION * max(1 - passing / wanted, -3) * min(1, 4 * wanted)
             temperature = (temperature or 0.1 * least) * math.exp(change)
             if temperature > most:  # all pass already
                 temperature = max(most, temperature / 2)
-            memory["temperature"] = min(max(temperature, _COLDEST * least), 1e300)
+            state.temperature = min(max(temperature, _COLDEST * least), 1e300)
         return survivors
 
     def has_converged(self, context: Context) -> bool:
-        return bool(context.memory.get("is_over", False))
+        return bool(_WalkState(context.memory).is_over)
 
-    def _phase(self, memory: Memory, context: Context) -> float | None:
+    def _phase(self, state: _WalkState, descent: float, context: Context) -> float | None:
         """How far the cycle has come, from 0 to 1 and beyond; None during the first descent."""
-        length = self._cycle(context.problem) * context.effort
-        has_stalled = context.age - memory.get("last_gain", 0) > length / 4
-        memory["is_over"] = has_stalled and context.age - memory.get("start", math.inf) >= length
-        if memory["is_over"] or (has_stalled and "start" not in memory):
-            memory["start"] = context.age
-        return (context.age - memory["start"]) / length if "start" in memory else None
+        length, idle = self._cycle(context.problem) * context.effort, context.age - state.last_gain
+        if state.start is None:
+            if idle <= descent * length:
+                return None
+            state.start = context.age
+        state.is_over = idle > length / 4 and context.age - state.start >= length
+        if state.is_over:
+            state.start = context.age
+        return (context.age - state.start) / length
 
     def _cycle(self, problem: Problem) -> int:
-        genes = problem.space.genes
-        return self.cycle or (math.ceil(genes**1.5) if problem.space.has("permutation") else 3 * genes)
+        space = problem.space
+        if space.has("permutation"):
+            return self.cycle or math.ceil(space.genes**1.5)
+        return self.cycle or (6 if has_more_than_bits(space) else 3) * space.genes
 
 
-def _share_to_pass(phase: float, pool: SurvivalPool, context: Context) -> float:
+def _cooling(space: Space, restarts: int) -> _Cooling:
+    if has_more_than_bits(space):
+        return _FOR_LABELS
     # Bits take turns: rugged landscapes need the heat, and it undoes the progress across plateaus.
-    is_hot = context.restarts % 2 and not context.problem.space.has("permutation")
-    hot, cold, genes = _HOT if is_hot else _MILD
+    return _HOT if restarts % 2 and not space.has("permutation") else _MILD
+
+
+def _share_to_pass(cooling: _Cooling, phase: float, pool: SurvivalPool) -> float:
+    hot, cold, genes, _ = cooling
     share: float = hot * (cold / hot) ** min(phase, 1.5)
     children, length = pool.children.shape
     return share * min(1.0, genes / int(length)) * min(1.0, _FULL_HEAT_CHILDREN / int(children))

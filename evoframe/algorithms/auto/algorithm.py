@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from evoframe.algorithms.auto import bits, fronts, numbers, orders
+from evoframe.algorithms.auto import bits, fronts, labels, numbers, orders
 from evoframe.algorithms.ga import GeneticAlgorithm
 from evoframe.algorithms.limits import CHILDREN
 from evoframe.core.algorithm import Algorithm, Task
@@ -55,9 +55,9 @@ def _own_defaults(space: Space) -> Keys:
 def _by_kind(task: Task) -> Keys:
     if task.problem.objectives > 1:
         return fronts.recipe(task)
-    can_learn = task.problem.space.genes <= _MOST_GENES
-    if keys := can_learn and (bits.recipe(task) or numbers.recipe(task) or orders.recipe(task)):
-        return _in_rounds(keys, CHILDREN, task)
+    for kind in (labels, bits, numbers, orders) if task.problem.space.genes <= _MOST_GENES else ():
+        if keys := kind.recipe(task):
+            return _in_rounds(keys, CHILDREN, task)
     classic = GeneticAlgorithm().recipe(task)
     return _in_rounds({"algorithm": "ga", "stop": classic["stop"]}, classic["population"], task)
 

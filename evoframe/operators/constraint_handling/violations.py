@@ -15,13 +15,15 @@ class ViolationsState(OperatorState):
     scales: Floats = np.empty(0)  # of each constraint
 
 
-def relative_violations(outcomes: Floats, objectives: int, state: ViolationsState) -> Floats:
-    """The Euclidean norm of the violations over their scales. A sum would have kinks to get stuck in."""
+def relative_violations(
+    outcomes: Floats, objectives: int, state: ViolationsState, join: np.ufunc = np.hypot
+) -> Floats:
+    """The violations over their scales, joined. Among reals, a sum would have kinks to get stuck in."""
     totals = total_violations(outcomes, objectives)
     table = outcomes[:, objectives + 1 :] if outcomes.shape[1] > objectives + 1 else totals[:, None]
     with np.errstate(all="ignore"):
         state.scales = scales = _scales(table[totals < np.inf], state.scales)
-        relative = np.hypot.reduce(table / scales[: table.shape[1]], axis=1)
+        relative = join.reduce(table / scales[: table.shape[1]], axis=1)
     return np.where((relative > 0) & (totals < np.inf), relative, totals)
 
 
