@@ -48,7 +48,9 @@ def test_unknown_keywords_only_warn():
         EvoframeSampler().sample_ising({0: 1}, {}, beta_range=(1, 2), settings=BRIEF)
 
 
-@pytest.mark.parametrize("bad", [{"time_limit": 0}, {"num_reads": 0}, {"seed": -1}, {"settings": 3}])
+@pytest.mark.parametrize(
+    "bad", [{"time_limit": 0}, {"num_reads": 0}, {"seed": -1}, {"settings": 3}, {"independent": "no"}]
+)
 def test_bad_arguments_are_named(bad):
     with pytest.raises(EvoframeError, match=next(iter(bad))):
         EvoframeSampler().sample_ising({0: 1}, {}, **bad)
@@ -97,3 +99,58 @@ def test_initial_states_are_matched_by_label_and_never_lost(vartype):
 def test_bad_initial_states_are_explained(states, message):
     with pytest.raises(EvoframeError, match=f"initial_states .*{message}"):
         EvoframeSampler().sample_ising({"a": 1, "b": 1}, {}, initial_states=states)
+
+
+def test_independent_reads_are_the_ends_of_searches_of_their_own():
+    bqm = dimod.generators.gnp_random_bqm(12, 1, "SPIN", random_state=2)
+    samples = EvoframeSampler().sample(bqm, num_reads=5, independent=True, seed=1, settings=BRIEF)
+    assert samples.record.energy == pytest.approx([dimod.ExactSolver().sample(bqm).first.energy] * 5)
+    free = dimod.BQM(dict.fromkeys(range(40), 0), {(0, 1): 1}, 0, "SPIN")
+    keys = {"num_reads": 3, "independent": True, "settings": {"stop": {"generations": 1}}}
+    tables = [EvoframeSampler().sample(free, seed=seed, **keys).record.sample for seed in (1, 1, 2)]
+    assert np.array_equal(*tables[:2])
+    assert len(np.unique(np.concatenate(tables[1:]), axis=0)) == 6
+
+
+def test_independent_reads_share_the_time_and_take_the_initial_states_in_turn():
+    keys = {"num_reads": 20, "independent": True}
+    assert EvoframeSampler().sample_ising({"a": 1}, {}, time_limit=0.2, **keys).info["seconds"] < 3
+    states = np.random.default_rng(1).choice([-1, 1], (2, 40))
+    keys |= {"initial_states": states, "settings": {"stop": {"evaluations": 1}, "local_search": "none"}}
+    samples = EvoframeSampler().sample_ising(dict.fromkeys(range(40), 1), {}, **keys)
+    assert samples.record.sample.tolist() == states.tolist() * 10
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_polynomials_agree_with_the_exact_solver(order):
+    rng, labels = np.random.default_rng(order), ["a", 7, ("b", 1), 0, "z", 2.5]
+    terms = {tuple(labels[at] for at in rng.permutation(6)[:order]): rng.normal() for _ in range(12)}
+    fields = dict.fromkeys(labels, 0.3)
+    for method, model in [("sample_hubo", [terms | {(): 2}]), ("sample_hising", [fields, terms])]:
+        exact = getattr(dimod.ExactPolySolver(), method)(*model)
+        samples = getattr(EvoframeSampler(), method)(*model, seed=1, num_reads=2, settings=BRIEF)
+        assert (samples.vartype, set(samples.variables)) == (exact.vartype, set(labels))
+        assert samples.first.energy == pytest.approx(exact.first.energy)
+    assert EvoframeSampler().sample_hubo({(): 2}, "SPIN").first.energy == 2
+
+
+def test_a_cqm_keeps_its_one_hot_groups_and_its_initial_states():
+    cqm = dimod.CQM()
+    cqm.add_discrete(["red", "green", "blue"], label="colour")
+    count, side, green = dimod.Integer("count", upper_bound=9), dimod.Spin("side"), dimod.Binary("green")
+    cqm.set_objective(side - count - 4 * green)
+    cqm.add_constraint(count + 5 * green * count <= 8, label="room")
+    samples = EvoframeSampler().sample_cqm(cqm, seed=1, settings=BRIEF)
+    assert (samples.first.energy, samples.first.is_feasible, samples.first.sample["green"]) == (-9, True, 0)
+    assert samples.info["constraint_labels"] == ["colour", "room"]
+    keys = {"initial_states": samples, "settings": {"stop": {"evaluations": 1}, "local_search": "none"}}
+    assert EvoframeSampler().sample_cqm(cqm, **keys).first.sample == samples.first.sample
+    with pytest.raises(EvoframeError, match=r"initial_states .* 10"):
+        EvoframeSampler().sample_cqm(cqm, initial_states=samples.first.sample | {"count": 10})
+
+
+def test_a_real_variable_is_refused_by_name():
+    cqm = dimod.CQM()
+    cqm.set_objective(dimod.Real("flow") + dimod.Binary("x"))
+    with pytest.raises(EvoframeError, match="real variable 'flow'"):
+        EvoframeSampler().sample_cqm(cqm)
