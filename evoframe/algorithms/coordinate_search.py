@@ -98,7 +98,8 @@ class Coordinate(Mutation):
             gains.update(zip(changed.tolist(), pool.children[child, changed].tolist(), strict=True))
         if notes["coordinate_jumped"][winners].any():
             state.last_jump = state.tries
-        if len(winners) > 1 and len(gains) > 1:
+        # A lone gain is in the best member already, unless it came late and was made on an earlier one.
+        if (len(winners) > 1 and len(gains) > 1) or "foreign" in notes:
             state.gains = list(gains), list(gains.values())
 
 

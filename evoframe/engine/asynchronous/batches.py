@@ -67,7 +67,7 @@ def lacks_own(plan: Plan, state: State, member: int) -> bool:
     return is_enough and not _own(state, member, "founder", "child") and not is_waiting(plan, state, member)
 
 
-def next_batch(plan: Plan, state: State, member: int) -> Offspring | None:
+def next_batch(plan: Plan, state: State, member: int, is_about_to_breed: bool) -> Offspring | None:
     """The member's next generation, if enough is back. Its candidates leave the state."""
     recipe, deme = plan.recipes[member], state.demes[member]
     if needs_population(recipe, deme):
@@ -76,11 +76,11 @@ def next_batch(plan: Plan, state: State, member: int) -> Offspring | None:
     own = _own(state, member, "child")
     if recipe.takes_late_children:
         back, size = _back(state, member, "child", "foreign"), _size(plan, state, member)
-        return (
-            _generation(plan, state, _taken(state, back[:size]), own[-1])
-            if own and len(back) >= size
-            else None
-        )
+        # Half a generation is better to breed from than none. The user's operators may count on a whole one.
+        enough = size // 2 + 1 if is_about_to_breed and not plan.users_operators else size
+        if not own or len(back) < enough:
+            return None
+        return _generation(plan, state, _taken(state, back[:size]), own[-1])
     if not own and deme.population and (foreign := _taken(state, _back(state, member, "foreign"))):
         deme.population = with_newcomers(plan, deme.population, [_ranked(plan.problem, foreign)])
     return _generation(plan, state, _taken(state, own), own[-1]) if _is_due(state, own) else None

@@ -71,7 +71,8 @@ class Ledger:
             if is_stuck:
                 self._fill_in(turns.next_turn(plan, state, self._members)[0], count - len(asked))
             else:
-                self._enter(self._engine.breed(state, turns.next_turn(plan, state, free)))
+                self._settle(members := turns.next_turn(plan, state, free), is_about_to_breed=True)
+                self._enter(self._engine.breed(state, members))
             asked += (more := self.hand_out(count - len(asked)))
             idle_steps, state.idle = (0, 0) if more else (idle_steps + 1, state.idle + 1)
             self._settle(self._members)
@@ -173,12 +174,12 @@ class Ledger:
                 Candidate(best.genomes[row], member, "foreign", outcome=best.outcomes[row]) for row in rows
             ]
 
-    def _settle(self, members: Iterable[int]) -> None:
+    def _settle(self, members: Iterable[int], is_about_to_breed: bool = False) -> None:
         plan, state = self._plan, self._state
         for member in members:
             if lacks_own(plan, state, member):
                 self._enter(self._engine.breed(state, [member]))
-            while batch := next_batch(plan, state, member):
+            while batch := next_batch(plan, state, member, is_about_to_breed):
                 self._engine.settle(state, batch)
                 if not plan.round and (plan.turns == "by_gain" or not member):
                     self._engine.end_generation(state, batch.origins)
