@@ -29,6 +29,7 @@ _dimod: Any = import_extra("dimod", "dimod")
 
 __all__ = ["EvoframeSampler"]
 
+_MOST_EXCITATIONS = 2000  # each takes a pass over the model
 _KEYWORDS = ("time_limit", "seed", "num_reads", "initial_states", "independent", "settings")
 
 
@@ -193,7 +194,11 @@ def _one_search(plan: Plan, initial: Genomes, count: int, interruption: Interrup
     result = summarise(plan, state, search(plan, state, interruption=interruption))
     assert result.archive is not None
     found = plan.problem.space.encode(result.archive.genomes) if len(result.archive) else initial[:0]
-    if len(initial):
+    if isinstance(plan.problem, SpinProblem) and count > 1 and len(found):
+        # Twice as many, since mirror images count as one.
+        near = plan.problem.lowest_states_near(found[0], 2 * min(count, _MOST_EXCITATIONS))
+        found = np.concatenate([found, near])
+    if len(found) or len(initial):
         found = _best(plan, np.concatenate([found, initial]), count)
     rows = np.sort(np.arange(count if len(found) else 0) % max(1, len(found)))
     return _Found(found[rows], result.seconds)

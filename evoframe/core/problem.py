@@ -100,6 +100,10 @@ class Problem(ABC):
         """One and the same genome for all that stand for one solution, such as mirror images."""
         return self.space.canonical(genomes)
 
+    def proven_best(self) -> float | None:
+        """A value that no genome can beat, if one is known without a search. Reaching it ends the run."""
+        return None
+
     def findings(self) -> list[str]:
         """What was found out about the problem's structure, for `evoframe check` to print."""
         return []

@@ -56,10 +56,14 @@ class Stop(Settings):
             budgets.append(_Exhausted(count))
         clock: list[Rule] = [] if self.seconds is None else [_Seconds(self.seconds)]
         rules = [*budgets, *([_Patience(self.patience, meeting)] if self.patience else []), *clock]
-        if self.target is None:
-            return rules
-        goal = (0.0, -self.target if problem.maximise[0] else self.target)
-        return [_Target(goal, meeting, [*budgets, *clock]), *rules]
+        # Whoever counts generations or evaluations gets them all.
+        proven = problem.proven_best() if self.generations is self.evaluations is None else None
+        goals: list[Rule] = [
+            kind((0.0, -value if problem.maximise[0] else value), meeting, [*budgets, *clock])
+            for kind, value in ((_Target, self.target), (_Optimal, proven))
+            if value is not None
+        ]
+        return [*goals, *rules]
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,10 @@ class _Target:
         if self.meeting and any(budget.is_met(state) for budget in self.budgets):
             return any(part.record <= self.goal for part in state.parts)
         return state.record <= self.goal and _is_in_step(state, self.meeting)
+
+
+class _Optimal(_Target):
+    reason: ClassVar[str] = "optimal"
 
 
 def _is_in_step(state: State, meeting: int | None) -> bool:

@@ -46,7 +46,7 @@ class Cooling(_Falling):
         return Heat(temperature, 1 / temperature)
 
 
-class Annealing(_Falling):
+class AnnealingSchedule(_Falling):
     """Population annealing (Hukushima and Iba, 2003) as a warm-up.
 
     While it cools, a generation only selects and mutates, and the children replace the population; Boltzmann

@@ -26,6 +26,13 @@ _TABU = {
     "schedule": "none",
     "restart": {"patience": 8, "growth": 1.5, "tolerance": 0},
 }
+_SOLVED = {
+    "population": 2,
+    "selection": {"name": "random", "replace": False},
+    "crossover": "none",
+    "mutation": {"name": "thermal", "temperature": 1, "sweeps": 1, "reduce": True},
+    "survival": _CROWDING,
+}
 
 
 class _Ramp(NamedTuple):
@@ -40,6 +47,8 @@ def spin_defaults(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str,
 
 
 def _search(survey: Survey, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+    if not chosen and not survey.reduced.size:  # one change of a genome gives every spin its best value
+        return _SOLVED
     mutation, schedule = chosen.get("mutation", "thermal"), chosen.get("schedule", "annealing")
     if mutation == "exchange" and survey.penalties:
         return _exchanging(survey, next(iter(survey.penalties)), schedule)
@@ -68,7 +77,7 @@ def _portfolio(survey: Survey, flipping: dict[str, Any]) -> dict[str, Any]:
         return {"portfolio": [each | {"share": 4} for each in exchanging] + plain}
     if exchanging:
         return {"portfolio": [*exchanging, flipping]}
-    return {"portfolio": [_annealed_tabu(flipping), flipping]} if survey.model.rows.is_dense else {}
+    return {"portfolio": [_annealed_tabu(flipping), flipping]} if _has_many_bonds(survey) else {}
 
 
 def _annealed_tabu(flipping: dict[str, Any]) -> dict[str, Any]:

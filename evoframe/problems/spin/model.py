@@ -30,7 +30,7 @@ def families_in(pool: Indices, parents: int, rng: np.random.Generator) -> Indice
     return np.stack([np.roll(pool, -offset) for offset in offsets], axis=1)
 
 
-class Model(ABC):
+class IsingModel(ABC):
     """H = -sum(J s s) - sum(h s), with J = `factor` × `rows`.
 
     Its searches change genomes in place, and return their work as a rough count of ns that the clock has no

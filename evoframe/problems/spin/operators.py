@@ -12,7 +12,7 @@ from evoframe.core.operators import Crossover, LocalSearch, Mutation, Operator
 from evoframe.core.problem import Problem
 from evoframe.errors import wrong
 from evoframe.problems.spin.local_fields.tabu import tabu_search
-from evoframe.problems.spin.model import UNTIL_STILL, Clustering, Model, families_in
+from evoframe.problems.spin.model import UNTIL_STILL, Clustering, IsingModel, families_in
 from evoframe.problems.spin.penalties.moves import Kind
 from evoframe.problems.spin.problem import SpinProblem
 
@@ -35,7 +35,7 @@ def _spins(problem: Problem) -> SpinProblem:
     return problem
 
 
-def _model(problem: Problem, reduce: bool = False) -> Model:
+def _model(problem: Problem, reduce: bool = False) -> IsingModel:
     return _spins(problem).survey.reduced if reduce else _spins(problem).model
 
 
@@ -86,7 +86,7 @@ class Thermal(_Heated):
             _charge(context, model.sweep(genomes, temperature, self.hubs, sweeps, seed, context.threads))
 
 
-class Exchange(_Heated):
+class ExchangeMoves(_Heated):
     """Metropolis moves that keep the constraints which a spin problem carries as penalties.
 
     A genome that breaks them is mended first. The sweeps are followed by a descent with the same moves.

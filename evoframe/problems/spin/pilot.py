@@ -11,7 +11,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
-from evoframe.problems.spin.model import Clustering, Model, families_in
+from evoframe.problems.spin.model import Clustering, IsingModel, families_in
 
 Energies: TypeAlias = Callable[[Genomes], Floats]
 Sweep: TypeAlias = Callable[[Genomes, float, int, np.uint64, Threads], float]
@@ -99,7 +99,7 @@ def _crossing(logs: Floats, values: Floats, level: float) -> float | None:
     return None
 
 
-def crossover_gain(model: Model, energies: Energies, genomes: Genomes, children: int) -> float:
+def crossover_gain(model: IsingModel, energies: Energies, genomes: Genomes, children: int) -> float:
     """By how much cluster crossover beats the best parent, among these unrelated local optima.
 
     The unit is their standard deviation, which is what selection can gain from them.

@@ -1,5 +1,6 @@
 """One problem class for every quadratic form in two-valued variables."""
 
+import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,10 +14,12 @@ from evoframe.genomes.bits import Binary, Spin
 from evoframe.problems.spin.defaults import spin_defaults
 from evoframe.problems.spin.dense.model import DenseModel
 from evoframe.problems.spin.dense.values import MatrixSums
-from evoframe.problems.spin.model import Model
+from evoframe.problems.spin.model import IsingModel
 from evoframe.problems.spin.rows import dense_rows, suits_dense
+from evoframe.problems.spin.sparse.excitations import excitations
 from evoframe.problems.spin.sparse.graph import graph_of, sum_at_sites
 from evoframe.problems.spin.sparse.model import SparseModel
+from evoframe.problems.spin.sparse.reduction import ReducedModel
 from evoframe.problems.spin.sparse.values import TermSums
 from evoframe.problems.spin.survey import Survey
 from evoframe.problems.spin.terms import TermMatrix, Terms
@@ -59,7 +62,7 @@ class SpinProblem(Problem):
             terms = terms.only(terms.weights != 0)
             if suits_dense(terms.size, 2 * np.count_nonzero(terms.first != terms.second)):
                 terms = terms.as_matrix()
-        self.model: Model
+        self.model: IsingModel
         self._sums: TermSums | MatrixSums
         if isinstance(terms, Terms):
             self.model, self._sums = self._sparse_model(terms), TermSums(terms, form == QUADRATIC)
@@ -121,6 +124,23 @@ class SpinProblem(Problem):
         if self.model.fields.any():
             return genomes
         return np.where(genomes[:, :1] > 0, genomes, 1 + self.form.down - genomes)
+
+    def proven_best(self) -> float | None:
+        if self.survey.reduced.size:
+            return None
+        genome = np.ones((1, self.model.size), np.int8)
+        self.survey.reduced.climb(genome, 0, None, Threads())
+        value = float(self.evaluate(genome, Threads())[0])
+        return value - self._sign * _ROUNDING * abs(value)  # an equal state may add up in another order
+
+    def lowest_states_near(self, genome: Array, count: int) -> Genomes:
+        """Up to so many, of those that the search cannot visit because reduction removed their spins."""
+        if not isinstance(model := self.survey.reduced, ReducedModel):
+            return genome[None]
+        states = excitations(model.elimination, np.where(genome > 0, 1, -1).astype(np.int8), count)
+        return np.where(np.array(list(itertools.islice(states, count))) > 0, 1, self.form.down).astype(
+            np.int8
+        )
 
     def findings(self) -> list[str]:
         return self.survey.findings()

@@ -7,7 +7,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
-from evoframe.problems.spin.model import Model
+from evoframe.problems.spin.model import IsingModel
 from evoframe.problems.spin.penalties.detection import penalties_in
 from evoframe.problems.spin.penalties.moves import Kind, Moves
 from evoframe.problems.spin.pilot import Energies, Freezing, crossover_gain, freezing
@@ -31,12 +31,12 @@ class Pilot(NamedTuple):
 class Survey:
     """`energies` gives H, up to a constant, for whole genomes."""
 
-    def __init__(self, model: Model, energies: Energies) -> None:
+    def __init__(self, model: IsingModel, energies: Energies) -> None:
         self.model, self._energies = model, energies
         self._freezings: dict[Kind, Freezing] = {}
 
     @cached_property
-    def reduced(self) -> Model:
+    def reduced(self) -> IsingModel:
         """What exact reduction leaves; the model itself if that is nearly all of it."""
         return reduced(self.model) if isinstance(self.model, SparseModel) else self.model
 

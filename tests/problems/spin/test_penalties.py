@@ -9,7 +9,7 @@ import evoframe as ef
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
 from evoframe.problems.spin.generated import SpinGlass
-from evoframe.problems.spin.operators import Exchange
+from evoframe.problems.spin.operators import ExchangeMoves
 from tests.problems.spin import models
 from tests.problems.spin.models import all_bits, as_ising, shuffled, values
 
@@ -63,7 +63,7 @@ def test_a_glass_has_no_penalties(glass):
 def exchanged(matrix, **settings):
     context = Context(ef.Qubo(matrix).build(), rng(), Threads())
     genomes = context.problem.space.sample(20, context.rng)
-    Exchange(**settings).mutate(genomes, context)
+    ExchangeMoves(**settings).mutate(genomes, context)
     return genomes
 
 

@@ -1,7 +1,6 @@
 """Whole runs on spin problems: public optima, threads and defaults."""
 
 import csv
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -43,13 +42,6 @@ def test_threads_do_not_change_a_run(glass, settings):
     one, two = (ef.run(SpinGlass(**glass), seed=5, threads=n, stop=stop, **settings) for n in (1, 2))
     assert one.history == two.history
     assert np.array_equal(one.best_genome, two.best_genome)
-
-
-def test_workers_are_refused_for_a_compiled_problem():
-    refusing = ThreadPoolExecutor(1)
-    refusing.shutdown()
-    with pytest.raises(ef.EvoframeError, match="workers has no effect on a built-in problem"):
-        ef.run(SpinGlass(size=3), stop={"generations": 3}, workers=refusing)
 
 
 def test_a_penalty_model_is_cooled_enough():

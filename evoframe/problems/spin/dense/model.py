@@ -8,13 +8,13 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
 from evoframe.problems.spin.local_fields.metropolis import sweep
-from evoframe.problems.spin.model import UNTIL_STILL, Clustering, Model
+from evoframe.problems.spin.model import UNTIL_STILL, Clustering, IsingModel
 from evoframe.problems.spin.sparse.climbing import climb
 from evoframe.problems.spin.sparse.graph import Graph
 from evoframe.problems.spin.sparse.model import SparseModel
 
 
-class DenseModel(Model):
+class DenseModel(IsingModel):
     def prepare_sweeps(self, hubs: float) -> None:
         _ = self.exact_bits, self.scale
 

@@ -10,10 +10,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
-from evoframe.problems.spin.model import Model
+from evoframe.problems.spin.model import IsingModel
 from evoframe.problems.spin.penalties.exclusions import Exclusions
-from evoframe.problems.spin.penalties.grid import Grid, grid_in
-from evoframe.problems.spin.penalties.groups import Groups, cliques_in
+from evoframe.problems.spin.penalties.grid import GridMoves, grid_in
+from evoframe.problems.spin.penalties.groups import GroupMoves, cliques_in
 from evoframe.problems.spin.penalties.moves import Bits, Moves
 from evoframe.problems.spin.rows import EntryRule
 
@@ -22,7 +22,7 @@ _SHARES = (0.999, 0.7, 0.45)  # of a row's strongest coupling; the objective may
 _NEARLY_ALL = 0.9
 
 
-def penalties_in(model: Model, optima: Genomes) -> list[Moves]:
+def penalties_in(model: IsingModel, optima: Genomes) -> list[Moves]:
     """Moves for each kind of constraint that the local `optima` bear out."""
     is_mirrored = bool((optima > 0).mean() > 0.5)  # constraints leave most bits off, whichever gene that is
     linear = model.linear + 4 * model.fields if is_mirrored else model.linear
@@ -46,7 +46,7 @@ class _Detector:
 
     def found(self) -> list[Moves]:
         bits = self._bits
-        groups: Groups | None = None
+        groups: GroupMoves | None = None
         exclusive: list[tuple[float, EntryRule]] = []
         for rule in self._guesses():
             degree, are_apart, are_steady = self._tried(rule)
@@ -55,7 +55,7 @@ class _Detector:
             strong = bits.rows.mapped(rule).compacted()
             for site in self._sample[:3] if are_apart else ():
                 if (cells := grid_in(strong, site)) is not None:
-                    return [Grid(bits, cells)]
+                    return [GridMoves(bits, cells)]
             groups = groups or self._groups(cliques_in(strong))
             exclusive += [(degree, rule)] if are_apart else []
         groups = groups or self._whole_group()
@@ -111,15 +111,15 @@ class _Detector:
         enough = _NEARLY_ALL * len(degrees)
         return float(np.mean(degrees)), sum(apart) >= enough, sum(steady) >= enough
 
-    def _groups(self, group_of: Indices) -> Groups | None:
+    def _groups(self, group_of: Indices) -> GroupMoves | None:
         own_sizes = np.bincount(group_of)[group_of]
         # Any glass has some pairs with a bond that always holds.
         if np.mean(own_sizes > 2) < 0.25 and np.mean(own_sizes > 1) < _NEARLY_ALL:
             return None
         counts = np.median([np.bincount(group_of, optimum) for optimum in self._optima], axis=0)
-        return Groups(self._bits, group_of, counts)
+        return GroupMoves(self._bits, group_of, counts)
 
-    def _whole_group(self) -> Groups | None:
+    def _whole_group(self) -> GroupMoves | None:
         """A count over all bits, whose penalty may be too weak to stand out from the objective."""
         rows, counts = self._bits.rows, self._optima.sum(axis=1)
         if not self._sample or np.ptp(counts) > 2:

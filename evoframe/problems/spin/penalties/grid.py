@@ -21,7 +21,7 @@ class _Layout(NamedTuple):
     least_coupling: int
 
 
-class Grid(Moves):
+class GridMoves(Moves):
     """Two rows exchange their columns, or a row moves to an empty one. Other bits flip singly."""
 
     kind = "grid"
@@ -73,6 +73,8 @@ def grid_in(strong: Rows, site: int) -> Indices | None:
 def _line(strong: Rows, site: int, others: Indices) -> Indices:
     """A large clique through `site` that avoids `others`: the least linked go until all are linked."""
     near = np.setdiff1d(strong.row(site)[0], others).astype(np.int64)
+    # A grid's cells have about as many links each. Without a hub's leaves, this is linear in the terms.
+    near = near[np.array([4 * len(strong.row(each)[0]) >= len(near) for each in near], np.bool_)]
     place = np.full(strong.size, len(near))
     place[near] = np.arange(len(near))
     linked = np.eye(len(near), len(near) + 1, dtype=np.bool_)

@@ -23,7 +23,7 @@ class _Layout(NamedTuple):
     greatest_coupling: int
 
 
-class Groups(Moves):
+class GroupMoves(Moves):
     """A bit that is on changes places with another of its group.
 
     Single flips are tried too, at their full cost, so that a group finds its own count and then keeps it.

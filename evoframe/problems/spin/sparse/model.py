@@ -4,7 +4,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Genomes, Indices
 from evoframe.compute.threads import Threads
-from evoframe.problems.spin.model import Clustering, Model
+from evoframe.problems.spin.model import Clustering, IsingModel
 from evoframe.problems.spin.rows import Rows
 from evoframe.problems.spin.sparse.climbing import climb_rows
 from evoframe.problems.spin.sparse.graph import Graph
@@ -13,7 +13,7 @@ from evoframe.problems.spin.sparse.renormalisation import recombine
 from evoframe.problems.spin.sparse.sweeps import SweepGraph, sweep_blocks, sweep_graph, thresholds
 
 
-class SparseModel(Model):
+class SparseModel(IsingModel):
     def __init__(self, graph: Graph, down: int, slack: float) -> None:
         super().__init__(Rows(*graph[:3]), 1.0, graph.fields, down, slack)
         self.graph = graph

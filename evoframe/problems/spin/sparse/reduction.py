@@ -13,7 +13,8 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.compute.threads import Threads
 from evoframe.problems.spin.conversion import summed
-from evoframe.problems.spin.model import Clustering, Model
+from evoframe.problems.spin.model import Clustering, IsingModel
+from evoframe.problems.spin.sparse.excitations import Elimination
 from evoframe.problems.spin.sparse.graph import Graph, graph_of, sum_at_sites
 from evoframe.problems.spin.sparse.model import SparseModel
 from evoframe.problems.spin.sparse.multispin import TILE, blocks, spin_table, transpose
@@ -22,6 +23,7 @@ from evoframe.problems.spin.terms import Terms
 _WORTHWHILE = 0.1  # the share of spins that must go, to pay for setting them after every change
 _MOST_PASSES, _FREE_BONDS = 3, 2**21  # all rounds together handle the bonds this often, and this many more
 _ROUND_BONDS = 5000  # that would cost as much as a round without any
+_OUTLIER = 2.0**11  # times the median coupling; beyond this the sweeps need their widest integers
 _WIDTH = (0,) * 4
 
 
@@ -36,9 +38,12 @@ class Votes(NamedTuple):
 class ReducedModel(SparseModel):
     """The spins that are left. It takes whole genomes, and gives the other spins their best values."""
 
-    def __init__(self, graph: Graph, whole: Model, kept: Indices, votes: Votes) -> None:
+    def __init__(
+        self, graph: Graph, whole: IsingModel, kept: Indices, votes: Votes, bonds: Elimination
+    ) -> None:
         super().__init__(graph, whole.down, whole.slack)
         self.searched, self._votes = kept, votes  # in the order in which they can be counted
+        self.elimination = bonds
 
     def prepare_sweeps(self, hubs: float) -> None:
         if self.size:
@@ -95,21 +100,35 @@ def reduced(model: SparseModel) -> SparseModel:
     size, bonds = model.size, _bonds_with_fields(model)
     is_left = np.ones(size + 1, np.bool_)
     rounds: list[Votes] = []
+    cuts: list[Terms] = []
+    # A few outliers would set the unit in which the sweeps round all other couplings.
+    worthwhile = 0.0 if _has_outliers(bonds.weights) else _WORTHWHILE
     budget, rng = _MOST_PASSES * len(bonds.first) + _FREE_BONDS, np.random.default_rng(0)
     while budget > 0:
         can_go = _can_go(bonds) & is_left
-        if not can_go.any() or (not rounds and can_go.sum() < 0.75 * _WORTHWHILE * size):
+        if not can_go.any() or (not rounds and can_go.sum() < 0.75 * worthwhile * size):
             break
         budget -= len(bonds.first) + size + _ROUND_BONDS
         goes = _apart(bonds, can_go, rng)
-        bonds, votes = _without(bonds, goes)
+        bonds, votes, cut = _without(bonds, goes)
+        cuts.append(cut)
         is_left &= ~goes
         rounds.append(votes)
     kept = is_left[:size].nonzero()[0]
-    if len(kept) > (1 - _WORTHWHILE) * size:
+    if not rounds or len(kept) > (1 - worthwhile) * size:
         return model
     votes = Votes(*(np.concatenate(column) for column in zip(*reversed(rounds), strict=True)))
-    return ReducedModel(_core(bonds, is_left), model, kept, votes)
+    cuts += [bonds, Terms(bonds.size, bonds.second, bonds.first, bonds.weights)]
+    owners, others, weights = (
+        np.concatenate([cut[column] for cut in reversed(cuts)]) for column in (1, 2, 3)
+    )
+    elimination = Elimination(owners, others, weights, 2 * len(bonds.first))
+    return ReducedModel(_core(bonds, is_left), model, kept, votes, elimination)
+
+
+def _has_outliers(weights: Floats) -> bool:
+    strengths = np.abs(weights)
+    return bool(len(strengths) and strengths.max() > _OUTLIER * np.median(strengths))
 
 
 def _bonds_with_fields(model: SparseModel) -> Terms:
@@ -140,8 +159,8 @@ def _apart(bonds: Terms, candidates: Mask, rng: np.random.Generator) -> Mask:
     return chosen
 
 
-def _without(bonds: Terms, goes: Mask) -> tuple[Terms, Votes]:
-    """The bonds that are left or new when these spins go, and how to set them."""
+def _without(bonds: Terms, goes: Mask) -> tuple[Terms, Votes, Terms]:
+    """The bonds that are left or new when these spins go, how to set them, and the bonds that they had."""
     is_cut = goes[bonds.first] | goes[bonds.second]
     size, first, second, weights = bonds.only(is_cut)
     owners, others = np.where(goes[first], first, second), np.where(goes[first], second, first)
@@ -164,7 +183,7 @@ def _without(bonds: Terms, goes: Mask) -> tuple[Terms, Votes]:
     voters[is_tied, 2], inverts[is_tied, 2] = sites[is_tied], 0
     parts = [part[1:] for part in (bonds.only(~is_cut), moved, triangles)]
     left = summed(Terms(size, *(np.concatenate(column) for column in zip(*parts, strict=True))))
-    return left.only(left.weights != 0), Votes(sites, voters, inverts)
+    return left.only(left.weights != 0), Votes(sites, voters, inverts), Terms(size, owners, others, weights)
 
 
 def _triangles(size: int, corners: Indices, weights: Floats) -> Terms:

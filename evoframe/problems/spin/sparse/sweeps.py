@@ -43,6 +43,7 @@ def sweep_graph(graph: Graph, warmth: Floats) -> SweepGraph:
     """
     size, degrees = len(graph.fields), np.diff(graph.starts).astype(np.int64)
     owners = np.repeat(np.arange(size, dtype=np.int32), degrees)
+    warmth = np.maximum(warmth, _overflow(graph, owners))
     graph = graph._replace(couplings=graph.couplings / warmth[owners], fields=graph.fields / warmth)
     unit, dtype = _unit_and_width(graph, owners)
     couplings = np.rint(graph.couplings / unit)
@@ -62,6 +63,17 @@ def sweep_graph(graph: Graph, warmth: Floats) -> SweepGraph:
         floors.astype(dtype)[order],
         unit,
     )
+
+
+def _overflow(graph: Graph, owners: Array) -> Floats:
+    """By how much each row must shrink, so that rounding to 32 bits keeps a typical coupling.
+
+    Such a spin is frozen either way.
+    """
+    strengths = np.abs(graph.couplings)
+    typical = float(np.median(strengths)) if len(strengths) else 0.0
+    totals = np.bincount(owners, strengths, len(graph.fields)) + np.abs(graph.fields)
+    return totals / (typical * 2**30 / _FINE_ENOUGH) if typical else np.zeros(len(totals))
 
 
 def _unit_and_width(graph: Graph, owners: Array) -> tuple[float, type[np.signedinteger]]:
