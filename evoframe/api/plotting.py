@@ -8,9 +8,11 @@ import numpy as np
 from evoframe.comparison.comparing import read_comparison
 from evoframe.comparison.report import ComparisonResult
 from evoframe.core.problem import Problem
+from evoframe.engine.state import PastFront
 from evoframe.errors import InputError
 from evoframe.plotting.pictures import Run, draw_run
 from evoframe.result.result import history_columns
+from evoframe.result.volumes import volumes_of
 from evoframe.storage.checkpoint import has_checkpoint, read_checkpoint
 from evoframe.storage.folder import COMPARISON, RESULT
 from evoframe.storage.formats import reading_json
@@ -43,4 +45,11 @@ def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
         genome, front = result["best_genome"], np.array(result["front"], float) if "front" in result else None
     columns = history_columns(len(state.parts[0].demes))
     history = [dict(zip(columns, row, strict=False)) for row in state.history]
-    return Run(history, genome, front, problem, (problem or Problem).value_name)
+    hypervolumes = []
+    if (point := result.get("reference_point")) and front is not None and np.isfinite(front).all():
+        is_maximised = np.array(point, float) < front.min(axis=0)  # since the point lies beyond the worst
+        present = PastFront(
+            result["generations"], result["evaluations"], np.where(is_maximised, -front, front)
+        )
+        hypervolumes = volumes_of(tuple(is_maximised), state.past_fronts, present).rows(point)
+    return Run(history, genome, front, problem, (problem or Problem).value_name, hypervolumes)

@@ -1,14 +1,10 @@
-"""Rank runs of several objectives by the volume that their fronts dominate (Zitzler and Thiele, 1998)."""
+"""Rank runs of several objectives by the volume that their fronts dominate."""
 
 import numpy as np
 
 from evoframe.comparison.summaries import Entry
 from evoframe.compute.arrays import Floats
-
-MOST_OBJECTIVES = 31  # what moocore can measure
-MOST_EXACT = 6  # objectives; each further one makes the exact volume many times slower
-_SAMPLES = 50_000
-_MARGIN = 0.1  # of each objective's range, so that the ends of a front count too
+from evoframe.core.hypervolume import FINE, hypervolume, reference_point
 
 
 def reference_points(entries: list[Entry]) -> dict[str, Floats]:
@@ -18,8 +14,7 @@ def reference_points(entries: list[Entry]) -> dict[str, Floats]:
         own = [entry for entry in entries if entry.problem == problem]
         if rows := [row for entry in own for trial in entry.trials.values() for row in trial.front or ()]:
             costs = np.array(rows) * _signs(own[0])
-            ranges = np.ptp(costs, axis=0)
-            points[problem] = (costs.max(axis=0) + np.where(ranges > 0, _MARGIN * ranges, 1)) * _signs(own[0])
+            points[problem] = reference_point(costs) * _signs(own[0])
     return points
 
 
@@ -28,9 +23,10 @@ def with_hypervolumes(entries: list[Entry]) -> list[Entry]:
     points = reference_points(entries)
 
     def measured(entry: Entry) -> Entry:
+        signs = _signs(entry)
         trials = {
             seed: trial._replace(
-                best_value=_hypervolume((points[entry.problem] - trial.front) * _signs(entry))
+                best_value=hypervolume(trial.front * signs, points[entry.problem] * signs, FINE)
                 if trial.front
                 else 0.0
             )
@@ -43,16 +39,3 @@ def with_hypervolumes(entries: list[Entry]) -> list[Entry]:
 
 def _signs(entry: Entry) -> Floats:
     return np.where(np.array(entry.maximised), -1.0, 1.0)
-
-
-def _hypervolume(sides: Floats) -> float:
-    """Of the union of boxes with a corner in common. Each row holds the lengths of one box's sides."""
-    import moocore
-
-    corner = np.zeros(sides.shape[1])
-    if sides.shape[1] <= MOST_EXACT:
-        return float(moocore.hypervolume(-sides, ref=corner))
-    scales = sides.max(axis=0)  # sampling is poor unless the objectives have one scale
-    # Not moocore's quasi-random "DZ2019-HW", which ran for minutes on 31 objectives.
-    share = moocore.hv_approx(-sides / scales, ref=corner, nsamples=_SAMPLES, seed=0, method="DZ2019-MC")
-    return float(share * scales.prod())

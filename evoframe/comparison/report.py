@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evoframe.comparison.hypervolumes import MOST_EXACT, reference_points, with_hypervolumes
+from evoframe.comparison.hypervolumes import reference_points, with_hypervolumes
 from evoframe.comparison.summaries import Entry, VariantSummary, curves, summaries, value_name
 from evoframe.compute.arrays import Floats
+from evoframe.core.hypervolume import FINE
 from evoframe.errors import InputError
 from evoframe.plotting.comparisons import draw_comparison, draw_hypervolumes
 from evoframe.result.display import aligned_lines, html_table, printable
@@ -91,7 +92,7 @@ class ComparisonResult:
     def _notes(self) -> list[str]:
         notes = [_LEGEND]
         for point in dict.fromkeys(map(tuple, self.reference_points.values())):
-            how = "measured" if len(point) <= MOST_EXACT else "estimated"
+            how = "measured" if len(point) <= FINE.most_exact else "estimated"
             notes.append(f"Hypervolumes are {how} from ({', '.join(f'{value:.6g}' for value in point)}).")
         if not self.complete:
             notes.append(f"Only {len(self.runs)} of {self.planned} runs have finished.")

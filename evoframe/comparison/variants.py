@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from evoframe.comparison.hypervolumes import MOST_OBJECTIVES
 from evoframe.config.loading import overridden
 from evoframe.config.resolving import Config, resolve
 from evoframe.config.settings import Compare
 from evoframe.core.declarations import plain
+from evoframe.core.hypervolume import MOST_OBJECTIVES
 from evoframe.core.plain_data import SCALARS
 from evoframe.core.validation import spelling
 from evoframe.errors import KeyPath, Mistake, SettingsError, short_repr, wrong

@@ -5,6 +5,7 @@ from typing import Any
 
 from evoframe.config.settings import RecipeSettings, RunSettings
 from evoframe.core.declarations import is_built_in
+from evoframe.core.hypervolume import MOST_OBJECTIVES
 from evoframe.core.keys import RECIPE_KEYS, Keys
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
@@ -28,12 +29,19 @@ def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
         yield Mistake(("on_error", "timeout"), "is for your own objective; stop.seconds limits a run")
     if problem.objectives > 1:
         complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
-        for rule in ("target", "patience"):
+        for rule in ("target", "patience") if problem.objectives > MOST_OBJECTIVES else ("target",):
             if getattr(settings.stop, rule, None) is not None:
                 yield Mistake(("stop", rule), complaint)
-        yield from (
-            Mistake((*path, "restart"), complaint) for path, each in settings.recipes() if each.restart
-        )
+    for path, recipe in settings.recipes():
+        weights, count = getattr(recipe, "weights", None), problem.objectives
+        if count > 1 and recipe.restart and not weights:
+            yield Mistake((*path, "restart"), complaint)
+        if weights and count == 1:
+            yield Mistake((*path, "weights"), "needs several objectives, but the problem has one")
+        elif isinstance(weights, tuple) and len(weights) != count:
+            yield Mistake(
+                (*path, "weights"), f"must be {count} numbers, one for each objective, got {len(weights)}"
+            )
 
 
 def contradictions(given: Keys, settings: RunSettings) -> Iterator[Mistake]:

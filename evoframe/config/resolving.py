@@ -103,7 +103,7 @@ def resolve(written: Mapping[str, Any], *, strict: bool = True) -> Config:
 def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None, known: Report | None) -> Plan:
     recipes, found = [], []
     for index, (_, recipe) in enumerate(settings.recipes()):
-        keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share")}
+        keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share", "weights")}
         for role, operator in [(role, keys[role]) for role in OPERATOR_ROLES if keys[role]]:
             keys[role] = guarded(operator)
             found += users_code(operator, f"{role}[{index}]" if index else role)
@@ -147,12 +147,13 @@ def _all_fitted(
         # A default population gives way to the number of children that the user has asked for.
         if may_shrink and isinstance(survival := recipe.survival, Comma) and survival.children:
             population = population if survival.children >= population else max(2, survival.children // 2)
+        seen = problem.as_one_cost() if getattr(recipe, "weights", None) else problem
         fitted: Keys = {"population": population}
         for role in OPERATOR_ROLES:
             if operator := getattr(recipe, role):
                 with _blaming((*path, role), mistakes):
-                    require_fit(operator, problem)
-                    fitted[role] = operator.fitted(problem, population)
+                    require_fit(operator, seen)
+                    fitted[role] = operator.fitted(seen, population)
         recipes.append(recipe.model_copy(update=fitted))
     with _blaming(("population",), mistakes):
         count = settings.islands.count if isinstance(settings.islands, Islands) else 1

@@ -173,11 +173,27 @@ class RecipeSettings(Settings):
     unique: bool = Field(default=False, description="Breed again for children that are already present.")
 
 
+def _weights(given: Any) -> tuple[float, ...] | str | None:
+    if means_none(given):
+        return None
+    if isinstance(given, str) and spelling(given) == "varying":
+        return "varying"
+    weights = plain(list(given)) if isinstance(given, list | tuple) or np.ndim(given) == 1 else []
+    if not all(type(each) in (int, float) and 0 <= each < 1e300 for each in weights) or not any(weights):
+        raise ValueError(f"must be varying, or numbers from 0 up that are not all 0, got {short_repr(given)}")
+    return tuple(map(float, weights))
+
+
 class Member(RecipeSettings):
     """One recipe of a portfolio. A key that it lacks comes from the top level, or else from its algorithm."""
 
     share: float = Field(
         default=1.0, ge=1e-6, le=1e6, description="Its weight in the turns, which is raised while it gains."
+    )
+    weights: Annotated[tuple[float, ...] | Literal["varying"] | None, PlainValidator(_weights)] = Field(
+        default=None,
+        description="With several objectives: let it optimise their weighted sum, as an algorithm for one "
+        "objective can. Give a weight for each, or `varying` for another part of the front at each restart.",
     )
 
 

@@ -74,6 +74,7 @@ class Context:
     parents_are_improved: bool = False  # by the local search
     work: float = 0.0  # what breeding cost, in evaluations; an operator adds to it, for a portfolio's turns
     memories: dict[str, Memory] = field(default_factory=dict)  # by role
+    weights: Floats | None = None  # of the objectives, if `problem`, `outcomes` and `best` are of their sum
 
     @property
     def origins(self) -> tuple[Genomes, Indices] | None:

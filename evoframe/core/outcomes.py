@@ -51,6 +51,16 @@ def total_violations(outcomes: Floats, objectives: int) -> Floats:
     return outcomes[:, objectives] if outcomes.shape[1] > objectives else np.zeros(len(outcomes))
 
 
+def weighted(outcomes: Floats, weights: Floats | None) -> Floats:
+    """With the weighted sum of the objectives in their place; as they are without weights."""
+    if weights is None:
+        return outcomes
+    table = outcomes[:, len(weights) - 1 :].copy()
+    with np.errstate(all="ignore"):
+        table[:, 0] = (outcomes[:, : len(weights)] * weights).sum(axis=1)
+    return table
+
+
 def widened(outcomes: Floats, width: int) -> Floats:
     """The table with at least `width` columns; the same array if it has them."""
     if outcomes.shape[1] >= width:

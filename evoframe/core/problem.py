@@ -1,8 +1,9 @@
 """What the engine needs from a problem, and how a problem is declared."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
@@ -62,6 +63,12 @@ class Problem(ABC):
     def columns(self) -> int:
         """The least width of an outcome: each objective's value and, if constrained, the violation."""
         return len(self.maximise) + self.constrained
+
+    def as_one_cost(self) -> Self:
+        """As the operators see it that minimise a weighted sum. They evaluate nothing themselves."""
+        view = copy.copy(self)
+        view.maximise = (False,)
+        return view
 
     @abstractmethod
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:

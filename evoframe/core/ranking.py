@@ -30,36 +30,46 @@ def score(outcomes: Floats, problem: Problem) -> Floats:
         scores = np.full(len(outcomes), -np.inf)
         if ranked.any():
             scores[ranked] = _pareto_scores(costs[ranked])
-    # Without a value, a genome still shows the way by its violation, if that is a number.
-    infeasible = (violations > 0) & ((violations < np.inf) | ~np.isnan(outcomes[:, 0]))
+    infeasible = _shows_the_way(outcomes, violations)
     if infeasible.any():
         _rank_below(scores, infeasible, violations[infeasible])
     return scores
 
 
-def pareto_front(outcomes: Floats, problem: Problem) -> Indices:
-    """One member for each outcome that no other dominates, in order of the first objective.
+def least_violating(outcomes: Floats, problem: Problem) -> tuple[Indices, float]:
+    """The rows that may stand on a front, and their violation: the feasible, or else the nearest to it."""
+    violations = total_violations(outcomes, problem.objectives)
+    is_ranked = (violations <= 0) & (_costs(outcomes, problem) < np.inf).all(axis=1)
+    if is_ranked.any():
+        return is_ranked.nonzero()[0], 0.0
+    rows = _shows_the_way(outcomes, violations).nonzero()[0]
+    least = float(violations[rows].min(initial=np.inf))
+    return rows[violations[rows] == least], least
 
-    Only feasible members count, or the least violating ones if there are none.
-    """
-    costs = _costs(outcomes, problem)
-    members = np.flatnonzero(score(outcomes, problem) > -np.inf)
-    if len(members) == 0:
-        return members
-    violations = total_violations(outcomes, problem.objectives)[members]
-    members = members[violations <= max(violations.min(), 0.0)]
-    members = members[_fronts(np.clip(np.fmin(costs[members], np.inf), -_HUGE, _HUGE)) == 0]
-    _, distinct = np.unique(outcomes[members, : problem.objectives], axis=0, return_index=True)
-    front: Indices = members[distinct]
-    return front
+
+def finite_costs(outcomes: Floats, problem: Problem) -> Floats:
+    """Smaller is better in every column. A NaN is the worst, and the gap between any two is finite."""
+    return np.asarray(np.maximum(np.fmin(_costs(outcomes, problem), _HUGE), -_HUGE))
+
+
+def undominated(costs: Floats) -> Indices:
+    """The rows that no other dominates, and one of those that are equal."""
+    import moocore
+
+    return moocore.is_nondominated(costs).nonzero()[0] if len(costs) > 1 else np.arange(len(costs))
 
 
 def ranked_costs(outcomes: Floats, scores: Floats, problem: Problem) -> tuple[Indices, Floats, Floats]:
     """The members that `score` has sorted into fronts, their costs, and each one's front."""
     feasible = total_violations(outcomes, problem.objectives) <= 0
     members = (feasible & (scores > -np.inf)).nonzero()[0]
-    costs = np.clip(_costs(outcomes[members], problem), -_HUGE, _HUGE)
+    costs = finite_costs(outcomes[members], problem)
     return members, costs, np.floor(-0.25 - scores[members])  # front f scores from -f - 1 to -f - 0.5
+
+
+def _shows_the_way(outcomes: Floats, violations: Floats) -> Mask:
+    """The infeasible rows. Without a value, a genome still ranks by its violation, if that is a number."""
+    return np.asarray((violations > 0) & ((violations < np.inf) | ~np.isnan(outcomes[:, 0])))
 
 
 def _single_scores(outcomes: Floats, problem: Problem) -> Floats:

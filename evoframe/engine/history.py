@@ -22,7 +22,8 @@ def note_best(plan: Plan, state: State, member: int, genomes: Genomes, outcomes:
     row, key = leader(plan.problem, outcomes)
     if state.progress.note(key, plan.stop.tolerance or 0.0):
         state.best, state.finder = Best(genomes[row].copy(), outcomes[row].copy()), member
-        state.demes[member].last_gain = state.demes[member].age
+        if plan.problem.objectives == 1 or not plan.round:  # one end of a front does not earn more turns
+            state.demes[member].last_gain = state.demes[member].age
     return key
 
 

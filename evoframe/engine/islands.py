@@ -17,6 +17,8 @@ from evoframe.compute.clock import Clock
 from evoframe.compute.threads import Threads
 from evoframe.engine.evaluation import archive
 from evoframe.engine.evaluation.evaluator import Evaluate, evaluator_at
+from evoframe.engine.front import archive as front_archive
+from evoframe.engine.front import growth
 from evoframe.engine.interruption import Interruption
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
@@ -138,11 +140,15 @@ def _gather(plan: Plan, state: State) -> bool:
         rows = [each.history[row] for each in states]
         key, first = min((island.rank_keys[row], index) for index, island in enumerate(state.islands))
         state.progress.note(key, plan.stop.tolerance or 0.0)
+        evaluations = sum(each.evaluations for each in rows)
+        if is_meeting := row == common - 1 and state.history and len(state.history) % plan.islands.every == 0:
+            front_archive.gather(plan, state)
+        growth.follow(plan, state, evaluations, bool(is_meeting))
         state.progress.end_generation()
         state.history.append(
             HistoryRow(
                 len(state.history),
-                sum(each.evaluations for each in rows),
+                evaluations,
                 rows[first].best,
                 sum(each.mean / len(rows) for each in rows),
                 sum(each.diversity for each in rows) / len(rows),

@@ -10,16 +10,19 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.compute.threads import Threads
 from evoframe.core.context import Context
-from evoframe.core.outcomes import Extras, stacked, total_violations, widened
+from evoframe.core.outcomes import Extras, stacked, total_violations, weighted, widened
 from evoframe.engine import rounds
 from evoframe.engine.evaluation import archive, cache, extras
 from evoframe.engine.evaluation.evaluator import Evaluate
 from evoframe.engine.evaluation.requests import Request, seeded_request
+from evoframe.engine.front import archive as front_archive
+from evoframe.engine.front import growth, weighting
 from evoframe.engine.history import diversity_of, history_row, note_best, present_best
 from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
-from evoframe.engine.population.demes import Proposal, has_no_value, propose, settle
+from evoframe.engine.population.demes import Proposal, has_no_value, needs_population, propose, settle
 from evoframe.engine.population.novelty import MOST_IDLE_STEPS, unseen_genomes
+from evoframe.engine.progress import leader, rank_key
 from evoframe.engine.start import require_known_constraints
 from evoframe.engine.state import NO_ROWS, Deme, Offspring, Origin, Population, State
 from evoframe.engine.undo import undone_if_cut_short
@@ -51,7 +54,10 @@ class Engine:
         self._budget = budget or plan.stop.evaluations
         self._members = range(len(plan.recipes))
         unused = np.random.default_rng(0)  # each state brings its own
-        self._contexts = [Context(plan.problem, unused, threads) for _ in plan.recipes]
+        self._contexts = [
+            Context(plan.problem.as_one_cost() if recipe.weights else plan.problem, unused, threads)
+            for recipe in plan.recipes
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _engine_for, (self.plan, self._budget)
@@ -160,8 +166,12 @@ class Engine:
     def _propose(self, state: State, member: int) -> Proposal:
         plan, deme = self.plan, state.demes[member]
         recipe = plan.recipes[member].widened(state.width) if state.width else plan.recipes[member]
+        if is_aiming := recipe.weights and needs_population(recipe, deme):
+            weighting.choose_weights(plan, state, member)
+        context = self.context(state, member)
+        known = (is_aiming and weighting.start(plan, state, context)) or state.initial
         with self._attributes_of(deme):
-            proposal = propose(plan, recipe, deme, state.initial, self.context(state, member))
+            proposal = propose(plan, recipe, deme, known, context)
         if self.threads.halt[0]:
             raise Halted(proposal.genomes)
         return proposal
@@ -173,6 +183,7 @@ class Engine:
             cache.remember(plan.problem.space, state.cache, genomes, outcomes)
         if plan.archive:
             archive.add(plan, state, genomes, outcomes)
+        front_archive.add(plan, state, genomes, outcomes)
 
     def settle(self, state: State, offspring: Offspring) -> None:
         """Let an evaluated offspring compete with its parents."""
@@ -191,13 +202,18 @@ class Engine:
         plan, context = self.plan, self.context(state, origin.deme)
         recipe, deme = plan.recipes[origin.deme], state.demes[origin.deme]
         with self._attributes_of(deme):
-            population = settle(plan, recipe, deme, origin, genomes, outcomes, context)
-            key = note_best(plan, state, origin.deme, genomes, outcomes)
+            entrants = front_archive.with_recalled(plan, state, origin, genomes, outcomes)
+            population = settle(plan, recipe, deme, *entrants, context)
+            key, record = note_best(plan, state, origin.deme, genomes, outcomes), state.record
             if restart := recipe.restart:
                 context.age, (context.genomes, context.outcomes, context.scores) = deme.age, population
+                if recipe.weights:
+                    context.outcomes = weighted(population.outcomes, context.weights)
+                    key = leader(context.problem, weighted(outcomes, context.weights))[1]
+                    record = rank_key(context.problem, context.best)
                 is_over = any(each.has_converged(context.for_role(each.role)) for each in recipe.operators)
                 diversity = diversity_of(plan.problem, population.genomes) if restart.tolerance else 1.0
-                restart.follow(deme, key, state.record, diversity, is_over, recipe.is_on_its_way(deme))
+                restart.follow(deme, key, record, diversity, is_over, recipe.is_on_its_way(deme))
         if plan.initial is not None and state.initial is None and len(plan.recipes) > 1 and not plan.rescore:
             state.initial = population.best(len(plan.initial), among=len(plan.initial))
         # Until then, feasible genomes are mere luck. To wait for every population would never end.
@@ -216,6 +232,8 @@ class Engine:
             for origin, rows in offspring.by_origin():
                 if len(done := rows.start + np.flatnonzero(offspring.is_evaluated()[rows])):
                     note_best(plan, state, origin.deme, offspring.genomes[done], offspring.outcomes[done])
+        if not plan.islands:
+            growth.follow(plan, state, state.evaluations)
         state.progress.end_generation()
         demes = state.demes if plan.round else [state.demes[origin.deme] for origin in origins]
         populations = [deme.population for deme in demes if deme.population]
@@ -238,6 +256,8 @@ class Engine:
         context.restarts, context.effort = deme.restarts, recipe.effort(deme.restarts)
         context.heat = recipe.heat(deme, deme.restarts, deme.age)
         context.lineage, context.notes, context.work, context.parents_are_improved = NO_ROWS, {}, 0.0, False
+        if recipe.weights:
+            weighting.show_sums(self.plan, state, deme, context)
         if self.plan.users_operators:
             context.spent = _share_spent(self.plan, state.evaluations, context.generation)
         return context

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from evoframe.core.context import Heat
 from evoframe.core.operators import (
@@ -36,6 +37,7 @@ class Recipe:
     restart: Restart | None
     unique: bool
     share: float = 1.0
+    weights: tuple[float, ...] | Literal["varying"] | None = None
     keeps_the_fit: bool = True  # false while a schedule lets survival rest
 
     @cached_property

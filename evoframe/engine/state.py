@@ -91,6 +91,21 @@ class Batch(NamedTuple):
         return Batch(self.genomes[rows], self.outcomes[rows], extras)
 
 
+class Front(NamedTuple):
+    """See `front.archive`."""
+
+    genomes: Genomes
+    outcomes: Floats
+    costs: Floats
+    bounds: Floats
+
+
+class PastFront(NamedTuple):
+    generation: int
+    evaluations: int
+    costs: Floats  # of its feasible members
+
+
 class HistoryRow(NamedTuple):
     """One generation. The clock is left out, so that a seed decides the whole history."""
 
@@ -135,6 +150,9 @@ class State:
     cache: dict[bytes, bytes] = field(default_factory=dict)  # digest -> outcome, oldest first
     extras: dict[bytes, dict[str, Any]] = field(default_factory=dict)  # see `evaluation.extras`
     archive: tuple[Batch, ...] = ()  # see `evaluation.archive`
+    front: Front | None = None  # with several objectives
+    past_fronts: list[PastFront] = field(default_factory=list)  # of ever fewer generations
+    counted_front: Floats | None = None  # its costs at the last gain that counted for `stop.patience`
     evaluations: int = 0
     seconds: float = 0.0
     progress: Progress = field(default_factory=Progress)

@@ -31,12 +31,16 @@ class Stop(Settings):
     target: float | None = Field(default=None, description="A feasible value this good, or better.")
     generations: int | None = Field(default=None, ge=0, description="Generations after the first population.")
     evaluations: int | None = Field(default=None, ge=1, description="Genomes evaluated; never exceeded.")
-    patience: int | None = Field(default=None, ge=1, description="Generations without a better best value.")
+    patience: int | None = Field(
+        default=None,
+        ge=1,
+        description="Generations without a better best value, or a larger hypervolume of the front.",
+    )
     tolerance: float | None = Field(
         default=None,
         ge=0,
         description="For `patience`: the best value must gain this much in all, or it counts as no better. "
-        "Rounding noise never counts.",
+        "Rounding noise never counts. For a front it is a share of the hypervolume, by default 0.0001.",
     )
     seconds: float | None = Field(
         default=None, gt=0, description="Seconds of search, without imports, reading files or compiling."

@@ -33,6 +33,7 @@ class Run(NamedTuple):
     front: Floats | None
     problem: Problem | None
     value_name: str
+    hypervolumes: Sequence[dict[str, float]] = ()
 
 
 def has_picture(problem: Problem) -> bool:
@@ -49,6 +50,8 @@ def draw_run(run: Run, path: str | os.PathLike[str] | None) -> "Figure":
         partial(_convergence, columns, run.value_name) if run.front is None else partial(_front, run.front)
     )
     panels: list[Panel] = [first, partial(_diversity, columns)]
+    if run.hypervolumes:
+        panels.append(partial(_hypervolume, run.hypervolumes))
     if run.best_genome is not None and run.problem and has_picture(run.problem):
         if (cities := getattr(run.problem, "coordinates", None)) is not None:
             panels.append(partial(_tour, cities[run.best_genome]))
@@ -147,6 +150,13 @@ def _front(front: Floats, axes: "Axes") -> None:
     axes.set(xlabel="objective 1", ylabel="objective 2")
     if count == 3:
         axes.figure.colorbar(points, ax=axes, label="objective 3")
+
+
+def _hypervolume(rows: Sequence[dict[str, float]], axes: "Axes") -> None:
+    generations, volumes = ([row[name] for row in rows] for name in ("generation", "hypervolume"))
+    axes.plot(generations, volumes, color=_INK, marker=".")
+    axes.set(title="Hypervolume", xlabel="generation", ylabel="volume that the front dominates")
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
 
 def _tour(cities: Floats, axes: "Axes") -> None:

@@ -4,27 +4,28 @@ import dataclasses
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.arrays import Floats
 from evoframe.core.context import Best
-from evoframe.core.outcomes import stacked
 from evoframe.core.plain_data import SEQUENCES, copied
 from evoframe.core.problem import Problem
-from evoframe.core.ranking import pareto_front
 from evoframe.engine.evaluation.extras import extras_of
+from evoframe.engine.front.archive import present
+from evoframe.engine.front.growth import feasible_costs
 from evoframe.engine.history import best_so_far, final_history
 from evoframe.engine.plan import Plan
-from evoframe.engine.state import HistoryRow, State
+from evoframe.engine.state import HistoryRow, PastFront, State
 from evoframe.engine.stopping import has_only_failed, last_failure
 from evoframe.errors import InputError, short_repr
 from evoframe.plotting.pictures import Run, draw_run, has_picture
 from evoframe.result.display import as_text, html_table, labelled_lines, printable
 from evoframe.result.ranked import RankedGenomes, archive_of, population_of
+from evoframe.result.volumes import Volumes, volumes_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,6 +98,7 @@ class Result:
     population: RankedGenomes
     archive: RankedGenomes | None
     _about: _About
+    _volumes: Volumes
     _history: list[HistoryRow]  # the run's own list, which only grows
     _rows: int  # of it
 
@@ -109,16 +111,37 @@ class Result:
         columns = self._about.history_columns
         return [dict(zip(columns, row, strict=False)) for row in self._history[: self._rows]]
 
+    @property
+    def reference_point(self) -> Floats | None:
+        """With several objectives, the front's worst values, each made worse by a tenth of its range."""
+        return self._volumes.reference_point
+
+    def hypervolume(self, reference_point: Sequence[float] | None = None) -> float:
+        """The volume that the front dominates; larger is better. Beyond four objectives it is an estimate.
+
+        Args:
+            reference_point: The worst value of interest for each objective; by default, the result's own.
+        """
+        return self._volumes.rows(reference_point, latest=1)[0]["hypervolume"]
+
+    def hypervolume_history(self, reference_point: Sequence[float] | None = None) -> list[dict[str, float]]:
+        """Rows of generation, evaluations and hypervolume. Each is about a tenth later than the one before.
+
+        Args:
+            reference_point: As for `hypervolume`.
+        """
+        return self._volumes.rows(reference_point)
+
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw convergence or the front, diversity, and any tour or 2D lattice.
+        """Draw convergence or the front and its hypervolume, diversity, and any tour or 2D lattice.
 
         Args:
             path: A .png, .svg or .pdf file to write. Without one, the figure is pyplot's, to be shown.
         """
         about = self._about
-        return draw_run(
-            Run(self.history, self.best_genome, self.front, about.drawn_problem, about.value_name), path
-        )
+        volumes = () if self.reference_point is None else self.hypervolume_history()
+        run = Run(self.history, self.best_genome, self.front, about.drawn_problem, about.value_name, volumes)
+        return draw_run(run, path)
 
     def to_json(self) -> str:
         """One strict JSON object: every field but the history and the population, and the details."""
@@ -126,6 +149,8 @@ class Result:
         del fields["population"], fields["archive"], fields["details"]
         if self.front is None:
             del fields["front"], fields["front_genomes"]
+        if self.reference_point is not None:
+            fields |= {"hypervolume": self.hypervolume(), "reference_point": self.reference_point}
         if not self.extras:
             del fields["extras"]
         if self.archive is not None:
@@ -160,6 +185,9 @@ def summary(result: Result, more: str = "{} in all") -> list[tuple[str, str]]:
         rows.append(("feasible", "yes" if result.feasible else "no: this is the least violating genome"))
     if result.front is not None:
         rows.append(("Pareto front", f"its most balanced point is shown ({more.format(len(result.front))})"))
+    if (point := result.reference_point) is not None:
+        corner = " ".join(f"{value:.4g}" for value in point)
+        rows.append(("hypervolume", f"{result.hypervolume():.6g}, up to {corner}"))
     rows += [("best genome", result.best_genome), *result.extras.items()]
     if result.archive is not None:
         rows.append(("archive", f"{len(result.archive)} distinct genomes"))
@@ -185,10 +213,12 @@ def history_columns(recipes: int) -> tuple[str, ...]:
 def summarise(plan: Plan, state: State, reason: str | None) -> Result:
     """The result of a run so far; `reason` is None while it goes on."""
     problem, front, front_genomes = plan.problem, None, None
+    costs = np.empty((0, problem.objectives))
     best, history = best_so_far(plan, state), final_history(plan, state) if reason else state.history
     if problem.objectives > 1 and best:
-        genomes, outcomes = _front(plan, state)
+        genomes, outcomes = present(plan, state)
         front, front_genomes = outcomes[:, : problem.objectives], problem.space.decode(genomes)
+        costs = feasible_costs(problem, outcomes)
         row = _most_balanced(np.where(problem.maximise, -front, front))
         best = Best(genomes[row], outcomes[row])
     if reason not in (None, "interrupted") and (best is None or has_only_failed(state, best)):
@@ -226,6 +256,9 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
             plan.algorithm[1:],
             problem if not problem.runs_user_code and has_picture(problem) else None,
         ),
+        _volumes=volumes_of(
+            problem.maximise, state.past_fronts, PastFront(max(0, len(history) - 1), state.evaluations, costs)
+        ),
         _history=history,
         _rows=len(history),
     )
@@ -234,14 +267,6 @@ def summarise(plan: Plan, state: State, reason: str | None) -> Result:
 def _extras(plan: Plan, state: State, best: Best) -> dict[str, Any]:
     (entry,) = extras_of(plan.problem, state, best.genome[None], best.outcome[None])
     return {name: copied(value) for name, value in entry.items()}
-
-
-def _front(plan: Plan, state: State) -> tuple[Genomes, Floats]:
-    parts = [part for each in state.parts for part in (*each.populations, *each.unfinished())]
-    genomes, outcomes = np.concatenate([part[0] for part in parts]), stacked([part[1] for part in parts])
-    rows = pareto_front(outcomes, plan.problem)
-    rows = rows[np.argsort(outcomes[rows, 0], kind="stable")]
-    return genomes[rows], outcomes[rows]
 
 
 def _most_balanced(costs: Floats) -> int:

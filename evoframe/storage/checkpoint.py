@@ -86,6 +86,8 @@ def require_fit(state: State, plan: Plan, folder: Path) -> None:
         raise InputError(f"{mismatch}: it has {len(state.islands)} islands")
     for batch in state.archived:
         _require_genomes_fit(batch, problem, mismatch)
+    for front in (each.front for each in (state, *state.parts) if each.front):
+        _require_genomes_fit(Batch(front.genomes, front.outcomes), problem, mismatch)
     for part in state.parts:
         if len(part.demes) != len(plan.recipes):
             raise InputError(f"{mismatch}: it has {len(part.demes)} members")

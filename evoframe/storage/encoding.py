@@ -47,6 +47,8 @@ _RECORDS: dict[str, Any] = {
     "Origin": state.Origin,
     "Candidate": state.Candidate,
     "Batch": state.Batch,
+    "Front": state.Front,
+    "PastFront": state.PastFront,
     "Best": Best,
     "InstanceFile": InstanceFile,
     "NamedCode": NamedCode,

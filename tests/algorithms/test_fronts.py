@@ -69,7 +69,7 @@ def test_members_without_a_value_stay_off_the_front(bad):
     assert result.front.tolist() == [[2, -2], [3, -3]]
 
 
-@pytest.mark.parametrize("keys", [{"stop": {"target": 0}}, {"stop": {"patience": 5}}, {"restart": {}}])
+@pytest.mark.parametrize("keys", [{"stop": {"target": 0}}, {"restart": {}}])
 def test_rules_that_need_one_best_value_are_refused(keys):
     with pytest.raises(ef.EvoframeError, match="has 2 objectives"):
         ef.run({"problem": "zdt1"}, **keys)

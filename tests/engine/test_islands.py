@@ -64,7 +64,7 @@ def test_the_front_is_that_of_all_islands():
     everyone = result.population.values
     assert len(everyone) == 3 * 8
     undominated = {tuple(a) for a in everyone if not any((b <= a).all() and (b < a).any() for b in everyone)}
-    assert set(map(tuple, result.front)) == undominated
+    assert all((result.front <= values).all(axis=1).any() for values in undominated)
 
 
 def test_islands_end_when_a_small_space_is_used_up_or_time_is():

@@ -26,7 +26,8 @@ def keep(problem: Problem, state: State, genomes: Genomes, outcomes: Floats, ext
 
 def extras_of(problem: Problem, state: State, genomes: Genomes, outcomes: Floats) -> list[dict[str, Any]]:
     """The side outputs of genomes that the run still holds, on any island."""
-    return looked_up(problem, [part.extras for part in state.parts if part.extras], genomes, outcomes)
+    tables = [each.extras for each in (state, *(island.state for island in state.islands)) if each.extras]
+    return looked_up(problem, tables, genomes, outcomes)
 
 
 def looked_up(
@@ -43,6 +44,8 @@ def drop_unused(problem: Problem, state: State) -> None:
     held += state.unfinished()
     if state.initial:
         held.append(state.initial[:2])
+    if state.front:
+        held.append(state.front[:2])
     if state.best:
         held.append((state.best.genome[None], state.best.outcome[None]))
     if len(state.extras) <= _SLACK * (sum(len(genomes) for genomes, _ in held) + len(state.cache)):

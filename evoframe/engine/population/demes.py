@@ -94,15 +94,19 @@ def _restarts_of_next(deme: Deme) -> int:
 def _new_population(
     plan: Plan, recipe: Recipe, deme: Deme, known: Population | None, context: Context
 ) -> Proposal:
-    """The first member of a portfolio evaluates all the `initial` genomes, which are then `known`."""
+    """The first member of a portfolio evaluates all the `initial` genomes, which are then `known`.
+
+    A member with weights knows the front's best for them.
+    """
     restarts, size = _restarts_of_next(deme), recipe.population
     context.restarts, context.age, context.lineage = restarts, 0, NO_ROWS
     context.effort, context.heat = recipe.effort(restarts), recipe.heat(deme, restarts, 0)
     if recipe.restart:
         size = recipe.restart.population(restarts, size, plan.problem.space)
-    if deme.population is not None or plan.initial is None:
+    if not (recipe.weights and known) and (deme.population is not None or plan.initial is None):
         return _unevaluated(plan, initial_population(recipe, size, None, context))
     if known is None:
+        assert plan.initial is not None
         return _unevaluated(
             plan, initial_population(recipe, max(size, len(plan.initial)), plan.initial, context)
         )

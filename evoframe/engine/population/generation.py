@@ -8,7 +8,7 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.context import Context
 from evoframe.core.operators import SurvivalPool
-from evoframe.core.outcomes import stacked
+from evoframe.core.outcomes import stacked, weighted
 from evoframe.core.ranking import score
 from evoframe.engine.population.survivors import in_order, population_of
 from evoframe.engine.recipe import Recipe
@@ -48,14 +48,17 @@ def survive(
     """The next population, from which the operators learn."""
     outcomes = stacked((parents.outcomes, outcomes))
     scores = scored(recipe, outcomes, context)
-    pool = SurvivalPool(parents.genomes, children, context.lineage, scores, outcomes)
+    pool = SurvivalPool(
+        parents.genomes, children, context.lineage, scores, weighted(outcomes, context.weights)
+    )
     survivors = in_order(recipe.survival.survive(pool, context.for_role("survival")))
     for operator in recipe.learners:
         operator.learn(pool, survivors, context.for_role(operator.role))
-    return population_of(survivors, pool)
+    return population_of(survivors, pool if context.weights is None else pool._replace(outcomes=outcomes))
 
 
 def scored(recipe: Recipe, outcomes: Floats, context: Context) -> Floats:
+    outcomes = weighted(outcomes, context.weights)
     if recipe.constraint_handling and outcomes.shape[1] > context.problem.objectives:
         return recipe.constraint_handling.score(outcomes, context.for_role("constraint_handling"))
     return score(outcomes, context.problem)

@@ -13,6 +13,8 @@ from evoframe.genomes.fingerprints import fingerprints
 def migrate(plan: Plan, rules: Islands, states: list[State]) -> None:
     """Each member of a portfolio trades with itself on the other islands. All leave before any arrives."""
     for member, recipe in enumerate(plan.recipes):
+        if recipe.weights:  # each island has its own, and finds its start on the front
+            continue
         demes = [state.demes[member] for state in states]
         leaving = [deme.population and deme.population.best(rules.migrants) for deme in demes]
         for index, deme in enumerate(demes):

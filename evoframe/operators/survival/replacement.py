@@ -150,6 +150,14 @@ class Nsga2(Plus):
 
     name = "nsga2"
 
+    recall: int = Field(
+        0,
+        ge=0,
+        le=10**9,
+        description="How many members of the run's front compete with the children of each generation. "
+        "In a portfolio, that brings in what the other members have found.",
+    )
+
     @classmethod
     def fits(cls, problem: Problem) -> bool:
         return problem.objectives > 1

@@ -10,7 +10,7 @@ import evoframe as ef
 from evoframe.core.declarations import choose
 from evoframe.core.operators import Survival, SurvivalPool
 from evoframe.core.problem import ProblemSettings
-from evoframe.core.ranking import pareto_front, score
+from evoframe.core.ranking import score, undominated
 from evoframe.genomes.fingerprints import fingerprints
 from evoframe.operators.survival.replacement import fittest
 from tests.operators.arenas import context_for, custom
@@ -140,7 +140,7 @@ def test_ranking_agrees_with_dominance_by_brute_force(values):
     scores = score(values, problem)
     assert (scores[:, None] > scores)[dominates].all()
     expected = np.unique(values[~dominates.any(axis=0)], axis=0)
-    np.testing.assert_array_equal(values[pareto_front(values, problem)], expected)
+    np.testing.assert_array_equal(np.unique(values[undominated(costs)], axis=0), expected)
 
 
 def test_within_a_front_the_ends_come_first_and_copies_last():
