@@ -49,6 +49,9 @@ def hubo_of(terms: Any, are_spins: bool) -> Problem:
     """The problem of a `{(u, v, ...): weight}` dict."""
     if not isinstance(terms, Mapping):
         raise wrong("terms", f"must be a dict such as {{(0, 1, 2): -1.0}}, got {short_repr(terms)}")
+    if hasattr(terms, "vartype") and are_spins != (terms.vartype.name == "SPIN"):  # one of dimod's
+        wanted, given = ("bits", "spins") if are_spins else ("spins", "bits")
+        raise wrong("variables", f"must be {wanted}, as the polynomial's vartype says, got {given}")
     for term, weight in terms.items():
         _check_term(term, weight)
     require_memory(BYTES_PER_FACTOR * sum(map(len, terms)), f"a polynomial of {len(terms)} terms")

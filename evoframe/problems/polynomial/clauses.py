@@ -13,6 +13,7 @@ from evoframe.errors import short_repr
 from evoframe.io.limits import LARGEST_COUNT, LARGEST_NUMBER, require_memory
 from evoframe.io.reading import counted, reading, skipped
 from evoframe.io.text import fault, read_text
+from evoframe.problems.polynomial.defaults import SHARES_FOR_CLAUSES
 from evoframe.problems.polynomial.model import (
     BYTES_PER_FACTOR,
     BYTES_PER_VARIABLE,
@@ -33,6 +34,7 @@ class MaxSatProblem(PolynomialProblem):
     """A clause is the constraint that at least one of its literals is true. Both count from 1."""
 
     value_name = "cost"
+    shares = SHARES_FOR_CLAUSES
 
     def details(self, genome: Array, value: float) -> dict[str, Any]:
         details = super().details(genome, value)

@@ -26,7 +26,12 @@ from evoframe.problems.polynomial.model import (
 _WIDEST = 10.0**15  # what an integer genome holds; dimod's bounds are 2**53 unless they are given
 _COMMENT = re.compile(r"\\.*")
 _SENSE = re.compile(r"\s*(?:(max)|min)(?:imi[sz]e|imum)?\b", re.I)
-_SETS = re.compile(r"\bS[12]\s*::", re.I)
+_UNREAD = {
+    r"\bS[12]\s*::": "has a special ordered set, which dimod does not read; write it as a constraint",
+    r"\s<?->": "has an indicator constraint, which dimod does not read; write it as a product",
+    r"^[ \t]*(max|min)imi[sz]e[ \t]*$": "has a second objective, but a model can have only one",
+    UNREADABLE: "is not UTF-8; save it as that",
+}
 
 
 def cqm_of(cqm: Any, key: str, maximise: bool = False) -> Problem:
@@ -105,11 +110,9 @@ def read_lp(path: Path) -> Problem:
     if not (sense := _SENSE.match(text)):
         first = short_repr(text.lstrip().partition("\n")[0])
         raise fault(path, None, f"must be an LP file, which begins with Minimize or Maximize, got {first}")
-    if sets := _SETS.search(text):
-        cause = "has a special ordered set, which dimod does not read; write it as a constraint"
-        raise fault(path, text.count("\n", 0, sets.start()) + 1, cause)
-    if UNREADABLE in text:
-        raise fault(path, text.count("\n", 0, text.index(UNREADABLE)) + 1, "is not UTF-8; save it as that")
+    for pattern, cause in _UNREAD.items():
+        if found := re.compile(pattern, re.I | re.M).search(text, sense.end()):
+            raise fault(path, text.count("\n", 0, found.end()) + 1, cause)
     try:
         cqm = dimod.lp.loads(text + "\n")
     except Exception as error:  # its reader is written in C++, and raises what that throws

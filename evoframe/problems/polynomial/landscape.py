@@ -28,7 +28,10 @@ class Landscape:
 
         soft_weights = np.append(np.where(limits.is_hard, 0.0, limits.weights), 1.0)[terms.rows]
         costs = soft_weights * np.where(np.append(limits.is_squared, False)[terms.rows], effects**2, effects)
-        loads = np.sqrt(np.bincount(terms.factors, np.repeat(costs**2, orders), model.size))
+        scale = costs.max(initial=0.0) or 1.0  # so that the squares neither overflow nor all vanish
+        loads = scale * np.sqrt(
+            np.bincount(terms.factors, np.repeat((costs / scale) ** 2, orders), model.size)
+        )
         self.hottest = float(loads[loads > 0].mean()) if loads.any() else 1.0
         self.coldest = float(np.quantile(costs[costs > 0], 0.1)) / 20 if loads.any() else 0.05
         self.units = units

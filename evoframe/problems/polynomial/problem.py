@@ -11,13 +11,15 @@ from evoframe.compute.threads import Threads
 from evoframe.core.problem import Problem
 from evoframe.genomes.bits import Binary, Spin
 from evoframe.genomes.numbers import Integer
-from evoframe.problems.polynomial.defaults import polynomial_defaults
+from evoframe.problems.polynomial.defaults import SHARES, polynomial_defaults
 from evoframe.problems.polynomial.landscape import Landscape
 from evoframe.problems.polynomial.model import PolynomialModel
 
 
 class PolynomialProblem(Problem):
     """The model is always minimised, so a maximised problem has its values with the other sign."""
+
+    shares = SHARES
 
     def __init__(
         self,
@@ -58,7 +60,7 @@ class PolynomialProblem(Problem):
         return outcomes if self.constrained else outcomes[:, 0].copy()
 
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
-        return polynomial_defaults(self.model, chosen)
+        return polynomial_defaults(self.model, self.shares, chosen)
 
     def gene_labels(self) -> Sequence[Hashable]:
         return self.labels

@@ -115,6 +115,8 @@ def test_an_lp_file_of_pairs_halves_its_bracket(tmp_path, sense, best):
         (LP + KINDS.replace("End", ""), "lacks its last line, End"),
         (LP + KINDS.replace("End", "SOS\n one: S1:: x:1 n:2\nEnd"), ":13: has a special ordered set"),
         (LP.replace("n <= 3.5", "0.2 <= n <= 0.7") + KINDS, "leaves 'n' no whole value from 0.2 to 0.7"),
+        (LP.replace("4 x +", "x = 1 ->") + KINDS, ":5: has an indicator constraint"),
+        (LP.replace("Subject", "Minimize\n x\nSubject") + KINDS, ":4: has a second objective"),
         (LP.replace("4 x", "nan x") + KINDS, "got nan in the constraint 'room'"),
     ],
 )
@@ -132,6 +134,7 @@ def test_mistakes_in_lp_files_are_named(tmp_path, text, message):
         (ef.Hubo({(1, 2, 3): np.nan}), r"finite numbers .* got nan at \(1, 2, 3\)"),
         (ef.Hubo({(1,): "2"}), "got '2' at"),
         (ef.Hubo({(1,): 2**53 + 1}), "would round"),
+        (ef.Hubo(dimod.BinaryPolynomial({"abc": 1}, "SPIN")), "variables must be spins"),
         (Cqm(), "file is required"),
         (Cqm(model=dimod.BQM("SPIN")), "model must be a dimod.ConstrainedQuadraticModel"),
     ],
