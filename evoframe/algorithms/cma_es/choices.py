@@ -11,19 +11,19 @@ from evoframe.genomes.box import CHOICE, Box
 _RATE = 0.3  # of the chances, replaced in a generation; a higher one settles sooner, on less evidence
 
 
-class Choices(NamedTuple):
+class ChoiceChances(NamedTuple):
     genes: Indices
     counts: Indices  # of each gene's options
     chances: Floats  # of the first gene's options, then the second's, and so on
 
 
-def even_choices(box: Box) -> Choices:
+def even_choices(box: Box) -> ChoiceChances:
     genes = np.flatnonzero((box.kinds == CHOICE) & (box.highs > box.lows))
     counts = (box.highs - box.lows + 1)[genes].astype(np.int64)
-    return Choices(genes, counts, np.repeat(1 / counts, counts))
+    return ChoiceChances(genes, counts, np.repeat(1 / counts, counts))
 
 
-def sample(model: Choices, box: Box, children: Genomes, rng: np.random.Generator) -> None:
+def sample(model: ChoiceChances, box: Box, children: Genomes, rng: np.random.Generator) -> None:
     """Fill in the children's choices. Some are drawn evenly, so that no option is ever lost."""
     genes, counts, chances = model
     evenly = min(0.15, 0.3 / len(genes))  # as often as whole numbers change at their least deviation
@@ -33,7 +33,7 @@ def sample(model: Choices, box: Box, children: Genomes, rng: np.random.Generator
     children[:, genes] = box.lows[genes] + np.clip(places - (counts.cumsum() - counts), 0, counts - 1)
 
 
-def updated(model: Choices, box: Box, ranked: Genomes, share: float = _RATE) -> Choices:
+def updated(model: ChoiceChances, box: Box, ranked: Genomes, share: float = _RATE) -> ChoiceChances:
     """The model moved by this share toward the best of the genomes, which come best first."""
     genes, counts, chances = model
     places = (ranked[:, genes] - box.lows[genes]).astype(np.int64) + (counts.cumsum() - counts)

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from evoframe.algorithms.cma_es import choices, gaussian
-from evoframe.algorithms.cma_es.choices import Choices
+from evoframe.algorithms.cma_es.choices import ChoiceChances
 from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
 from evoframe.algorithms.cma_es.injection import as_samples
 from evoframe.algorithms.cma_es.rates import parent_weights
@@ -82,7 +82,7 @@ class Cma(Crossover):
         state, children = CmaState(context.memory), genomes.take(pool, axis=0)
         if not state.gaussian:
             self._start(genomes, context)
-        model, options = Distribution(*state.gaussian), Choices(*state.choices)
+        model, options = Distribution(*state.gaussian), ChoiceChances(*state.choices)
         draws, steps = gaussian.sample(model, Axes(*state.axes), children, context.rng)
         context.notes["cma_draws"], context.notes["cma_steps"] = draws, steps
         if len(options.genes):
@@ -102,7 +102,7 @@ class Cma(Crossover):
             axes = Axes(*state.axes)
             state.is_sound = gaussian.update(model, axes, samples.draws, samples.steps, order)
             state.gaussian = tuple(model)
-        if len((options := Choices(*state.choices)).genes):
+        if len((options := ChoiceChances(*state.choices)).genes):
             state.choices = tuple(choices.updated(options, _box(context), samples.genomes[order]))
 
     def has_converged(self, context: Context) -> bool:

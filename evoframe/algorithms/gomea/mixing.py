@@ -6,7 +6,8 @@ from evoframe.algorithms.gomea.linkage import linked_sets
 from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_below, stream
-from evoframe.core.context import Context, Memory
+from evoframe.core.context import Context
+from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Crossover, SurvivalPool
 from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
@@ -18,8 +19,40 @@ _HILL_CLIMBING = -1  # the level below the pyramid
 
 _MOST_PASSES = 8  # without gain over genes of many values, before hill climbing ends
 _MOST_DONORS, _MOST_DONOR_BYTES = 8192, 64 << 20  # a full pyramid begins again
-_LEARNED_FROM = 1000  # a level's latest genomes
-_REGROWTH = 1.1  # of a level, before its tree is learned again
+_LEARNED_FROM = 1000  # a level's latest genomes; more would give hardly better trees, and take longer
+_REGROWTH = 1.1  # of a level, before its tree is learned again; less would spend more time on trees
+
+_NO_ROWS: Genomes = np.empty((0, 0))
+
+
+class MixingState(OperatorState):
+    """The climbers, each a row of the first five arrays; and the pyramid."""
+
+    trials: Genomes = _NO_ROWS  # the next children
+    climbers: Genomes
+    keys: Floats  # their violations and costs
+    places: Indices
+    sweeps: Indices  # the order in which each tries single genes
+    patience: int = 0  # trials of single genes without gain, before hill climbing ends
+    adopted: Genomes | None = None  # the run's best, when a climber last took it up
+
+    donors: Genomes = _NO_ROWS
+    levels: Indices  # of each donor
+    orders: Indices  # each level's tree is a row of `orders` and of `sets`
+    sets: Indices
+    set_counts: Indices  # how many of a level's sets are in use
+    learned_from: Indices  # how many donors the level had when its tree was learned
+
+    def start_climbers(self, genomes: Genomes, rng: np.random.Generator) -> None:
+        genes = np.tile(np.arange(genomes.shape[1], dtype=np.int32), (len(genomes), 1))
+        self.climbers, self.trials, self.sweeps = genomes, genomes.copy(), rng.permuted(genes, axis=1)
+        self.places = np.tile([_HILL_CLIMBING, 0, 0], (len(genomes), 1))
+
+    def empty_pyramid(self, like: Genomes) -> None:
+        genes = like.shape[1]
+        self.donors = like[:0].copy()
+        self.orders, self.sets = np.empty((0, genes), np.int64), np.empty((0, genes, 2), np.int64)
+        self.levels, self.set_counts, self.learned_from = (np.empty(0, np.int64) for _ in range(3))
 
 
 class OptimalMixing(Crossover):
@@ -44,28 +77,30 @@ class OptimalMixing(Crossover):
         return problem.objectives == 1 and has_few_values(problem.space)
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.pop("trials", None)  # the pyramid stays
+        MixingState(context.memory).trials = _NO_ROWS  # the pyramid stays
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
-        memory = context.memory
-        if len(memory.get("trials", ())) == len(pool):
-            return np.array(memory["trials"])
-        climbers = _new_climbers(genomes.take(pool, axis=0), context)
-        _prepare(_empty_pyramid(genomes) | climbers, np.arange(len(pool)), context)
-        return np.asarray(climbers["trials"])
+        state = MixingState(context.memory)
+        if len(state.trials) == len(pool):
+            return np.array(state.trials)
+        first = MixingState({})  # the climbers are kept only once their parents' values are at hand
+        first.start_climbers(genomes.take(pool, axis=0), context.rng)
+        first.empty_pyramid(genomes)
+        _prepare(first, np.arange(len(pool)), context)
+        return first.trials
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory = context.memory
-        if "donors" not in memory:
-            memory |= _empty_pyramid(pool.children)
-        if len(memory.get("trials", ())) != len(pool.children):
-            memory |= _new_climbers(pool.parents.take(pool.lineage, axis=0), context)
-            memory["keys"] = _keys(pool.outcomes[pool.lineage], context.problem)
+        state = MixingState(context.memory)
+        if state.donors is _NO_ROWS:
+            state.empty_pyramid(pool.children)
+        if len(state.trials) != len(pool.children):
+            state.start_climbers(pool.parents.take(pool.lineage, axis=0), context.rng)
+            state.keys = _keys(pool.outcomes[pool.lineage], context.problem)
         keys = _keys(pool.outcomes[len(pool.parents) :], context.problem)
-        _accept(pool.children, keys, memory["climbers"], memory["keys"], memory["places"])
+        _accept(pool.children, keys, state.climbers, state.keys, state.places)
         rows = np.arange(len(pool.children))
-        while len(rows := _prepare(memory, rows, context)):
-            rows = rows[[_move_on(memory, row, context) for row in rows.tolist()]]
+        while len(rows := _prepare(state, rows, context)):
+            rows = rows[[_move_on(state, row, context) for row in rows.tolist()]]
 
 
 def _keys(outcomes: Floats, problem: Problem) -> Floats:
@@ -77,81 +112,63 @@ def _keys(outcomes: Floats, problem: Problem) -> Floats:
     return np.fmin(keys, np.inf, out=keys)
 
 
-def _new_climbers(genomes: Genomes, context: Context) -> Memory:
-    genes = np.tile(np.arange(genomes.shape[1], dtype=np.int32), (len(genomes), 1))
-    return {
-        "climbers": genomes,
-        "trials": genomes.copy(),
-        "places": np.tile([_HILL_CLIMBING, 0, 0], (len(genomes), 1)),
-        "sweeps": context.rng.permuted(genes, axis=1),  # the order in which each tries single genes
-    }
-
-
-def _empty_pyramid(genomes: Genomes) -> Memory:
-    """Each level's tree is a row of `orders` and of `sets`, of which `set_counts` are in use."""
-    genes = genomes.shape[1]
-    return {
-        "donors": genomes[:0].copy(),
-        "levels": np.empty(0, np.int64),  # of each donor
-        "orders": np.empty((0, genes), np.int64),
-        "sets": np.empty((0, genes, 2), np.int64),
-        "set_counts": np.empty(0, np.int64),
-        "learned_from": np.empty(0, np.int64),  # how many donors the level then had
-    }
-
-
-def _prepare(memory: Memory, rows: Indices, context: Context) -> Indices:
+def _prepare(state: MixingState, rows: Indices, context: Context) -> Indices:
     """Make these climbers' next trials. Returns those that have none left at their level."""
     values = value_table(context.problem.space)
-    if "patience" not in memory:
-        memory["patience"] = len(values) * min(max(int(values[:, COUNT].max()) - 1, 1), _MOST_PASSES)
+    if not state.patience:
+        state.patience = len(values) * min(max(int(values[:, COUNT].max()) - 1, 1), _MOST_PASSES)
     is_done = np.zeros(len(rows), np.bool_)
-    climbing = [memory[key] for key in ("climbers", "places", "sweeps", "patience", "trials")]
-    pyramid = [memory[key] for key in ("donors", "levels", "orders", "sets", "set_counts")]
+    climbing = state.climbers, state.places, state.sweeps, state.patience, state.trials
+    pyramid = state.donors, state.levels, state.orders, state.sets, state.set_counts
     _make_trials(rows, is_done, values, draw_seed(context.rng), *climbing, *pyramid)
     return rows[is_done]
 
 
-def _move_on(memory: Memory, row: int, context: Context) -> bool:
+def _move_on(state: MixingState, row: int, context: Context) -> bool:
     """Take a climber to the next level. False if there is none, and its next trial is a new start."""
-    level, _, last_gain = memory["places"][row].tolist()
+    level, _, last_gain = state.places[row].tolist()
     if last_gain or level == _HILL_CLIMBING:
-        _add_donor(memory, memory["climbers"][row], level + 1, context)
-    if level + 1 < len(memory["set_counts"]):
-        memory["places"][row] = level + 1, 0, 0
+        _add_donor(state, state.climbers[row], level + 1, context)
+    if level + 1 < len(state.set_counts):
+        state.places[row] = level + 1, 0, 0
         return True
-    memory["trials"][row] = _next_start(memory, context)
-    memory["places"][row], memory["keys"][row] = (_HILL_CLIMBING, 0, 0), np.inf
-    context.rng.shuffle(memory["sweeps"][row])
+    state.trials[row] = _next_start(state, context)
+    state.places[row], state.keys[row] = (_HILL_CLIMBING, 0, 0), np.inf
+    context.rng.shuffle(state.sweeps[row])
     return False
 
 
-def _next_start(memory: Memory, context: Context) -> Genomes:
+def _next_start(state: MixingState, context: Context) -> Genomes:
     """The run's best if it is new to the pyramid, or else a random genome."""
     if context.best is not None:
-        known = [memory["donors"], memory["climbers"], memory["trials"], memory.get("adopted", np.nan)]
-        if not any(np.atleast_2d(genomes == context.best.genome).all(axis=1).any() for genomes in known):
-            memory["adopted"] = context.best.genome.copy()
+        known = [state.donors, state.climbers, state.trials, state.adopted]
+        matches = (np.atleast_2d(each == context.best.genome) for each in known if each is not None)
+        if not any(table.all(axis=1).any() for table in matches):
+            state.adopted = context.best.genome.copy()
             return context.best.genome
     return np.asarray(context.problem.space.sample(1, context.rng)[0])
 
 
-def _add_donor(memory: Memory, genome: Genomes, level: int, context: Context) -> None:
-    if (memory["donors"] == genome).all(axis=1).any():
+def _add_donor(state: MixingState, genome: Genomes, level: int, context: Context) -> None:
+    if (state.donors == genome).all(axis=1).any():
         return
-    if len(memory["donors"]) >= _MOST_DONORS or memory["donors"].nbytes >= _MOST_DONOR_BYTES:
-        memory |= _empty_pyramid(genome[None])
-    level = min(level, len(memory["set_counts"]))
-    if level == len(memory["set_counts"]):
-        for key in ("orders", "sets", "set_counts", "learned_from"):
-            memory[key] = np.concatenate((memory[key], np.zeros((1, *memory[key].shape[1:]), np.int64)))
-    memory["donors"] = np.concatenate((memory["donors"], genome[None]))
-    memory["levels"] = np.append(memory["levels"], level)
-    members = (memory["levels"] == level).nonzero()[0]
-    if len(members) >= _REGROWTH * memory["learned_from"][level]:
-        order, sets = linked_sets(memory["donors"][members[-_LEARNED_FROM:]], context.rng)
-        memory["orders"][level, : len(order)], memory["sets"][level, : len(sets)] = order, sets
-        memory["set_counts"][level], memory["learned_from"][level] = len(sets), len(members)
+    if len(state.donors) >= _MOST_DONORS or state.donors.nbytes >= _MOST_DONOR_BYTES:
+        state.empty_pyramid(genome[None])
+    level = min(level, len(state.set_counts))
+    if level == len(state.set_counts):
+        state.orders, state.sets = _with_a_row(state.orders), _with_a_row(state.sets)
+        state.set_counts, state.learned_from = _with_a_row(state.set_counts), _with_a_row(state.learned_from)
+    state.donors = np.concatenate((state.donors, genome[None]))
+    state.levels = np.append(state.levels, level)
+    members = (state.levels == level).nonzero()[0]
+    if len(members) >= _REGROWTH * state.learned_from[level]:
+        order, sets = linked_sets(state.donors[members[-_LEARNED_FROM:]], context.rng)
+        state.orders[level, : len(order)], state.sets[level, : len(sets)] = order, sets
+        state.set_counts[level], state.learned_from[level] = len(sets), len(members)
+
+
+def _with_a_row(table: Indices) -> Indices:
+    return np.concatenate((table, np.zeros((1, *table.shape[1:]), np.int64)))
 
 
 @kernel

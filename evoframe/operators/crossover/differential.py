@@ -11,7 +11,7 @@ from evoframe.core.operators import Crossover
 from evoframe.genomes.box import CHOICE, box_of, settle
 from evoframe.operators.crossover.pairs import next_cuts
 
-_NS_PER_GENE = 3.0
+_NS_PER_GENE = 3.0  # measured; it decides only whether threads are worth waking
 _SHORTEST, _LONGEST = 0.3, 2.0  # without steps above 1, a small population shrinks faster than it travels
 
 

@@ -8,11 +8,11 @@ from evoframe.compute.arrays import Array, Genomes
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import next_below, next_uniform
 from evoframe.core.problem import Problem
-from evoframe.operators.crossover.order import Reordering, copy_pair
+from evoframe.operators.crossover.order import PermutationCrossover, copy_pair
 from evoframe.operators.crossover.pairs import begin_pair
 
 
-class EdgeRecombination(Reordering):
+class EdgeRecombination(PermutationCrossover):
     """Edge recombination (Whitley, Starkweather and Fuquay, 1989): a child follows its parents' adjacencies.
 
     From each item it goes to a neighbour that both parents share, or else to the one with the fewest ways on.

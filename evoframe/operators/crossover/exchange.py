@@ -11,12 +11,12 @@ from evoframe.core.problem import Problem
 from evoframe.operators.crossover.pairs import PairCrossover, begin_pair, next_cuts
 
 
-class Exchange(PairCrossover):
+class PositionalCrossover(PairCrossover):
     needs = "positional"
     cost = 0.1
 
 
-class OnePoint(Exchange):
+class OnePoint(PositionalCrossover):
     """The parents exchange everything after one random cut."""
 
     name = "one_point"
@@ -25,7 +25,7 @@ class OnePoint(Exchange):
         return (_one_point,)
 
 
-class TwoPoint(Exchange):
+class TwoPoint(PositionalCrossover):
     """The parents exchange a random stretch: the genes between two cuts, of which one may be the end."""
 
     name = "two_point"
@@ -34,7 +34,7 @@ class TwoPoint(Exchange):
         return (_two_point,)
 
 
-class Uniform(Exchange):
+class Uniform(PositionalCrossover):
     """The parents exchange each gene on the toss of a coin."""
 
     name = "uniform"

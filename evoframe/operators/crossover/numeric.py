@@ -14,12 +14,12 @@ from evoframe.genomes.box import CHOICE, box_of, settle
 from evoframe.operators.crossover.pairs import PairCrossover, begin_pair
 
 
-class Numeric(PairCrossover):
+class NumericCrossover(PairCrossover):
     needs = "bounded"
     cost = 8.0
 
 
-class SimulatedBinary(Numeric):
+class SimulatedBinary(NumericCrossover):
     """Simulated binary crossover (Deb and Agrawal, 1995): children lie near their parents, about their mean.
 
     Half of the genes take part, and those go to either child. A value beyond a bound is set on the bound,
@@ -34,7 +34,7 @@ class SimulatedBinary(Numeric):
         return _simulated_binary, *box_of(problem.space), 1 / (self.eta + 1)
 
 
-class Blend(Numeric):
+class Blend(NumericCrossover):
     """BLX-α (Eshelman and Schaffer, 1993): each gene is drawn from the widened range between the parents'.
 
     A value beyond a bound is set on the bound, whole numbers are rounded, and choices are only exchanged.

@@ -11,12 +11,12 @@ from evoframe.core.problem import Problem
 from evoframe.operators.crossover.pairs import PairCrossover, begin_pair, next_cuts
 
 
-class Reordering(PairCrossover):
+class PermutationCrossover(PairCrossover):
     needs = "permutation"
     cost = 4.0
 
 
-class Order(Reordering):
+class OrderCrossover(PermutationCrossover):
     """Order crossover (Davis, 1985): a child keeps a stretch of one parent, the rest in the other's order.
 
     It suits problems in which it matters what comes before what.
@@ -28,7 +28,7 @@ class Order(Reordering):
         return _around_stretch, False
 
 
-class PartiallyMapped(Reordering):
+class PartiallyMapped(PermutationCrossover):
     """Partially mapped crossover (Goldberg and Lingle, 1985): the parents exchange a stretch, by swaps.
 
     Most items stay where they were, so it suits assignments.
@@ -40,7 +40,7 @@ class PartiallyMapped(Reordering):
         return _around_stretch, True
 
 
-class Cycle(Reordering):
+class CycleCrossover(PermutationCrossover):
     """Cycle crossover (Oliver, Smith and Holland, 1987): every item keeps the position it has in one parent.
 
     The parents exchange every other cycle of the positions at which they differ.

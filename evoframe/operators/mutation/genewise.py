@@ -15,8 +15,8 @@ from evoframe.core.context import Context
 from evoframe.core.operators import Mutation
 from evoframe.core.problem import Problem
 
-_NS_PER_STRIKE = 20
-_BLOCK_GENES = 2**15
+_NS_PER_STRIKE = 20  # measured; it decides only whether threads are worth waking
+_BLOCK_GENES = 2**15  # share a random stream; fewer cost more streams, and more leave threads idle
 
 
 class RateMutation(Mutation):

@@ -18,11 +18,11 @@ from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, 
 _GAUSSIAN, _POLYNOMIAL, _CREEP, _RESET = range(4)
 
 
-class Numeric(GenewiseMutation):
+class NumericMutation(GenewiseMutation):
     needs: ClassVar[Trait] = "bounded"
 
 
-class Gaussian(Numeric):
+class GaussianMutation(NumericMutation):
     """A gene takes a normally distributed step.
 
     It stops at a bound. A whole number moves by at least 1, and a choice becomes another one.
@@ -38,7 +38,7 @@ class Gaussian(Numeric):
         return _move, *box_of(problem.space), _GAUSSIAN, self.sigma
 
 
-class Polynomial(Numeric):
+class PolynomialMutation(NumericMutation):
     """Polynomial mutation (Deb and Goyal, 1996): most steps are short, and a few span the gene's range.
 
     A gene stops at a bound. A whole number moves by at least 1, and a choice becomes another one.
@@ -52,7 +52,7 @@ class Polynomial(Numeric):
         return _move, *box_of(problem.space), _POLYNOMIAL, 1 / (self.eta + 1)
 
 
-class Creep(Numeric):
+class Creep(NumericMutation):
     """A whole number moves a little up or down, and stops at a bound."""
 
     name = "creep"
@@ -64,7 +64,7 @@ class Creep(Numeric):
         return _move, *box_of(problem.space), _CREEP, float(self.step)
 
 
-class Reset(Numeric):
+class Reset(NumericMutation):
     """A gene takes any other value in its range, with equal chance. It suits integers used as labels."""
 
     name = "reset"

@@ -14,7 +14,7 @@ from evoframe.operators.mutation.genewise import GenewiseMutation, begin_block, 
 _SWAP, _INVERSION, _INSERTION, _SCRAMBLE, _ANY = range(5)
 
 
-class Reordering(GenewiseMutation):
+class PermutationMutation(GenewiseMutation):
     needs = "permutation"
     move: ClassVar[int]
 
@@ -22,35 +22,35 @@ class Reordering(GenewiseMutation):
         return _reorder, self.move
 
 
-class Swap(Reordering):
+class Swap(PermutationMutation):
     """An item changes places with another. It suits assignments."""
 
     name = "swap"
     move = _SWAP
 
 
-class Inversion(Reordering):
+class Inversion(PermutationMutation):
     """The stretch from an item to another is reversed. It suits tours."""
 
     name = "inversion"
     move = _INVERSION
 
 
-class Insertion(Reordering):
+class Insertion(PermutationMutation):
     """An item moves to another position, and those between close up. It suits schedules."""
 
     name = "insertion"
     move = _INSERTION
 
 
-class Scramble(Reordering):
+class Scramble(PermutationMutation):
     """The stretch from an item to another is shuffled."""
 
     name = "scramble"
     move = _SCRAMBLE
 
 
-class Rearrange(Reordering):
+class Rearrange(PermutationMutation):
     """A swap, an inversion or an insertion, with equal chance. It suits an order of unknown meaning."""
 
     name = "rearrange"

@@ -10,6 +10,7 @@ from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.compute.streams import draw_seed, next_below, next_gap, next_uniform, stream
 from evoframe.core.context import Context
+from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import SurvivalPool
 from evoframe.core.problem import Problem
 from evoframe.errors import InputError, wrong
@@ -19,14 +20,23 @@ from evoframe.operators.crossover.subset import differences
 from evoframe.operators.mutation.genewise import RateMutation
 
 # Variances are shares of an untried item's; the others are in typical gains, so no unit matters.
+# They were set on the subsets of the genomes benchmark.
 _NOISE = 0.01  # the variance of a gain
 _DRIFT = 0.003  # added to the variance of a merit at each trial, since merits depend on the other items
 _LARGEST_GAIN = 10.0  # so that one penalty does not drown all else
 _USUAL_LOSS = 3.0  # beyond it, the items that left take more of the blame
 _OPTIMISM = 5.0  # the bonus of an untried item
 _TRUST = 2.0  # children for each item, without a new best, after which half of the guidance is left
-_MOST_ENTRANTS = 1000
+_TYPICAL_RATE = 0.2  # at which the typical gain follows each generation's median
+_MOST_ENTRANTS = 1000  # of a tournament among items; more would pick hardly better, and take longer
 _HUGE = 1e290  # sums of gains must not overflow
+
+
+class MeritsState(OperatorState):
+    merits: Floats | None = None  # of each item
+    variances: Floats  # of the merits
+    typical: float  # the size of a gain or a loss
+    stalled: int = 0  # children since the last new best
 
 
 class ReplaceItems(RateMutation):
@@ -53,17 +63,17 @@ class ReplaceItems(RateMutation):
         return super().fitted(problem, population)
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        context.memory.clear()
+        MeritsState(context.memory).forget()
 
     def mutate(self, genomes: Genomes, context: Context) -> None:
-        space, memory = cast(Subset, context.problem.space), context.memory
+        space, state = cast(Subset, context.problem.space), MeritsState(context.memory)
         if not (log_miss := self.log_miss(space.genes)):
             return
         guided, merits, hopes = 0.0, np.empty(0), np.empty(0)
-        if memory:
-            guided = self.guided / (1 + memory["stalled"] / (_TRUST * space.item_count))
-            merits = memory["merits"]
-            hopes = merits + _OPTIMISM * memory["typical"] * np.sqrt(memory["variances"])
+        if state.merits is not None:
+            guided = self.guided / (1 + state.stalled / (_TRUST * space.item_count))
+            merits = state.merits
+            hopes = merits + _OPTIMISM * state.typical * np.sqrt(state.variances)
         _mutate(
             genomes, space.least, space.item_count, merits, hopes, guided, log_miss, draw_seed(context.rng)
         )
@@ -72,7 +82,7 @@ class ReplaceItems(RateMutation):
         return True
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        memory, items = context.memory, cast(Subset, context.problem.space).item_count
+        state, items = MeritsState(context.memory), cast(Subset, context.problem.space).item_count
         parents, children = np.split(pool.scores, [len(pool.parents)])
         with np.errstate(all="ignore"):
             gains = children - parents[pool.lineage]
@@ -80,21 +90,16 @@ class ReplaceItems(RateMutation):
         if not self.guided or not len(sizes):
             return
         median = float(sizes[len(sizes) // 2])
-        if not memory:
-            memory.update(merits=np.zeros(items), variances=np.ones(items), typical=median, stalled=0)
-        memory["typical"] += 0.2 * (median - memory["typical"])
-        memory["stalled"] = 0 if children.max() > parents.max() else memory["stalled"] + len(children)
-        gains = np.clip(gains, -_LARGEST_GAIN * memory["typical"], _LARGEST_GAIN * memory["typical"])
+        if state.merits is None:
+            state.merits, state.variances, state.typical = np.zeros(items), np.ones(items), median
+        state.typical += _TYPICAL_RATE * (median - state.typical)
+        state.stalled = 0 if children.max() > parents.max() else state.stalled + len(children)
+        gains = np.clip(gains, -_LARGEST_GAIN * state.typical, _LARGEST_GAIN * state.typical)
         # An island's arrays can come back from a worker read-only.
-        memory.update({key: np.require(memory[key], requirements="W") for key in ("merits", "variances")})
+        state.merits = np.require(state.merits, requirements="W")
+        state.variances = np.require(state.variances, requirements="W")
         _update(
-            pool.parents,
-            pool.children,
-            pool.lineage,
-            gains,
-            memory["typical"],
-            memory["merits"],
-            memory["variances"],
+            pool.parents, pool.children, pool.lineage, gains, state.typical, state.merits, state.variances
         )
 
 
