@@ -27,9 +27,11 @@ _MOST_GAPS = 4096  # no budget would teach more
 _GAP_MEMORY = 200  # tries of a gap; more would be steadier, and lag behind the cooling
 
 _STEPS, _JUMPS = range(2)  # changes of one gene: by 1, and by more
+_SLIGHT = 0.1  # of a typical gain; smaller losses count alike, or those of 0 would drown the rest
 _LOSS_MEMORY = 100  # of each; enough to tell a factor of 2 from chance
 _LEAST_EVIDENCE = 4  # of each; more would delay the other members on a small budget
 _ORDERED = math.log(2)  # on the labels benchmark, jumps lose about as much as steps; on counts, several times
+_DOUBT = 1.5  # about the deviation of one loss's logarithm; less would now and then take labels for counts
 
 
 class FlipState(MovesState):
@@ -42,7 +44,9 @@ class FlipState(MovesState):
         if self.loss_sizes is None:
             return False
         (steps, step_loss), (jumps, jump_loss) = self.loss_sizes.tolist()
-        return bool(min(steps, jumps) >= _LEAST_EVIDENCE and jump_loss - step_loss > _ORDERED)
+        if (evidence := min(steps, jumps)) < _LEAST_EVIDENCE:
+            return False
+        return bool(jump_loss - step_loss > _ORDERED + _DOUBT / math.sqrt(evidence))
 
 
 class LearnedFlip(LearnedMoves):
@@ -125,7 +129,7 @@ def _note_moves(
         elif reach and kind in (SINGLE, STEP) and abs(loss) < np.inf:
             tally = loss_sizes[_STEPS if reach == 1 else _JUMPS]
             tally[0] = min(tally[0] + 1, _LOSS_MEMORY)
-            tally[1] += (math.log1p(abs(loss)) - tally[1]) / tally[0]
+            tally[1] += (math.log(_SLIGHT + abs(loss)) - tally[1]) / tally[0]
     _share_out(gaps)
 
 
