@@ -187,6 +187,9 @@ class _Found(NamedTuple):
 
 
 def _one_search(plan: Plan, initial: Genomes, count: int, interruption: Interruption) -> _Found:
+    if count > 1 and isinstance(plan.problem, PolynomialProblem) and plan.stop.generations is None:
+        # A run that counts generations goes on past a proven optimum, and so finds others like it.
+        plan = replace(plan, stop=plan.stop.model_copy(update={"generations": 10**9}))
     if len(initial):
         room = min(recipe.population for recipe in plan.recipes)
         plan = replace(plan, initial=_best(plan, initial, room))

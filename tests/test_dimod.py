@@ -154,3 +154,10 @@ def test_a_real_variable_is_refused_by_name():
     cqm.set_objective(dimod.Real("flow") + dimod.Binary("x"))
     with pytest.raises(EvoframeError, match="real variable 'flow'"):
         EvoframeSampler().sample_cqm(cqm)
+
+
+def test_many_reads_go_on_past_a_proven_optimum():
+    cqm = dimod.CQM()
+    cqm.add_constraint(sum(dimod.Binaries(range(20))) == 10)
+    samples = EvoframeSampler().sample_cqm(cqm, num_reads=12, seed=1).aggregate()
+    assert samples.record.is_feasible.tolist() == [True] * 12

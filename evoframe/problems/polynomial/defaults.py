@@ -24,9 +24,6 @@ def polynomial_defaults(
         depth: {"name": "chain_annealing", "sweeps": max(3, round(sweeps * scale)), "depth": depth}
         for depth, sweeps in _FIRST_SWEEPS.items()
     }
-    stop = {"seconds": 10, "patience": min(30 + model.size // 2, 1000)}
-    if not (model.terms.rows == model.constraints).any():  # without an objective, nothing beats 0
-        stop["target"] = 0
     keys = {
         "algorithm": "chain_search",
         "population": 4,  # few, so that each walk is long
@@ -36,7 +33,7 @@ def polynomial_defaults(
         "local_search": searches[next(iter(shares)) if model.constraints else 1],
         "survival": {"name": "crowding", "rival": "parent"},
         "restart": {"patience": 4, "growth": 1, "tolerance": 0},
-        "stop": stop,
+        "stop": {"seconds": 10, "patience": min(30 + model.size // 2, 1000)},
     }
     if model.constraints and not chosen and scale > _LEAST_SCALE_TO_SHARE:
         keys["portfolio"] = [{"local_search": searches[depth], "share": shares[depth]} for depth in shares]

@@ -59,6 +59,9 @@ class PolynomialProblem(Problem):
             outcomes[:, 0] = 0.0 - outcomes[:, 0]
         return outcomes if self.constrained else outcomes[:, 0].copy()
 
+    def proven_best(self) -> float:
+        return -self.landscape.least_value if self.maximise[0] else self.landscape.least_value
+
     def defaults(self, chosen: Mapping[str, str | None]) -> dict[str, Any]:
         return polynomial_defaults(self.model, self.shares, chosen)
 

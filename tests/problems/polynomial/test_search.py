@@ -105,9 +105,9 @@ def test_integers_without_bounds_are_searched_from_zero():
 def test_planted_clauses_and_parities_are_all_satisfied(tmp_path):
     file = write(tmp_path / "planted.cnf", make.planted_3sat(200, 4.2, seed=1))
     result = ef.run({"problem": {"name": "maxsat", "file": file}}, seed=1)
-    assert (result.best_value, result.stop_reason, result.details["broken_clauses"]) == (0, "target", [])
+    assert (result.best_value, result.stop_reason, result.details["broken_clauses"]) == (0, "optimal", [])
     parities = ef.Hubo(make.xorsat(40, seed=1), variables="spins")
-    assert ef.run(parities, stop={"target": -40, "generations": 60}, seed=1).best_value == -40
+    assert ef.run(parities, stop={"patience": 60}, seed=1).best_value == -40
 
 
 def test_a_large_glass_is_annealed_from_where_it_melts():
