@@ -1,5 +1,6 @@
 """Every back end gives the serial run, and outlives the death of a worker."""
 
+import itertools
 import json
 import multiprocessing
 import os
@@ -8,7 +9,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import psutil
@@ -251,3 +252,112 @@ def test_busy_workers_and_their_programs_end_with_their_run(name, tmp_path):
     if name == "SIGINT":
         assert (process.returncode, json.loads(output)["best_value"]) == (130, 0.75)
         assert json.loads((tmp_path / "out/result.json").read_text())["stop_reason"] == "interrupted"
+
+
+ASYNCHRONOUS = {"asynchronous": True, "seed": 1}
+
+
+@on("local", "threads", "dask")
+def test_asynchronous_workers_go_on_while_one_is_held_up(workers, tmp_path):
+    def objective(x, *, rng):
+        try:
+            (tmp_path / "held").mkdir()
+        except FileExistsError:
+            (tmp_path / f"call{rng.integers(2**62)}").touch()
+        else:
+            until = time.monotonic() + 30
+            while len(list(tmp_path.glob("call*"))) < 59 and time.monotonic() < until:
+                time.sleep(0.01)
+            assert time.monotonic() < until, "the others waited"
+        return sphere(x)
+
+    result = ef.minimize(objective, BOX, workers=workers, stop={"evaluations": 60}, **ASYNCHRONOUS)
+    assert (result.evaluations, len(list(tmp_path.glob("call*"))), result.stop_reason) == (
+        60,
+        59,
+        "evaluations",
+    )
+    assert result.best_value == sphere(result.best_genome)
+
+
+@on("threads")
+@pytest.mark.parametrize(
+    ("genome", "keys", "reason"),
+    [
+        (BOX, {"stop": {"target": 1e-3}}, "target"),
+        (BOX, {"stop": {"generations": 3}, "algorithm": "ga", "population": 6}, "generations"),
+        (
+            BOX,
+            {"stop": {"patience": 3}, "crossover": "none", "mutation": "none", "population": 6},
+            "patience",
+        ),
+        (BOX, {"stop": {"seconds": 0.05}}, "seconds"),
+        (BOX, {"callback": lambda result: result.generations == 1}, "callback"),
+        (ef.Binary(5), {"stop": {"evaluations": 99}}, "exhausted"),
+        (
+            ef.Binary(2),
+            {"stop": {"evaluations": 99}, "repair": np.sort, "algorithm": "annealing"},
+            "evaluations",
+        ),
+    ],
+)
+def test_every_rule_ends_an_asynchronous_run(workers, genome, keys, reason):
+    result = ef.minimize(sphere, genome, workers=workers, **keys, **ASYNCHRONOUS)
+    assert result.stop_reason == reason and (reason != "generations" or result.generations == 3)
+
+
+@pytest.mark.parametrize("how", ["hang", "die"])
+def test_an_asynchronous_run_outlives_a_hang_or_a_death(how):
+    on_error = {"action": "rank_last", "timeout": 1 if how == "hang" else None}
+    keys = START | ASYNCHRONOUS | {"stop": {"evaluations": 20}}
+    result = ef.minimize(misbehaving(how), BOX, workers=1, on_error=on_error, **keys)
+    assert (result.failures, result.evaluations) == (1, 20)
+    assert not multiprocessing.active_children()
+
+
+@on("threads")
+@pytest.mark.parametrize("goes_on", ["asynchronously", "in step", "alone"])
+@pytest.mark.parametrize("mishap", ["Ctrl-C", "error"])
+def test_a_resumed_asynchronous_run_repeats_only_what_was_out(workers, mishap, goes_on, tmp_path):
+    seen, numbers = [], itertools.count(1)
+
+    def objective(x):
+        seen.append(tuple(x))
+        if next(numbers) == 75:
+            assert mishap == "Ctrl-C"
+            signal.raise_signal(signal.SIGINT)
+        time.sleep(0.001)
+        return ef.Evaluation(sphere(x - 0.3), extras={"at": x.tolist()})
+
+    keys = {"stop": {"evaluations": 200}, "archive": "all", "cache": True, "out": tmp_path}
+    with pytest.raises(ef.EvoframeError, match="saved in") if mishap == "error" else nullcontext():
+        assert (
+            ef.minimize(objective, BOX, workers=workers, **keys, **ASYNCHRONOUS).stop_reason == "interrupted"
+        )
+    changes = {
+        "workers": None if goes_on == "alone" else workers,
+        "asynchronous": goes_on == "asynchronously",
+    }
+    result = ef.resume(tmp_path, objective, **changes)
+    assert result.evaluations == len(result.archive) == len(set(seen)) == 200
+    assert len(seen) <= 202 and result.extras["at"] == result.best_genome.tolist()
+
+
+@pytest.mark.parametrize(
+    ("keys", "notices"), [({}, 1), ({"asynchronous": True}, 0), ({"population": 64, "cache": False}, 0)]
+)
+def test_workers_that_mostly_idle_get_one_notice_with_the_cure(keys, notices, caplog):
+    def slow(x):
+        time.sleep(0.1 if "population" in keys else 0.02)
+        return sphere(x)
+
+    with ThreadPoolExecutor(64) as threads:
+        ef.minimize(slow, BOX, workers=threads, stop={"evaluations": 192}, seed=1, **keys)
+    assert sum("`asynchronous: true`" in message for message in caplog.messages) == notices
+
+
+def test_asynchronous_needs_workers_and_no_islands():
+    with pytest.warns(UserWarning, match="asynchronous has no effect without `workers`"):
+        ef.minimize(sphere, BOX, **KEYS, asynchronous=True)
+    with pytest.raises(ef.EvoframeError, match="asynchronous cannot go with islands"):
+        ef.minimize(sphere, BOX, **KEYS, asynchronous=True, workers=2, islands=2)
