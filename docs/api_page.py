@@ -22,7 +22,7 @@ _METHODS = {
     "Space": ("genes", "sample", "decode", "encode", "distances", "canonical", "count", "defaults"),
     "Selection": ("select",),
     "Crossover": ("cross",),
-    "Mutation": ("mutate", "fits", "fitted", "begin", "learn", "has_converged"),
+    "Mutation": ("mutate", "fits", "fitted", "begin", "learn", "takes_late_children", "has_converged"),
     "LocalSearch": ("improve",),
     "Survival": ("survive", "offspring_count", "contenders"),
     "Context": (),

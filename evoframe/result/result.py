@@ -64,7 +64,8 @@ class Result:
         generations: The finished ones, after the first population.
         evaluations: How many genomes were evaluated.
         seconds: Of search, without imports, reading files or compiling.
-        stop_reason: The `stop` rule that was met, "callback" or "interrupted"; None while the run goes on.
+        stop_reason: The `stop` rule that was met, "callback" or "interrupted"; or "exhausted", if every
+            genome has been evaluated. None while the run goes on.
         seed: The one that repeats the run.
         restarts: How often a population was drawn anew.
         failures: Evaluations that `on_error` ranked last.
