@@ -20,7 +20,7 @@ from benchmarks.measure import print_table
 from benchmarks.report import report
 
 GENES, TIMES = 10, (50, 200)
-SECONDS = 0.1  # the mean of a real evaluation
+SECONDS = 0.5  # the mean of a real evaluation
 
 Function = Callable[[Any], float]
 Draw = Callable[[], float]
@@ -40,8 +40,9 @@ def busy_share(workers: int, duration: Callable[..., float], seconds: float, **k
         return float(x @ x)
 
     genome = ef.Real(-REACH, REACH, size=GENES)
-    ef.minimize(lambda x: x @ x, genome, stop={"evaluations": 2000})  # to load the code
     with ThreadPoolExecutor(workers) as threads:
+        # Once quickly, to load the code.
+        ef.minimize(lambda x: x @ x, genome, workers=threads, stop={"evaluations": 3000}, **keys)
         ef.minimize(sleeping, genome, workers=threads, stop={"seconds": seconds}, seed=1, **keys)
     starts, lengths = np.array(spans).T
     return float(100 * np.clip(starts.min() + seconds - starts, 0, lengths).sum() / (workers * seconds))
@@ -58,7 +59,7 @@ def busy() -> None:
         [
             name,
             *(
-                busy_share(count, duration, 8, **keys)
+                busy_share(count, duration, 15, **keys)
                 for keys in ({}, {"population": count}, {"asynchronous": True})
             ),
         ]
