@@ -22,7 +22,7 @@ class SimulatedAnnealing(Algorithm):
         None,
         ge=1,
         le=10**15,
-        description="The evaluations of the first cycle. By default it follows from the genome.",
+        description="The walker's generations in the first cycle. By default it follows from the genome.",
     )
 
     @classmethod

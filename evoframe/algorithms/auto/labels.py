@@ -3,7 +3,6 @@
 The shares were set on the labels benchmark.
 """
 
-from evoframe.algorithms.auto import numbers
 from evoframe.algorithms.limits import discrete_stop
 from evoframe.core.algorithm import Task
 from evoframe.core.keys import Keys
@@ -17,7 +16,6 @@ _LEAST_BUDGET = 30  # evaluations for each gene; on less, finding out about the 
 _LEAD = 8.0  # the annealer's share over that of all the others; a walk gains little from their finds
 _DEFERENCE = 200.0  # on counts with many values, where CMA-ES is often ahead and needs its turns early
 _MILD_DEFERENCE = 4.0  # on those with few, where the annealer is
-_REPLACED = ("ga", "coordinate_search")  # the annealer does their work
 
 
 def recipe(task: Task) -> Keys:
@@ -25,18 +23,16 @@ def recipe(task: Task) -> Keys:
     if task.noisy or space.genes < _MANY_GENES or not (has_few_values(space) and has_more_than_bits(space)):
         return {}
     if not may_be_counts(space):
-        members = [{"algorithm": "annealing", "share": _LEAD}, {"algorithm": "gomea"}]
+        members: list[Keys] = [{"algorithm": "annealing", "share": _LEAD}, {"algorithm": "gomea"}]
         return {"portfolio": members, "stop": discrete_stop(space)}
     values = int(value_table(space)[:, COUNT].max())
     if values > _MOST_LABELS or (task.evaluations and task.evaluations < _LEAST_BUDGET * space.genes):
         return {}
-    others = [member for member in numbers.recipe(task)["portfolio"] if member["algorithm"] not in _REPLACED]
-    annealer = {
-        "algorithm": "annealing",
-        "share": _LEAD * sum(member.get("share", 1.0) for member in others),
-        "mutation": {
-            "name": "learned_flip",
-            "deference": _DEFERENCE if values > _FEW_VALUES else _MILD_DEFERENCE,
-        },
-    }
-    return {"portfolio": [annealer, *others], "stop": discrete_stop(space)}
+    deference = _DEFERENCE if values > _FEW_VALUES else _MILD_DEFERENCE
+    moves = {"name": "learned_flip", "deference": deference}
+    members = [
+        {"algorithm": "annealing", "share": _LEAD, "mutation": moves},
+        {"algorithm": "cma_es", "share": 0.8},
+        {"algorithm": "shade", "share": 0.2},
+    ]
+    return {"portfolio": members, "stop": discrete_stop(space)}
