@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from evoframe.errors import short_repr
-from evoframe.io.cells import QUOTED, is_number
+from evoframe.io.cells import QUOTED, UNREAD, is_number
 from evoframe.io.columns import GUESS, ColumnsKey, Roles
 from evoframe.io.comments import COMMENT_MARK, comment_lines, without_comments, without_remarks
 from evoframe.io.headings import Line, Top, counts_from_zero
@@ -160,7 +160,10 @@ def _numbers(text: str, path: Path) -> Table:
             plain = re.sub(r'"([^"\n]*)"|,', lambda match: match[1] or " ", plain)
         elif not any(_GAP.search(line[0]) for line in with_commas):
             marks += b","
-    table = Table.of(plain.encode().translate(bytes.maketrans(marks, b" " * len(marks))), path)
+    data = plain.encode()
+    if any(mark in data for mark in marks):
+        data = data.translate(bytes.maketrans(marks, b" " * len(marks)))
+    table = Table.of(data, path)
     return replace(table, comments=comment_lines(text), separator=";" * (";" in plain))
 
 
@@ -176,6 +179,12 @@ def _without_comments(table: Table, sample: list[Line], is_guessed: bool) -> Tab
     numeric = [at for at in places if rows and all(len(row) < width or is_number(row[at]) for row in rows)]
     is_numbered = bool(rows and table.heading) and all(is_number(row[0]) for row in rows)
     top, comments = table.heading_line or (sample[0].number if sample else 0), {}
+    if not is_marked.any():
+        return table
+    if numeric and not is_numbered:  # a whole file of hashtags is too many to look at one by one
+        last = table.cells.forms.take(table.firsts + numeric[-1] % width, mode="clip")
+        is_row = (table.widths == width) & (last & UNREAD == 0) & (table.lines > table.heading_line)
+        is_marked &= ~is_row | (seconds < ord("0"))
     for row in np.flatnonzero(is_marked).tolist():
         line, text = int(table.lines[row]), data[starts[row] : data.find(b"\n", starts[row])].decode()
         if not (mark := COMMENT_MARK.match(text)):

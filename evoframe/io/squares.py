@@ -1,6 +1,5 @@
 """A table that is a square matrix: bare, under its size, or with labels above it or beside it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -64,13 +63,7 @@ def square_in(table: Table, may_have_gaps: bool = False) -> Square:
 
 
 def _without_size(table: Table) -> Table:
-    size = len(table) - 1
-    first: Sequence[float] = []
-    if (
-        size > 0
-        and table.widths[-1] == size
-        and not has_labels_beside(table)
-        and table.rows(0, 1).holds_numbers(0)
-    ):
-        first = table.rows(0, 1).numbers.tolist()
-    return table.rows(int(first in ([size], [size, size], list(range(size))) and size > 0))
+    size, top = len(table) - 1, table.rows(0, 1)
+    if size < 1 or table.widths[-1] != size or has_labels_beside(table) or not top.holds_numbers(0):
+        return table
+    return table.rows(int(top.numbers.tolist() in ([size], [size, size], list(range(size)))))

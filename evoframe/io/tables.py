@@ -130,15 +130,17 @@ class Table:
 
     def cells_of(self, place: int, what: str) -> Indices:
         """A column that has no gap."""
-        may_have_gaps = self.separator or self.widths.min(initial=place + 1) <= place
+        cells = self.firsts + place
+        is_short = self.widths.min(initial=place + 1) <= place
+        may_have_gaps = is_short or (self.separator and (self.cells.forms[cells] & UNREAD).any())
         if may_have_gaps and (row := first_true(~self.filled(place))) is not None:
             raise self.fault(row, f"the {what} is missing")
-        return self.firsts + place
+        return cells
 
     def names(self, cells: Indices) -> list[str]:
         """Cells as text, with one spelling for each run of blanks and each accented letter."""
         text = unicodedata.normalize("NFC", self.cells.joined(cells).decode())
-        text = "\0" + re.sub(r"\s\s+|[^\S ]", " ", text) + "\0"
+        text = "\0" + " ".join(text.split()) + "\0"
         for pattern, cause in _BAD_NAMES.items():
             if found := re.search(pattern, text):
                 raise self._cell_fault(cells[text.count("\0", 1, found.end())], f"{{}} {cause}")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Indices, Mask
+from evoframe.compute.arrays import Floats, Indices
 from evoframe.errors import short_repr
 from evoframe.io.cells import COMMA, UNREAD, ZERO_PADDED, is_number
 from evoframe.io.columns import Columns, Role
@@ -80,23 +80,25 @@ def within(body: Table, columns: list[Floats], size: int, base: int, why: str) -
 
 def by_label(body: Table, ends: Sequence[int], weights: Floats) -> tuple[Terms, Sequence[Hashable]]:
     """The terms of a model whose variables are just the labels that occur. Numbers come in rising order."""
-    cells = np.column_stack([body.cells_of(end, "node") for end in ends]).ravel()
+    cells = np.empty(2 * len(body), np.int64)
+    cells[::2], cells[1::2] = (body.cells_of(end, "node") for end in ends)
     numbers = body.cells.numbers[cells]
     labels: list[Any]
-    if (body.cells.forms[cells] & (UNREAD | ZERO_PADDED | COMMA)).any() or not are_indices(numbers).all():
-        names: dict[str, int] = {}
-        places = np.array([names.setdefault(name, len(names)) for name in body.names(cells)])
-        labels = list(names)
+    if (
+        (body.cells.forms[cells] & (UNREAD | ZERO_PADDED | COMMA)).any()
+        or numbers.min() < 0
+        or ((whole := numbers.astype(np.int64)) != numbers).any()
+    ):
+        names = body.names(cells)
+        labels = list(dict.fromkeys(names))
+        place_of = {label: place for place, label in enumerate(labels)}
+        places = np.fromiter(map(place_of.__getitem__, names), np.int64)
         if all(map(is_number, labels)):
             labels, ranks = _in_rising_order(labels)
             places = ranks[places]
     else:
-        labels, places = _distinct(numbers.astype(np.int64))
+        labels, places = _distinct(whole)
     return Terms(len(labels), places[::2].copy(), places[1::2].copy(), weights), labels
-
-
-def are_indices(numbers: Floats) -> Mask:
-    return np.asarray((numbers >= 0) & (numbers == np.floor(numbers)))
 
 
 def _in_rising_order(names: list[str]) -> tuple[list[Any], Indices]:

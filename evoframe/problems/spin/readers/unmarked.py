@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats
+from evoframe.compute.arrays import Floats, Mask
 from evoframe.errors import InputError
 from evoframe.io.cells import POINT, UNREAD, ZERO_PADDED, is_number
 from evoframe.io.columns import GUESS, named_places
@@ -15,7 +15,7 @@ from evoframe.problems.spin.readers.edges import read_edges
 from evoframe.problems.spin.readers.matrices import read_matrix
 from evoframe.problems.spin.readers.metis import is_metis, read_metis
 from evoframe.problems.spin.readers.model import Model, Source
-from evoframe.problems.spin.readers.pairs import ENDS, ROLES, are_indices, columns_of, table_of
+from evoframe.problems.spin.readers.pairs import ENDS, ROLES, columns_of, table_of
 from evoframe.problems.spin.readers.rows import is_orlib, read_orlib, read_rows
 
 _OUTLIER = 100  # times every other weight, as a seed or a best known value would be
@@ -68,7 +68,8 @@ def _read_by_roles(source: Source, table: Table) -> Model:
         return read_edges(source, table)
     are_labels = (forms & ZERO_PADDED).any() or ((forms & (UNREAD | POINT)) == UNREAD).any()
     if not are_labels and ends.max() > _LEAST_IDENTIFIER and not (forms & UNREAD).any():
-        are_labels = ends.max() > _SPREAD * (1 + np.count_nonzero(np.diff(np.sort(ends))))
+        is_spread = ends.max() > _SPREAD * len(ends) or ends.min() < 0
+        are_labels = is_spread or ends.max() > _SPREAD * np.count_nonzero(np.bincount(ends.astype(np.int64)))
     if are_labels and table.heading and source.columns != GUESS:
         return replace(read_edges(source, table), assumed="twice")
     return read_rows(source, table)
@@ -132,8 +133,8 @@ def _read_small_square(source: Source, table: Table) -> Model:
     try:
         model = _read_list(source, table)
     except InputError as error:
-        could_be_pairs = len(square) == 2 and are_indices(square).all()
-        has_no_indices = not are_indices(square[:, :2]).all(axis=0).any()
+        could_be_pairs = len(square) == 2 and _are_indices(square).all()
+        has_no_indices = not _are_indices(square[:, :2]).all(axis=0).any()
         if (is_shaped or has_no_indices) and not could_be_pairs:
             return read_matrix(source, table)
         raise InputError(f"{error}; if it is a matrix, set format: matrix") from error
@@ -143,6 +144,10 @@ def _read_small_square(source: Source, table: Table) -> Model:
     raise fault(
         source.path, None, f"could be a matrix or a list of pairs; set format: matrix or format: {listed}"
     )
+
+
+def _are_indices(numbers: Floats) -> Mask:
+    return np.asarray((numbers >= 0) & (numbers == np.floor(numbers)))
 
 
 def _is_usual_list(square: Floats) -> bool:
