@@ -20,6 +20,8 @@ Every public function and class; `help()` shows the same. The keys that they tak
 _METHODS = {
     "Problem": ("evaluate", "repair", "defaults", "details", "canonical"),
     "Space": ("genes", "sample", "decode", "encode", "distances", "canonical", "count", "defaults"),
+    "Algorithm": ("recipe", "fits"),
+    "Task": (),
     "Selection": ("select",),
     "Crossover": ("cross",),
     "Mutation": ("mutate", "fits", "fitted", "begin", "learn", "takes_late_children", "has_converged"),

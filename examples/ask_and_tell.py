@@ -1,4 +1,12 @@
-"""Keep the loop for yourself, when values come from a simulator, a queue or a lab."""
+"""
+Ask and tell
+============
+
+Keep the loop for yourself, when values come from a simulator, a queue or a lab.
+"""
+
+import matplotlib.pyplot as plt
+import numpy as np
 
 import evoframe as ef
 
@@ -8,8 +16,16 @@ def measure_yield(temperature, minutes):
 
 
 ga = ef.GA(ef.Real([20, 5], [120, 60]), sense="max", population=12, stop={"evaluations": 150}, seed=1)
+tried = []
 while not ga.done:
     trials = ga.ask()
+    tried.extend(trials)
     ga.tell([measure_yield(*trial) for trial in trials])
 
 print(f"yield {ga.result.best_value:.1f} at", ga.result.best_genome.round(1))
+
+plt.scatter(*np.array(tried).T, c=range(len(tried)))
+plt.colorbar(label="trial")
+plt.plot(*ga.result.best_genome, "r*", markersize=14)
+plt.gca().set(xlabel="temperature, °C", ylabel="minutes", title="The trials close in on the best yield")
+plt.show()

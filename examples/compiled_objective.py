@@ -1,6 +1,13 @@
-"""Find a binary sequence with low autocorrelation, with an objective that runs as machine code."""
+"""
+A radar code
+============
 
+Find a binary sequence with low autocorrelation, with an objective that runs as machine code.
+"""
+
+import matplotlib.pyplot as plt
 import numba
+import numpy as np
 
 import evoframe as ef
 
@@ -16,8 +23,10 @@ def sidelobe_energy(spins):
     return energy
 
 
-result = ef.minimize(
-    sidelobe_energy, ef.Spin(24), population=1000, restart={"patience": 20}, stop={"generations": 500}, seed=1
-)
+result = ef.minimize(sidelobe_energy, ef.Spin(24), stop={"evaluations": 100_000}, seed=1)
 print("".join("+" if spin > 0 else "-" for spin in result.best_genome), f"has energy {result.best_value:g}")
 print(f"{result.evaluations:,} evaluations in {result.seconds:.2f} s")
+
+plt.stem(range(-23, 24), np.correlate(result.best_genome, result.best_genome, "full"))
+plt.gca().set(xlabel="lag", ylabel="autocorrelation", title="One sharp peak, and low sidelobes")
+plt.show()

@@ -1,10 +1,15 @@
-"""DEAP's own eaSimple lowers the energy of a spin glass, with evoframe's roulette as its selector.
+"""
+Our roulette in DEAP
+====================
+
+DEAP's own eaSimple lowers the energy of a spin glass, with evoframe's roulette as its selector.
 
 The energies are negative and minimised, which DEAP's selRoulette cannot handle.
 """
 
 import random
 
+import matplotlib.pyplot as plt
 import numpy as np
 from deap import algorithms, base, creator, tools
 
@@ -44,3 +49,9 @@ for row in log[::20]:
     print(f"generation {row['gen']:3}: mean energy {row['mean']:7.2f}")
 (lowest,) = best[0].fitness.values
 print(f"lowest energy {lowest:.2f}, or {lowest / SIDE**2:.3f} per spin")
+
+plt.plot(log.select("gen"), log.select("mean"))
+plt.axhline(lowest, color="grey", linestyle="--", label="lowest energy found")
+plt.gca().set(xlabel="generation", ylabel="mean energy")
+plt.legend()
+plt.show()

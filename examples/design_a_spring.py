@@ -1,4 +1,12 @@
-"""The lightest coil spring that does its job: named genes of several kinds, and constraints."""
+"""
+Design a spring
+===============
+
+The lightest coil spring that does its job: named genes of several kinds, and constraints.
+"""
+
+import matplotlib.pyplot as plt
+import numpy as np
 
 import evoframe as ef
 
@@ -26,3 +34,11 @@ genome = ef.Mixed(
 )
 result = ef.minimize(weight, genome, constraints=limits, stop={"generations": 200}, seed=1)
 print(result.best_genome, f"weighs {result.best_value:.5f}; feasible: {result.feasible}")
+
+spring = result.best_genome
+turns = np.linspace(0, spring["coils"] + 2, 1000)
+plt.plot(2 * spring["wire"] * turns, spring["diameter"] / 2 * np.sin(2 * np.pi * turns), linewidth=7)
+plt.gca().set(
+    aspect=1, xlabel="inches", title=f"{spring['coils']} working coils of {spring['wire']} inch wire"
+)
+plt.show()

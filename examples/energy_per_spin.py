@@ -1,10 +1,14 @@
-"""Average the ground-state energy per spin over random glasses, and set it beside the published values.
+"""
+Ground-state energies
+=====================
 
-python examples/energy_per_spin.py [INSTANCES]
+Average the ground-state energy per spin over random glasses, and set it beside the published values.
+An argument on the command line gives the number of glasses of each kind.
 """
 
 import sys
 
+import matplotlib.pyplot as plt
 import numpy as np
 from scipy.stats import sem
 
@@ -27,3 +31,7 @@ def energy_per_spin(glass, instance):
 for label, glass, published, source in GLASSES:
     energies = [energy_per_spin(glass, instance) for instance in range(INSTANCES)]
     print(f"{label:20} {np.mean(energies):.4f} ± {sem(energies):.4f}   published {published:.4f} ({source})")
+    plt.errorbar(label, np.mean(energies), sem(energies), fmt="o", color="C0", capsize=4)
+    plt.plot(label, published, "_", color="C3", markersize=30)
+plt.gca().set(ylabel="energy per spin", title="Found (blue) and published (red)", xmargin=0.2)
+plt.show()

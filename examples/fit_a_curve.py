@@ -1,5 +1,11 @@
-"""Fit a damped wave to noisy data: a vectorised objective, with bounds for each gene."""
+"""
+Fit a curve
+===========
 
+Fit a damped wave to noisy data: a vectorised objective, with bounds for each gene.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 
 import evoframe as ef
@@ -23,3 +29,9 @@ def squared_error(genomes):
 genome = ef.Real(low=[0, 0, 0, -np.pi], high=[5, 2, 10, np.pi])
 result = ef.minimize(squared_error, genome, vectorized=True, stop={"patience": 50}, seed=1)
 print("amplitude, decay, frequency, phase:", result.best_genome.round(2))
+
+plt.plot(times, measured, ".", color="grey", label="measured")
+plt.plot(times, waves(result.best_genome[None])[0], label="fitted")
+plt.xlabel("time")
+plt.legend()
+plt.show()

@@ -1,4 +1,11 @@
-"""Put jobs in the order that makes them least late: a permutation of labels."""
+"""
+Order jobs
+==========
+
+Put jobs in the order that makes them least late: a permutation of labels.
+"""
+
+import matplotlib.pyplot as plt
 
 import evoframe as ef
 
@@ -23,5 +30,15 @@ def hours_late(order):
     return late
 
 
-result = ef.minimize(hours_late, ef.Permutation(list(JOBS)), mutation="insertion", seed=1)
+result = ef.minimize(hours_late, ef.Permutation(list(JOBS)), seed=1)
 print(f"{result.best_value:g} hours late:", ", ".join(result.best_genome))
+
+start = 0
+for job in result.best_genome:
+    hours, due = JOBS[job]
+    plt.barh(job, hours, left=start, color="C3" if start + hours > due else "C0")
+    plt.plot(due, job, "k|", markersize=18)
+    start += hours
+plt.gca().set(xlabel="hours", title="Late jobs are red, and a mark shows when each is due")
+plt.gca().invert_yaxis()
+plt.show()

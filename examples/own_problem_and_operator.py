@@ -1,10 +1,14 @@
-"""A problem of one's own, and a mutation that adapts its own steps: spread points as far apart as they go.
+"""
+Your own problem and operator
+=============================
 
-In YAML: `problem: {name: "own_problem_and_operator.py:Spread", points: 6}`.
+Spread points as far apart as they go, with a mutation that adapts its own steps.
+In YAML this is ``problem: {name: "own_problem_and_operator.py:Spread", points: 6}``.
 """
 
 import tempfile
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import evoframe as ef
@@ -63,3 +67,9 @@ if __name__ == "__main__":
         # The steps are in the checkpoint. The problem is a Python object, so it is given again.
         result = ef.resume(folder, problem=problem, stop={"generations": 1000})
     print(f"five points, {result.best_value:.5f} apart; the best possible is {0.5**0.5:.5f}")
+
+    for centre in result.best_genome.reshape(-1, 2):
+        plt.gca().add_patch(plt.Circle(centre, result.best_value / 2, alpha=0.5))
+    plt.plot([0, 1, 1, 0, 0], [0, 0, 1, 1, 0], "k")
+    plt.axis("equal")
+    plt.show()

@@ -1,13 +1,16 @@
-"""Redraw the timing figure of Lipowski and Lipowska, "Roulette-wheel selection via stochastic acceptance".
+"""
+The paper's figure
+==================
 
-Usage: python examples/paper_figure.py [PICTURE], with the `plot` extra installed.
+Redraw the timing figure of Lipowski and Lipowska, "Roulette-wheel selection via stochastic acceptance".
+An argument on the command line names a file for the picture.
 """
 
 import sys
 import timeit
 
+import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.figure import Figure
 
 from evoframe.sampling import Wheel, roulette
 
@@ -37,7 +40,7 @@ def attempts(weights):
 
 
 populations = [rng.random(size) for size in SIZES]
-figure = Figure(figsize=(6.4, 5.6), layout="constrained")
+figure = plt.figure(figsize=(6.4, 5.6), layout="constrained")
 upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 1))
 
 for (method, label), marker in zip(LABELS.items(), "^so", strict=True):
@@ -50,6 +53,8 @@ lower.plot(SIZES, [attempts(weights) for weights in populations], "o", color="C2
 lower.set(xlabel="population size N", ylabel="attempts per draw", ylim=(0, 3))
 lower.legend(frameon=False, loc="lower right", ncols=2)
 
-picture = sys.argv[1] if len(sys.argv) > 1 else "paper_timing.png"
-figure.savefig(picture, dpi=130)
-print(f"wrote {picture}")
+print(f"A draw takes {attempts(populations[-1]):.2f} attempts on average; the theory says 2.")
+if len(sys.argv) > 1:
+    figure.savefig(sys.argv[1], dpi=130)
+else:
+    plt.show()

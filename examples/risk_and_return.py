@@ -1,5 +1,11 @@
-"""The portfolios that trade return against risk: two objectives, and a repair."""
+"""
+Risk against return
+===================
 
+The portfolios that trade return against risk: two objectives, and a repair.
+"""
+
+import matplotlib.pyplot as plt
 import numpy as np
 
 import evoframe as ef
@@ -27,3 +33,9 @@ problem = {
 result = ef.run({"problem": problem}, stop={"generations": 100}, seed=1)
 for (risk, gain), shares in zip(result.front[::11], result.front_genomes[::11], strict=True):
     print(f"risk {risk:6.1%}  return {gain:6.1%}  shares {shares.round(2)}")
+
+plt.plot(*100 * result.front.T, ".", label="the Pareto front")
+plt.plot(100 * volatilities, 100 * returns, "s", label="one asset alone")
+plt.gca().set(xlabel="risk, %", ylabel="return, %")
+plt.legend()
+plt.show()

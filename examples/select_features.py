@@ -1,5 +1,11 @@
-"""Feature selection for a scikit-learn model: the few columns that predict best, by cross-validation."""
+"""
+Select features
+===============
 
+Feature selection for a scikit-learn model: the few columns that predict best, by cross-validation.
+"""
+
+import matplotlib.pyplot as plt
 from sklearn.datasets import make_regression
 from sklearn.linear_model import RidgeCV
 from sklearn.model_selection import train_test_split
@@ -29,3 +35,9 @@ features = ef.Subset(data.shape[1], size=(1, 8))
 result = ef.maximize(merit, features, stop={"evaluations": 400}, cache=True, seed=1)
 print(f"chosen: {result.best_genome}; the data were made from {slopes.nonzero()[0]}")
 print(f"test score: {held_out_score(result.best_genome):.3f}; with all: {held_out_score(slice(None)):.3f}")
+
+plt.bar(range(len(slopes)), slopes, color="grey", label="true weight")
+plt.plot(result.best_genome, slopes[result.best_genome], "o", label="chosen")
+plt.xlabel("feature")
+plt.legend()
+plt.show()

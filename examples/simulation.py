@@ -1,6 +1,13 @@
-"""Tune a car's suspension on two workers. One simulation gives the value, constraints and side outputs."""
+"""
+Tune a simulation
+=================
+
+Tune a car's suspension on two workers. One simulation gives the value, constraints and side outputs.
+"""
 
 import math
+
+import matplotlib.pyplot as plt
 
 import evoframe as ef
 
@@ -56,3 +63,9 @@ if __name__ == "__main__":
         if extras["travel"] <= 0.035:
             print(f"\nWithin 35 mm of travel, the least jolt seen was {jolt:.2f} m/s^2, with {design}")
             break
+
+    travels = [1000 * extras["travel"] for extras in tried.extras]
+    plt.scatter(travels, tried.values, s=10, c=["C0" if fits else "lightgrey" for fits in tried.feasible])
+    plt.plot(travels[0], tried.values[0], "r*", markersize=14)
+    plt.gca().set(xlabel="travel, mm", ylabel="jolt, m/s²", title="Every design tried; the feasible are blue")
+    plt.show()
