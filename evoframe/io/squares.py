@@ -36,6 +36,9 @@ def square_in(table: Table, may_have_gaps: bool = False) -> Square:
     places = np.arange(size)
     if has_labels_beside(table) or (size == table.width - 1 and not rows.holds_numbers(0)):
         labels, places = rows.names(rows.cells_of(0, "label")), places + 1
+        if heading and sorted(labels) != sorted(heading[1:]):  # they may differ in case alone
+            spellings = {label.lower(): label for label in labels}
+            heading = [spellings.get(name.lower(), name) for name in heading]
         if len(set(labels)) < size or (heading and sorted(labels) != sorted(heading[1:])):
             raise fault(
                 table.path, None, "the rows of a matrix need the same labels as its columns, each once"

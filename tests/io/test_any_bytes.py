@@ -38,7 +38,15 @@ CONFIG = (
 WORDS = [*"{}[]()'cpe", "null", "\n# offset 1\n", "\ncapacity,3\n", ",weight", ",lat", "array", "symmetric"]
 SPIN_SAMPLES = {
     "rows": [SAMPLES["ising"][0], "head3.txt", "gap_first.csv"],
-    "edges": ["letters.txt", "unweighted.txt", "pandas_unweighted.csv", "a b {'weight': 2}\nb c {}\n"],
+    "edges": [
+        "hashtags.csv",
+        "bip.txt",
+        "ids_large.csv",
+        "letters.txt",
+        "unweighted.txt",
+        "pandas_unweighted.csv",
+        "a b {'weight': 2}\nb c {}\n",
+    ],
     "matrix": ["dense3c.txt", ",a,b\na,0,1\nb,1,0\n", "4\n" + "1 1 1 1\n" * 4],
     "orlib": ["orlib_two.txt", "1\n2 1\n1 2 3\n"],
     "qs": ["offset.qs"],
@@ -46,6 +54,8 @@ SPIN_SAMPLES = {
     "json": [model_file(num_variables=2), model_file(variable_type="SPIN", variable_labels=[[0, 1], 2])],
     "qbsolv": ["two.qubo"],
     "dimacs": ["dimacs.col"],
+    "metis": ["metis.graph", "3 2 11\n7 2 5\n8 1 5 3 1\n9 2 1\n"],
+    "qplib": ["qplib.qplib"],
     "mtx": ["array.mtx", "asym.mtx", "pattern.mtx", "skew.mtx"],
     "npy": [
         written(np.save, np.eye(2)),
@@ -125,7 +135,9 @@ def test_sparse_matrices_with_any_arrays(tmp_path, changes):
 
 @thorough
 @given(
-    content=contents("knapsack", "kp_cap.csv", "kp_named.csv", "kp_de.csv"),
+    content=contents(
+        "knapsack", "kp_cap.csv", "kp_named.csv", "kp_de.csv", "hash_item.csv", "pisinger_orig.csv"
+    ),
     capacity=st.sampled_from([None, 10]),
 )
 def test_knapsack_files(tmp_path, content, capacity):
@@ -137,7 +149,17 @@ def test_knapsack_files(tmp_path, content, capacity):
 
 @settings(max_examples=300)
 @given(
-    content=contents("tsp", "matrix", "points", "depot.csv", "latlon.csv", "named.csv", "A 0 0\nB c 1 2"),
+    content=contents(
+        "tsp",
+        "matrix",
+        "points",
+        "depot.csv",
+        "latlon.csv",
+        "named.csv",
+        "dist4.csv",
+        ",A,B\nA,0,1\nB,1,0",
+        "A 0 0\nB c 1 2",
+    ),
     form=st.sampled_from(["auto", "auto", "latlon"]),
 )
 def test_tsp_files(tmp_path, content, form):

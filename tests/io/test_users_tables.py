@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import evoframe as ef
+from evoframe.storage.checkpoint import read_checkpoint, write_checkpoint
 from tests.io.forms import ANY_FILE, FILES, built, optimum, saved
 
 TEN, MATRIX = {"capacity": 10}, {"format": "matrix"}
@@ -81,7 +82,11 @@ def test_files_that_users_hold(tmp_path, file, name, keys, best):
         ("3 2 10\n7 2\n8 1 3\n9 2", "maxcut", {"format": "metis"}, 2),
         ("px,py\n0,0\n3.5,0\n3.5,4\n0,4", "tsp", {}, 15),
         ("a,b,c\nA,0,0\nB,3,0\nC,0,4", "tsp", {"columns": {"name": "a", "x": "b", "y": "c"}}, 12),
+        ("x,y,altitude\n0,0,5\n3,0,5\n0,4,5", "tsp", {}, 12),
+        ("source,target,weight,start,end\na,b,2,1990,1999", "maxcut", {}, 2),
+        (PISINGER.replace(",", ";"), "knapsack", {}, 11),
         (NAMED_DISTANCES, "tsp", {}, 14),
+        (NAMED_DISTANCES.replace("A,B,C,D", "a,b,c,d"), "tsp", {}, 14),
         (NAMED_DISTANCES.partition("\n")[2], "tsp", {}, 14),
         ("km,A,B,C,D\nA,,3,5,4\nB,,,4,5\nC,,,,3\nD", "tsp", {}, 14),
         ("Wert;Gewicht\n1.2;5\n0.125;4", "knapsack", TEN, 1.325),
@@ -199,3 +204,13 @@ def test_a_workbook_names_the_row_of_a_fault_and_its_other_sheets(tmp_path):
         built(path, "knapsack", **TEN)
     with pytest.raises(ef.EvoframeError, match=r"damaged or truncated \.xlsx"):
         built(saved(tmp_path, path.read_bytes()[:-30]), "knapsack", **TEN)
+
+
+def test_a_run_that_is_older_than_the_key_resumes_with_its_reading(tmp_path):
+    path = saved(tmp_path, "3,10\nrevenue,hours\n6,5\n5,4\n8,7")
+    problem = {"name": "knapsack", "file": path, "columns": {"value": 1}}
+    ef.run({"problem": problem}, seed=1, stop={"generations": 2}, out=(folder := tmp_path / "run"))
+    stored = read_checkpoint(folder)
+    del stored.keys["problem"]["columns"]
+    write_checkpoint(folder, stored)
+    assert ef.resume(folder, stop={"generations": 4}).best_value == 11

@@ -72,3 +72,7 @@ def test_a_file_of_the_users_is_kept_and_the_runs_own_is_renewed(tmp_path):
     mine.write_text("stale")
     ef.resume(tmp_path)
     assert rows_in(mine) == [["gene", "value"], *([str(gene), "1"] for gene in range(4))]
+
+
+def test_nodes_without_names_are_numbered_as_in_their_file(tmp_path):
+    assert [node for node, _ in solved(tmp_path, "maxcut", "3 2\n1 2 1\n2 3 1")[1:]] == ["1", "2", "3"]

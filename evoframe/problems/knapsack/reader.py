@@ -33,8 +33,9 @@ _STATEMENT = re.compile(  # such as `capacity,10` or `Capacity (kg): 10`
     re.I,
 )
 # What stands above each problem in Pisinger's own CSV files, and below it.
-_PISINGER = re.compile(r"\n[n][ ,]+(\d+),*\s+c[ ,]+(\d+),*\s+z[ ,]+\d+,*\s+time[ ,].*")
-_PISINGER_END = re.compile(r"\n-----|\n\D.*\nn[ ,]|\Z")
+_PISINGER = re.compile(r"\nn +(\d+)\s+c +(\d+)\s+z +\d+\s+time .*")
+_PISINGER_END = re.compile(r"\n-----|\n\D.*\nn |\Z")
+_MARKS_AS_BLANKS = str.maketrans(",;\t", "   ", '"')
 
 
 class Items(NamedTuple):
@@ -56,8 +57,8 @@ def read_knapsack(
     """The items in a file. Where both the file and the key give a capacity, they must agree."""
     text = "\n" + instance_text(read_bytes(path), path)
     given = [] if capacity is None else [_Capacity(capacity, None)]
-    if _PISINGER.search(text, 0, 2000):
-        return _from_pisinger(text, path, given, instance)
+    if _PISINGER.search(text[:2000].translate(_MARKS_AS_BLANKS)):
+        return _from_pisinger(text.translate(_MARKS_AS_BLANKS), path, given, instance)
     if instance is not None:
         raise wrong("instance", f"has no effect, since {path} holds a single problem")
     text, stated = _without_statement(text, path)
@@ -71,7 +72,7 @@ def _from_pisinger(text: str, path: Path, given: list[_Capacity], instance: int 
     found = problems[chosen - 1]
     line, end = text.count("\n", 0, found.start()) + 1, next(_PISINGER_END.finditer(text, found.end()))
     rows = "\n" * text.count("\n", 1, found.end()) + text[found.end() : end.start()]
-    table = Table.of(rows, path, ",")
+    table = Table.of(rows, path)
     if len(table) != (count := number_on(line, found[1], path)):
         raise fault(
             path, line, f"promises {count:.0f} items, but {len(table)} follow; is the file truncated?"

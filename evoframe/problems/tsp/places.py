@@ -161,13 +161,11 @@ def _axes(table: Table, form: Format, key: ColumnsKey) -> dict[str, Role]:
         raise wrong(
             "format", f"is xy, but {table.path} has the columns latitude and longitude; remove the key"
         )
-    if form == "latlon" and not named and len(named_places(table.heading, _PLANE)) == 2:
+    is_plane = len(named_places(table.heading, _PLANE)) == 2
+    if form == "latlon" and is_plane and not named:
         return {"latitude": _PLANE["y"], "longitude": _PLANE["x"]}
-    if (
-        named
-        or form == "latlon"
-        or any(difflib.get_close_matches(name.lower(), _GLOBE, 1, 0.8) for name in table.heading[:9])
-    ):
+    is_misspelt = any(difflib.get_close_matches(name.lower(), _GLOBE, 1, 0.8) for name in table.heading[:9])
+    if named or form == "latlon" or (is_misspelt and not is_plane):
         return _GLOBE
     for line, words in {**table.titles, **(table.comments if form == "auto" else {})}.items():
         if (

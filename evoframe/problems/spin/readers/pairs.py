@@ -19,16 +19,20 @@ from evoframe.problems.spin.conversion import summed
 from evoframe.problems.spin.readers.model import Source
 from evoframe.problems.spin.terms import Terms
 
-_STARTS = "from(node(id)?)?|source|src|origin|von|origen|origine|head|start|first|row"
-_ENDS = "to(node(id)?)?|target|dst|dest(ination|ino)?|nach|tail|end|second|col(umn)?"
+_STARTS = "from(node(id)?)?|source|src|origin|von|origen|origine"
+_ENDS = "to(node(id)?)?|target|dst|dest(ination|ino)?|nach"
 _NODE = "(node|vertex|spin|site|qubit|var(iable)?|id)[ _]?"
 _WEIGHTS = "(weight|value|coupling|coefficient)s?|bias|gewicht|peso|poids"
 _MEASURES = (
     "cost|dist(ance)?|length|capacity|strength|count|score|amount|similarity|corr(elation)?|flow|freq(uency)?"
 )
 ROLES = {
-    "source": Role((_STARTS, f"{_NODE}[1aiu]", "(?-i:i)|u", "i"), "[a-z]+_?[1i]|[amsxp]"),
-    "target": Role((_ENDS, f"{_NODE}[2bjv]", "(?-i:j)", "v"), "[a-z]+_?[2j]|[bntyq]"),
+    "source": Role(
+        (_STARTS, f"{_NODE}[1aiu]|head|start|first|row", "(?-i:i)|u", "i"), "[a-z]+_?[1i]|[amsxp]"
+    ),
+    "target": Role(
+        (_ENDS, f"{_NODE}[2bjv]|tail|end|second|col(umn)?", "(?-i:j)", "v"), "[a-z]+_?[2j]|[bntyq]"
+    ),
     "weight": Role(
         (_WEIGHTS, "wt|wgt|val|coeff?|[jqw]_?ij", "w", _MEASURES), "[cjqv]|data", is_required=False
     ),
