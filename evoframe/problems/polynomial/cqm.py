@@ -106,7 +106,8 @@ def _terms_of(rows: list[Any], place: dict[Hashable, int]) -> Monomials:
 
 def read_lp(path: Path) -> Problem:
     """dimod passes over some things in silence, so the text is checked for those first."""
-    dimod, text = import_extra("dimod", "dimod"), _COMMENT.sub("", read_text(path))
+    dimod = import_extra("dimod", "dimod")
+    text = _COMMENT.sub("", read_text(path)).replace("\N{NO-BREAK SPACE}", " ")
     if not (sense := _SENSE.match(text)):
         first = short_repr(text.lstrip().partition("\n")[0])
         raise fault(path, None, f"must be an LP file, which begins with Minimize or Maximize, got {first}")

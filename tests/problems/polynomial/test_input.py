@@ -96,7 +96,7 @@ def test_a_damaged_file_is_refused_or_gives_a_sound_model(tmp_path_factory, data
 
 
 def test_an_lp_file_keeps_its_sense_its_names_and_its_constant(tmp_path):
-    result = solved("cqm", write(tmp_path / "plan.lp", LP + KINDS))
+    result = solved("cqm", write(tmp_path / "plan.lp", LP.replace("3 x", "3\xa0x") + KINDS))
     assert result.best_value == 12
     assert result.details == {"assignment": {"x": 1, "n": 2}, "broken_constraints": {}}
 
