@@ -52,7 +52,7 @@ def compare(
             _adopt(folder, entries, configs, seeds)
             if any(len(entry.trials) < len(seeds) for entry in entries.values()):
                 for label, entry in entries.items():
-                    _set_aside_if_outdated(folder, entry, configs[label])
+                    _set_aside_if_outdated(folder, entry, configs[label], interruption)
         entries = told_apart(entries, configs)
         if folder:
             _write_index(folder, entries, seeds)
@@ -105,12 +105,12 @@ def _adopt(folder: Path, entries: dict[str, Entry], configs: dict[str, Config], 
         raise InputError(f"{folder} already holds other results; choose another folder")
 
 
-def _set_aside_if_outdated(folder: Path, entry: Entry, config: Config) -> None:
+def _set_aside_if_outdated(folder: Path, entry: Entry, config: Config, interruption: Interruption) -> None:
     """This version may read an unchanged file as another problem, and one table must not mix the two."""
     if not instance_files(saved_keys(config)):
         return
     checked = list(entry.trials.items())[:_RUNS_CHECKED]
-    if all(begins_alike(replace(config.plan, seed=seed), trial) for seed, trial in checked):
+    if all(begins_alike(replace(config.plan, seed=seed), trial, interruption) for seed, trial in checked):
         return
     warnings.warn(
         f"the runs of {short_repr(entry.label)} in {folder} cannot be repeated by this version, which may "

@@ -56,12 +56,12 @@ def run_trials(
             yield from pool.run(run_engine, jobs, lambda: interruption.requested)
 
 
-def begins_alike(plan: Plan, trial: Trial) -> bool:
+def begins_alike(plan: Plan, trial: Trial, interruption: Interruption) -> bool:
     """Whether the plan's first generation has the best value that it had in this stored run."""
     if len(trial.curve) < 2 or trial.curve[0][1] is None:  # it has no such value
         return True
     plan = replace(plan, workers=None, archive=None, is_compared=True)
-    search(plan, state := new_state(plan), [lambda _: True])
+    search(plan, state := new_state(plan), [lambda _: True], interruption=interruption)
     return not state.history or math.isclose(state.history[0].best, trial.curve[0][1], rel_tol=1e-9)
 
 

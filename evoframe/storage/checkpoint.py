@@ -88,6 +88,8 @@ def require_fit(state: State, plan: Plan, folder: Path) -> None:
         _require_genomes_fit(batch, problem, mismatch)
     for front in (each.front for each in (state, *state.parts) if each.front):
         _require_genomes_fit(Batch(front.genomes, front.outcomes), problem, mismatch)
+    for each in state.candidates:
+        _require_genomes_fit(Batch(each.genome[None], np.empty((1, problem.columns))), problem, mismatch)
     for part in state.parts:
         if len(part.demes) != len(plan.recipes):
             raise InputError(f"{mismatch}: it has {len(part.demes)} members")

@@ -178,7 +178,7 @@ def test_a_wrong_tell_changes_nothing(values, genomes, message, count):
     assert ga.ask(5).tolist() == untouched.ask(5).tolist() and ga.result.evaluations == 3
 
 
-@pytest.mark.parametrize("count", [-1, 2.5, "3", True])
+@pytest.mark.parametrize("count", [-1, 2.5, "3", True, 10**12])
 def test_ask_needs_a_count(count):
-    with pytest.raises(ef.EvoframeError, match="whole number of genomes"):
+    with pytest.raises(ef.EvoframeError, match=r"whole number of genomes|asking for 10+ genomes"):
         ef.GA(CUBE).ask(count)

@@ -11,7 +11,7 @@ import numpy as np
 from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.outcomes import Extras, stacked
 from evoframe.core.ranking import score
-from evoframe.core.space import count_of
+from evoframe.core.space import count_of, genome_bytes
 from evoframe.engine.asynchronous.batches import (
     awaited_roles,
     candidates_of,
@@ -29,6 +29,10 @@ from evoframe.engine.population.novelty import MOST_IDLE_STEPS, unseen_genomes
 from evoframe.engine.progress import leader
 from evoframe.engine.start import require_known_constraints
 from evoframe.engine.state import Candidate, Offspring, Population, State
+from evoframe.io.limits import require_memory
+
+_BYTES_EACH = 1000  # for a candidate, besides its genome, its parent and what the user is handed
+_MOST_TRIES = 100  # for a new genome; enough to find the last of a space of several thousand
 
 
 class Ledger:
@@ -63,12 +67,14 @@ class Ledger:
             count = min(count, plan.stop.evaluations - state.evaluations - owed)
         if plan.cache and (size := count_of(plan.problem.space)):
             count = min(count, size - len(state.cache) - owed)
+        require_memory(
+            count * (_BYTES_EACH + 3 * genome_bytes(plan.problem.space)), f"asking for {count} genomes"
+        )
         state.width = max(owed + count, workers, 1) if count > 0 else state.width
         asked, idle_steps = self.hand_out(count), 0
-        while len(asked) < count and not is_over():
+        while len(asked) < count and idle_steps < _MOST_TRIES and not is_over():
             free = [member for member in self._members if not is_waiting(plan, state, member)]
-            is_stuck = not free or idle_steps >= MOST_IDLE_STEPS
-            if is_stuck:
+            if not free or idle_steps >= MOST_IDLE_STEPS:
                 self._fill_in(turns.next_turn(plan, state, self._members)[0], count - len(asked))
             else:
                 self._settle(members := turns.next_turn(plan, state, free), is_about_to_breed=True)
@@ -77,8 +83,6 @@ class Ledger:
             idle_steps, state.idle = (0, 0) if more else (idle_steps + 1, state.idle + 1)
             self._settle(self._members)
             self._count(0)  # rows that need no evaluation may have filled the round
-            if is_stuck and not more:
-                break
         return asked
 
     def hand_out(self, most: int) -> list[Candidate]:
@@ -113,7 +117,7 @@ class Ledger:
         """`asked` has the candidate of each genome, or None for one that is not out."""
         plan, state = self._plan, self._state
         require_known_constraints(plan, outcomes)
-        state.evaluations += len(asked)
+        state.evaluations, state.idle = state.evaluations + len(asked), 0
         if side_outputs:
             extras.keep(plan.problem, state, genomes, outcomes, side_outputs)
         for each, genome, outcome in zip(asked, genomes, outcomes, strict=True):
