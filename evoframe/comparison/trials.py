@@ -58,11 +58,15 @@ def run_trials(
 
 def begins_alike(plan: Plan, trial: Trial, interruption: Interruption) -> bool:
     """Whether the plan's first generation has the best value that it had in this stored run."""
-    if len(trial.curve) < 2 or trial.curve[0][1] is None:  # it has no such value
+    is_cut = len(trial.curve) < 2 and trial.stop_reason == "seconds"  # within that generation
+    if is_cut or not trial.curve or trial.curve[0][1] is None:
         return True
     plan = replace(plan, workers=None, archive=None, is_compared=True)
-    search(plan, state := new_state(plan), [lambda _: True], interruption=interruption)
-    return not state.history or math.isclose(state.history[0].best, trial.curve[0][1], rel_tol=1e-9)
+    reason = search(plan, state := new_state(plan), [lambda _: True], interruption=interruption)
+    if not state.history and reason in ("interrupted", "seconds"):
+        return True
+    value = state.history[0].best if state.history else summarise(plan, state, None).best_value
+    return value is not None and math.isclose(value, trial.curve[0][1], rel_tol=1e-9)
 
 
 def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: int) -> Trial:
