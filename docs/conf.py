@@ -5,6 +5,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from pygments.lexers.special import TextLexer
+
 import evoframe
 
 _DOCS = Path(__file__).parent
@@ -55,5 +57,7 @@ def _keep_pictures(_app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> None:
+    for language in ("lp", "wcnf"):
+        app.add_lexer(language, TextLexer)
     app.connect("source-read", _for_the_site)
     app.connect("build-finished", _keep_pictures)
