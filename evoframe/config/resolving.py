@@ -103,7 +103,7 @@ def resolve(written: Mapping[str, Any], *, strict: bool = True) -> Config:
 def _plan(settings: RunSettings, problem: Problem, initial: Genomes | None, known: Report | None) -> Plan:
     recipes, found = [], []
     for index, (_, recipe) in enumerate(settings.recipes()):
-        keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share", "weights")}
+        keys = {key: value for key, value in recipe if key in (*RECIPE_KEYS, "share", "weights", "opening")}
         for role, operator in [(role, keys[role]) for role in OPERATOR_ROLES if keys[role]]:
             keys[role] = guarded(operator)
             found += users_code(operator, f"{role}[{index}]" if index else role)

@@ -195,6 +195,11 @@ class Member(RecipeSettings):
         description="With several objectives: let it optimise their weighted sum, as an algorithm for one "
         "objective can. Give a weight for each, or `varying` for another part of the front at each restart.",
     )
+    opening: int | None = Field(
+        default=None,
+        ge=1,
+        description="It takes every turn until the run has made so many evaluations, and none after that.",
+    )
 
 
 def _members(given: Any) -> tuple[Member, ...] | None:

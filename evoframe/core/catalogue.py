@@ -18,6 +18,8 @@ DECLARED_IN = {
     "algorithms.nsga3.algorithm": "nsga3",
     "algorithms.nsga3.survival": "nsga3",
     "algorithms.shade": "shade",
+    "algorithms.surrogate.algorithm": "surrogate",
+    "algorithms.surrogate.operator": "guided",
     "genomes.bits": "binary spin",
     "genomes.choices": "categorical ordinal",
     "genomes.mixed": "mixed",

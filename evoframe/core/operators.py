@@ -78,6 +78,14 @@ class Operator(Declared):
         return False
 
 
+class Observer(Operator):
+    """An operator that learns from all of a run's evaluations, whichever member or user proposed them."""
+
+    @abstractmethod
+    def observe(self, genomes: Genomes, outcomes: Floats, memory: Memory, problem: Problem) -> None:
+        """Take note of evaluated genomes. They may come before `begin`, and more than once."""
+
+
 class Selection(Operator):
     """Picks the parents. Subclass it, declare parameters as annotated fields, and write `select`.
 

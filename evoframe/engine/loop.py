@@ -14,6 +14,7 @@ from evoframe.core.outcomes import Extras, stacked, total_violations, weighted, 
 from evoframe.engine import rounds
 from evoframe.engine.evaluation import archive, cache, extras
 from evoframe.engine.evaluation.evaluator import Evaluate
+from evoframe.engine.evaluation.observers import show_observers
 from evoframe.engine.evaluation.requests import Request, seeded_request
 from evoframe.engine.front import archive as front_archive
 from evoframe.engine.front import growth, weighting
@@ -52,7 +53,6 @@ class Engine:
         self.plan = plan
         self.threads = threads
         self._budget = budget or plan.stop.evaluations
-        self._members = range(len(plan.recipes))
         unused = np.random.default_rng(0)  # each state brings its own
         self._contexts = [
             Context(plan.problem.as_one_cost() if recipe.weights else plan.problem, unused, threads)
@@ -86,7 +86,7 @@ class Engine:
         """The offspring's rows to evaluate, within the budget, and their genomes. There may be none."""
         is_new = state.offspring is None
         offspring = state.offspring = state.offspring or self.breed(
-            state, turns.next_turn(self.plan, state, self._members)
+            state, turns.next_turn(self.plan, state, turns.in_play(self.plan, state))
         )
         rows = offspring.waiting.nonzero()[0]
         if is_new:
@@ -184,6 +184,7 @@ class Engine:
         if plan.archive:
             archive.add(plan, state, genomes, outcomes)
         front_archive.add(plan, state, genomes, outcomes)
+        show_observers(plan, state, genomes, outcomes)
 
     def settle(self, state: State, offspring: Offspring) -> None:
         """Let an evaluated offspring compete with its parents."""

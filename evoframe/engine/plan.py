@@ -108,6 +108,16 @@ class Plan:
     def _rules(self) -> list[Rule]:
         return self.stop.rules(self.problem, self.islands.every if self.islands else None, self.cache)
 
+    @cached_property
+    def last_opening(self) -> int:
+        return max(recipe.opening or 0 for recipe in self.recipes)
+
+    @cached_property
+    def lasting_members(self) -> list[int]:
+        """Those that take turns after the openings; all, if there are no others."""
+        members = range(len(self.recipes))
+        return [member for member in members if not self.recipes[member].opening] or list(members)
+
     @property
     def archive_size(self) -> int | None:
         """The most genomes that the archive can come to hold; None without one, or if nothing says."""

@@ -10,6 +10,7 @@ from evoframe.core.operators import (
     Crossover,
     LocalSearch,
     Mutation,
+    Observer,
     Operator,
     Schedule,
     Selection,
@@ -38,6 +39,7 @@ class Recipe:
     unique: bool
     share: float = 1.0
     weights: tuple[float, ...] | Literal["varying"] | None = None
+    opening: int | None = None
     keeps_the_fit: bool = True  # false while a schedule lets survival rest
 
     @cached_property
@@ -47,6 +49,10 @@ class Recipe:
     @cached_property
     def learners(self) -> list[Operator]:
         return [operator for operator in self.operators if type(operator).learn is not Operator.learn]
+
+    @cached_property
+    def observers(self) -> list[Observer]:
+        return [operator for operator in self.operators if isinstance(operator, Observer)]
 
     @cached_property
     def takes_late_children(self) -> bool:

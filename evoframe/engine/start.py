@@ -6,6 +6,7 @@ from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.outcomes import Report
 from evoframe.core.ranking import score
 from evoframe.engine.evaluation import archive, cache, extras
+from evoframe.engine.evaluation.observers import show_observers
 from evoframe.engine.front import archive as front_archive
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import Deme, Island, Population, State
@@ -39,6 +40,7 @@ def _take_known(plan: Plan, state: State, genomes: Genomes, known: Report) -> No
     if plan.archive:
         archive.add(plan, state, genomes, outcomes)
     front_archive.add(plan, state, genomes, outcomes)
+    show_observers(plan, state, genomes, outcomes)
 
 
 def require_known_constraints(plan: Plan, outcomes: Floats) -> None:

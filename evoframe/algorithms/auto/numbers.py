@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from evoframe.algorithms.auto.opening import opening
 from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
 from evoframe.core.algorithm import Task
 from evoframe.core.keys import Keys
@@ -22,7 +23,7 @@ def recipe(task: Task) -> Keys:
         {"algorithm": "shade", "share": 0.25 if is_coarse else 0.2},
         _classic(task) if is_coarse else _local_cma(problem.space.genes),
     ]
-    return {"portfolio": members, "stop": numeric_stop(problem)}
+    return {"portfolio": members + opening(task), "stop": numeric_stop(problem)}
 
 
 def _is_coarse(box: Box) -> bool:

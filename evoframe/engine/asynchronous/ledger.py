@@ -40,13 +40,16 @@ class Ledger:
 
     def __init__(self, engine: Engine, state: State) -> None:
         self._engine, self._plan, self._state = engine, engine.plan, state
-        self._members = range(len(self._plan.recipes))
         state.width = max(state.width, 1)
         if offspring := state.offspring:
             state.offspring = None
             if len((done := offspring.evaluated())[0]):
                 self._record(offspring.origins[0].deme, *done)
             self._enter(offspring)
+
+    @property
+    def _members(self) -> Sequence[int]:
+        return turns.in_play(self._plan, self._state)
 
     @property
     def owed(self) -> list[Candidate]:
@@ -81,7 +84,7 @@ class Ledger:
                 self._enter(self._engine.breed(state, members))
             asked += (more := self.hand_out(count - len(asked)))
             idle_steps, state.idle = (0, 0) if more else (idle_steps + 1, state.idle + 1)
-            self._settle(self._members)
+            self._settle(range(len(plan.recipes)))
             self._count(0)  # rows that need no evaluation may have filled the round
         return asked
 
@@ -129,7 +132,9 @@ class Ledger:
             self._share_out(genomes[foreign], outcomes[foreign])
         if plan.cache:
             self.hand_out(0)  # which gives twins their outcomes
-        self._settle(self._members if foreign or plan.cache else {each.deme for each in asked if each})
+        self._settle(
+            range(len(plan.recipes)) if foreign or plan.cache else {each.deme for each in asked if each}
+        )
         self._count(len(asked))
 
     def _record(self, member: int, genomes: Genomes, outcomes: Floats) -> None:
@@ -167,7 +172,8 @@ class Ledger:
         plan, state, problem = self._plan, self._state, self._plan.problem
         told = Population(genomes, outcomes, score(outcomes, problem))
         next_in_turn = turns.next_turn(plan, state, self._members)[0]
-        for member, deme in enumerate(state.demes):
+        for member in self._members:
+            deme = state.demes[member]
             size = len(deme.population.genomes) if deme.population else plan.recipes[member].population
             best = told.best(max(size, state.width))
             rows = np.arange(len(best.genomes))
@@ -181,7 +187,7 @@ class Ledger:
     def _settle(self, members: Iterable[int], is_about_to_breed: bool = False) -> None:
         plan, state = self._plan, self._state
         for member in members:
-            if lacks_own(plan, state, member):
+            if member in self._members and lacks_own(plan, state, member):
                 self._enter(self._engine.breed(state, [member]))
             while batch := next_batch(plan, state, member, is_about_to_breed):
                 self._engine.settle(state, batch)

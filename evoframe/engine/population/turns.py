@@ -5,6 +5,7 @@ generation with the least charge goes next (stride scheduling: Waldspurger and W
 same shares as a wheel would, without the luck that a small budget cannot average out.
 """
 
+import math
 from collections.abc import Sequence
 
 from evoframe.engine.plan import Plan
@@ -14,10 +15,21 @@ _FAVOUR = 4.0  # how much more of the budget a member gets while it gains, even 
 _LEAST_GRACE = 10  # generations for which a gain counts, or a quarter of the population's age if more
 
 
+def in_play(plan: Plan, state: State) -> Sequence[int]:
+    """The members, but for those whose opening is over."""
+    if state.evaluations >= plan.last_opening:
+        return plan.lasting_members
+    return [
+        member for member, each in enumerate(plan.recipes) if state.evaluations < (each.opening or math.inf)
+    ]
+
+
 def next_turn(plan: Plan, state: State, members: Sequence[int]) -> Sequence[int]:
     """Among those `members` that are free to breed."""
     if len(members) == 1 or plan.turns == "together":
         return members
+    if openers := [member for member in members if plan.recipes[member].opening]:
+        members = openers
 
     def charge_after(member: int) -> float:
         deme = state.demes[member]

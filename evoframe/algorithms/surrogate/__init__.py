@@ -1,0 +1,1 @@
+"""A search for expensive objectives, which tries its ideas on a model first."""
