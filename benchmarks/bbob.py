@@ -1,6 +1,7 @@
-"""Real genes: the 24 BBOB functions through `ioh`, at default settings, beside pycma with IPOP restarts.
+"""Real genes: the 24 BBOB functions through `ioh`, at default settings, beside pycma and SciPy's COBYQA.
 
 python -m benchmarks.bbob --genes 10 --instances 1 2 3 --solvers evoframe
+python -m benchmarks.bbob --genes 5 10 --instances 1 2 --budget 50 --solvers evoframe long-run cobyqa lq-cma
 """
 
 import argparse
@@ -16,7 +17,7 @@ import evoframe as ef
 from benchmarks.measure import print_table
 
 TARGETS = np.logspace(2, -8, 51)  # COCO's, above the optimum
-BUDGETS = (100, 1000, 10_000)  # evaluations a gene
+BUDGETS = (10, 20, 50, 100, 1000, 10_000)  # evaluations a gene
 REACH = 5.0
 
 
@@ -60,11 +61,51 @@ def with_pycma(function: Recorded, evaluations: int, seed: int) -> None:
     )
 
 
+def with_long_run(function: Recorded, evaluations: int, seed: int) -> None:
+    """The start of a run that was not told how soon it would be stopped."""
+    genome = ef.Real(-REACH, REACH, size=function.genes)
+    stop = {"evaluations": BUDGETS[-1] * function.genes, "target": function.target}
+    keys = {"stop": stop, "callback": lambda _: len(function.values) >= evaluations}
+    ef.minimize(function, genome, vectorized=True, seed=seed, threads=1, **keys)
+
+
+def with_cobyqa(function: Recorded, evaluations: int, seed: int) -> None:
+    """From the centre, and then from random points within ±4, with a first radius of 2."""
+    from scipy.optimize import minimize
+
+    rng, start = np.random.default_rng(seed), np.zeros(function.genes)
+    options = {"initial_tr_radius": 2, "final_tr_radius": 1e-8, "f_target": function.target}
+    bounds = [(-REACH, REACH)] * function.genes
+    while (left := evaluations - len(function.values)) > 0 and min(
+        function.values, default=np.inf
+    ) > function.target:
+        minimize(
+            lambda x: function([x])[0],
+            start,
+            method="COBYQA",
+            bounds=bounds,
+            options=options | {"maxfev": left},
+        )
+        start = rng.uniform(-4, 4, function.genes)
+
+
+def with_lq_cma(function: Recorded, evaluations: int, seed: int) -> None:
+    """pycma's CMA-ES with a quadratic model (Hansen, 2019), from the centre."""
+    import cma
+
+    options = {"bounds": [-REACH, REACH], "maxfevals": evaluations, "ftarget": function.target}
+    options |= {"seed": seed, "verbose": -9, "verb_log": 0, "verb_disp": 0}
+    cma.fmin_lq_surr2(lambda x: function([x])[0], np.zeros(function.genes), 2, options, restarts=9)
+
+
 Solver = Callable[[Recorded, int, int], None]
 SOLVERS: dict[str, Solver] = {
     "evoframe": with_evoframe,
     "single-recipe": partial(with_evoframe, portfolio="none"),
     "pycma": with_pycma,
+    "long-run": with_long_run,
+    "cobyqa": with_cobyqa,
+    "lq-cma": with_lq_cma,
 }
 
 
@@ -81,7 +122,7 @@ def rows(solver: Solver, genes: int, options: argparse.Namespace) -> Iterator[li
         *reached, seconds, evaluations = np.mean(runs, axis=0).tolist()
         return [label, *reached, round(evaluations), 1e6 * seconds / evaluations]
 
-    measured(solver, 3, 1, genes, 300)  # to load the code
+    measured(solver, 3, 1, genes, min(300, options.budget))  # to load the code
     everything = []
     for number in options.functions:
         runs = [measured(solver, number, instance, genes, options.budget) for instance in options.instances]
@@ -96,7 +137,7 @@ def main() -> None:
     parser.add_argument("--functions", type=int, nargs="+", default=range(1, 25))
     parser.add_argument("--instances", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--budget", type=int, choices=BUDGETS, default=BUDGETS[-1], help="evaluations a gene")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS)[:3])
     options = parser.parse_args()
     budgets = [f"within {budget} a gene" for budget in BUDGETS if budget <= options.budget]
     columns = ["function", *budgets, "evaluations", "own µs an evaluation"]

@@ -78,24 +78,29 @@ def ridge_error(x: Genome) -> float:
     return float(np.mean((gram[80:] @ weights - y[80:]) ** 2))
 
 
+def suggested(trial: Any, name: str, gene: Any) -> Any:
+    """Optuna's value for a gene, or for each gene of a dict."""
+    if isinstance(gene, dict):
+        return {key: suggested(trial, f"{name}.{key}", inner) for key, inner in gene.items()}
+    if isinstance(gene, list):
+        place = trial.suggest_categorical(name, range(len(gene)))
+        return suggested(trial, f"{name}.{place}", gene[place])
+    if isinstance(gene, ef.Integer):
+        return trial.suggest_int(name, gene.low, gene.high, log=gene.log)
+    if isinstance(gene, ef.Real):
+        return trial.suggest_float(name, gene.low, gene.high, log=gene.log)
+    return gene
+
+
 def tuned(solver: str, objective: Callable[[Genome], float], genes: dict[str, Any], seed: int) -> float:
     if solver in OURS:
         stop = {"evaluations": TRIALS}
         return ef.minimize(objective, ef.Mixed(genes), stop=stop, seed=seed, **OURS[solver]).best_value
     import optuna
 
-    def suggested(trial: Any, name: str, gene: Any) -> Any:
-        if isinstance(gene, list):
-            return trial.suggest_categorical(name, gene)
-        if isinstance(gene, ef.Integer):
-            return trial.suggest_int(name, gene.low, gene.high)
-        return trial.suggest_float(name, gene.low, gene.high, log=gene.log)
-
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))  # the default, with a seed
-    study.optimize(
-        lambda trial: objective({name: suggested(trial, name, genes[name]) for name in genes}), TRIALS
-    )
+    study.optimize(lambda trial: objective(suggested(trial, "", genes)), TRIALS)
     return study.best_value
 
 

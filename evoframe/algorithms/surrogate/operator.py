@@ -28,6 +28,8 @@ _FITTED_EACH, _LEAST_FITTED_SETTINGS, _MOST_FITTED = 5, 120, 200  # points: for 
 _MOST_MODELLED = 64  # children, or genomes that are out; further children are candidates taken at random
 _MOST_KEPT = 600  # evaluations
 _FIRST_SETTINGS = 10  # drawn from the whole space, before the first model
+_OFF_CENTRE = 1e-3  # of each range; the very centre is often 0, by which an objective may divide
+_RESTART_WIDTH = 0.8  # of each range, in which a later start is drawn
 _FIRST_WIDTH = 0.5  # of each range, in which plain numbers are drawn before the first model
 _WINDOW_EACH, _LEAST_SETTINGS_WINDOW = 8, 150  # evaluations in which the search must gain, or begin again
 
@@ -37,6 +39,7 @@ class GuidedState(OperatorState):
     outcomes: Floats = np.empty((0, 1))
     out: Genomes | None = None  # bred, and not yet evaluated
     shape: tuple[Floats, Floats, float] | None = None
+    has_begun: bool = False
 
 
 class Guided(Crossover, Observer):
@@ -71,10 +74,12 @@ class Guided(Crossover, Observer):
 
     def begin(self, genomes: Genomes, context: Context) -> None:
         state, coordinates = GuidedState(context.memory), _coordinates(context)
-        start = np.full((1, coordinates.count), 0.5)
         if context.restarts:
-            state.genomes = state.out = state.shape = None
-            start = context.rng.uniform(0.1, 0.9, start.shape)
+            state.forget()
+        elif state.has_begun:  # the last population had no value at all, so these stay random
+            return
+        state.has_begun, width = True, _RESTART_WIDTH if context.restarts else _OFF_CENTRE
+        start = 0.5 + width * (context.rng.random((1, coordinates.count)) - 0.5)
         genomes[:1] = coordinates.genomes(start, genomes[0])
         genomes[1:] = _first_genomes(coordinates, genomes[0], len(genomes) - 1, context.rng)
 

@@ -25,10 +25,10 @@ class Forecast:
         self._chances = np.ones(len(priors))  # to be feasible
         for column in violations.T:
             excesses = self._covariances @ _constraint_coefficients(model, column / column.max())
-            self._chances *= _normal_cdf(-excesses / self._deviations())
+            self._chances *= _normal_cdf(-excesses / self.deviations())
 
     def promises(self) -> Floats:
-        deviations = self._deviations()
+        deviations = self.deviations()
         leads = (self._record - self._means) / deviations
         gains = leads * _normal_cdf(leads) + np.exp(-np.square(leads) / 2) / np.sqrt(2 * np.pi)
         promises: Floats = self._chances * deviations * np.maximum(gains, 0)
@@ -36,10 +36,10 @@ class Forecast:
 
     def assume(self, row: int) -> None:
         """Go on as if that candidate had turned out as expected, so that the next one is somewhere else."""
-        features, deviation = self._features, self._deviations()[row]
+        features, deviation = self._features, self.deviations()[row]
         shared = self._model.covariance(features, features.row(row))[:, 0]
         shared -= self._influences @ self._covariances[row] + self._lessons[:, row] @ self._lessons
-        limit = deviation * self._deviations()  # which rounding could break
+        limit = deviation * self.deviations()  # which rounding could break
         lesson = shared.clip(-limit, limit) / np.sqrt(deviation**2 + self._model.noise)
         self._lessons = np.vstack((self._lessons, lesson))
         self._variances -= np.square(lesson)
@@ -57,7 +57,7 @@ class Forecast:
             rows.append(int(promises.argmax()))
         return rows
 
-    def _deviations(self) -> Floats:
+    def deviations(self) -> Floats:
         deviations: Floats = np.sqrt(np.maximum(self._variances, self._least_variances))
         return deviations
 
