@@ -86,7 +86,7 @@ def test_it_maximises_and_reaches_a_corner_exactly():
 
 
 def test_it_starts_beside_the_centre_where_an_objective_may_divide_by_zero():
-    first = ef.GA(BOX, seed=1).ask()[0]
+    first = ef.GA(BOX, seed=1).ask(1)[0]
     assert 0 < abs(first).min() <= abs(first).max() < 0.02
 
 

@@ -22,7 +22,8 @@ class Coordinates:
         is_free = box.highs > box.lows
         self.space = space
         self.numbers = np.flatnonzero(is_free & (box.kinds != CHOICE))
-        self.free = np.flatnonzero(is_free)
+        # Named or discrete genes mostly have plateaus and distant rivals, so a search looks further afield.
+        self.are_settings = space.has("composite") or bool((box.kinds[is_free] != CONTINUOUS).any())
         self._lows, self._highs = box.lows[self.numbers], box.highs[self.numbers]
         self._is_whole = box.kinds[self.numbers] != CONTINUOUS
         choices = np.flatnonzero(is_free & (box.kinds == CHOICE))

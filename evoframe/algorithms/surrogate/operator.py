@@ -1,32 +1,31 @@
 """Children that a model of the evaluations so far finds most promising."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Self, cast
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from evoframe.algorithms.surrogate import candidates
 from evoframe.algorithms.surrogate.coordinates import Coordinates, coordinate_count
 from evoframe.algorithms.surrogate.evidence import Evidence
-from evoframe.algorithms.surrogate.kriging import Kriging, Shape, round_shape
-from evoframe.algorithms.surrogate.promise import Forecast
-from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
+from evoframe.algorithms.surrogate.kriging import Shape
+from evoframe.algorithms.surrogate.proposal import MOST_MODELLED, fitted_near_best, most_promising
+from evoframe.algorithms.surrogate.repeats import are_among, are_first
+from evoframe.compute.arrays import Floats, Genomes, Indices
 from evoframe.core.context import Context, Memory
 from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Crossover, Observer
 from evoframe.core.outcomes import stacked
 from evoframe.core.problem import Problem
 from evoframe.errors import InputError
-from evoframe.genomes.box import CONTINUOUS, Bounded
+from evoframe.genomes.box import Bounded
 
 MOST_COORDINATES = 100  # a step's time grows with their cube
 
-# These trade the time of a step against its aim. They were set on BBOB's instance 3 and on tuning problems.
-_CANDIDATES, _VARIANTS = 100, 300
-_FITTED_EACH, _LEAST_FITTED_SETTINGS, _MOST_FITTED = 5, 120, 200  # points: for a coordinate, and in all
-_MOST_MODELLED = 64  # children, or genomes that are out; further children are candidates taken at random
-_MOST_KEPT = 600  # evaluations
+# These were set on BBOB's instance 3 and on two tuning problems.
+_MOST_KEPT = 600  # evaluations; each step sorts them
+_MOST_FITS = 10  # in one step
 _FIRST_SETTINGS = 10  # drawn from the whole space, before the first model
 _OFF_CENTRE = 1e-3  # of each range; the very centre is often 0, by which an objective may divide
 _RESTART_WIDTH = 0.8  # of each range, in which a later start is drawn
@@ -86,7 +85,7 @@ class Guided(Crossover, Observer):
     def observe(self, genomes: Genomes, outcomes: Floats, memory: Memory, problem: Problem) -> None:
         state = GuidedState(memory)
         if state.out is not None:  # a repair may have changed them, and then the oldest go
-            unmatched = state.out[~_among(state.out, genomes)]
+            unmatched = state.out[~are_among(state.out, genomes)]
             state.out = unmatched[max(0, len(genomes) + len(unmatched) - len(state.out)) :]
         _keep(state, genomes, outcomes, problem)
 
@@ -98,14 +97,16 @@ class Guided(Crossover, Observer):
         with _thread_pools().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
             children = _children(state, coordinates, genomes[0], count, context)
         out = children if state.out is None else np.concatenate((state.out, children))
-        state.out = out[-_MOST_MODELLED:].copy()
+        state.out = out[-MOST_MODELLED:].copy()
         return children
 
     def has_converged(self, context: Context) -> bool:
-        state, space = GuidedState(context.memory), cast(Bounded, context.problem.space)
+        state, coordinates = GuidedState(context.memory), _coordinates(context)
         if state.genomes is None:
             return False
-        window = max(_WINDOW_EACH * space.genes, _LEAST_SETTINGS_WINDOW * _are_settings(space), 20)
+        window = max(
+            _WINDOW_EACH * coordinates.space.genes, _LEAST_SETTINGS_WINDOW * coordinates.are_settings, 20
+        )
         evidence = Evidence(state.genomes, state.outcomes, context.problem)
         return evidence.has_stalled(max(window, 4 * len(context.genomes)), context.best)
 
@@ -116,95 +117,41 @@ def _children(
     if state.genomes is None or not coordinates.count:
         return _first_genomes(coordinates, parent, count, context.rng)
     evidence = Evidence(state.genomes, state.outcomes, context.problem)
-    least = _FIRST_SETTINGS if _are_settings(coordinates.space) else len(coordinates.numbers) + 2
-    if len(state.genomes) < least:
+    if len(state.genomes) < _first_count(coordinates):
         return _first_genomes(coordinates, evidence.ranked[0], count, context.rng)
-    try:
-        chosen = _most_promising(state, coordinates, evidence, count, context.rng)
-    except np.linalg.LinAlgError:  # the points have drawn together
-        chosen, state.shape = state.genomes[:0], None
+    chosen, shape, state.shape = state.genomes[:0], state.shape and Shape(*state.shape), None
+    out = chosen if state.out is None else state.out
+    # A first model catches up with any evaluations that the user has brought.
+    fits = 1 if shape else int(np.clip(len(state.genomes) - _first_count(coordinates) - count, 1, _MOST_FITS))
+    with suppress(np.linalg.LinAlgError):  # the points have drawn together
+        if fit := fitted_near_best(coordinates, evidence, shape, fits):
+            chosen = most_promising(fit, out, count, context.rng)
+            likelier = fit.model.likelier_shape()
+            state.shape = likelier[:] if np.isfinite(likelier.metric.sum() + likelier.weights.sum()) else None
     return np.concatenate((chosen, coordinates.space.sample(count - len(chosen), context.rng)))
 
 
-def _most_promising(
-    state: GuidedState, coordinates: Coordinates, evidence: Evidence, count: int, rng: np.random.Generator
-) -> Genomes:
-    """Fewer than `count` if the values show no way, or too few candidates are new."""
-    ranked, are_settings = evidence.ranked, _are_settings(coordinates.space)
-    shape = Shape(*state.shape) if state.shape else round_shape(coordinates.count)
-    points = coordinates.points(ranked)
-    most = min(
-        max(10 + _FITTED_EACH * coordinates.count, _LEAST_FITTED_SETTINGS * are_settings), _MOST_FITTED
-    )
-    near = np.square((points - points[0]) @ shape.metric).sum(axis=1).argsort(kind="stable")[:most]
-    costs = evidence.costs(near)
-    if costs.min() == costs.max() or not np.ptp(points[near], axis=0).any():
-        return ranked[:0]
-    model = Kriging(points[near], costs, shape, len(coordinates.numbers))
-    likelier = model.likelier_shape()
-    state.shape = likelier[:] if np.isfinite(likelier.metric.sum() + likelier.weights.sum()) else None
-
-    radius, out = candidates.trusted_radius(model), ranked[:0] if state.out is None else state.out
-    violations = evidence.violations(near)
-    lowest, tried = candidates.downhill(model, radius)
-    scatter = [candidates.scattered(model, lowest, radius, _CANDIDATES + count, rng)]
-    if violations.size:  # the lowest point is then likely to be infeasible
-        scatter.append(candidates.scattered(model, model.centre, radius, _VARIANTS, rng))
-    genomes = [out, coordinates.genomes(np.nan_to_num(np.vstack((tried, *scatter))), ranked[0])]
-    if are_settings:
-        genomes.append(candidates.variants(coordinates, ranked, _VARIANTS, rng))
-    offered = np.concatenate(genomes)
-    offered_points = coordinates.points(offered)
-    features = model.features(offered_points)
-    is_open = _are_first(np.vstack((points, offered_points)))[len(points) :]
-    is_open[: len(out)] = False
-    if len(near) < len(points):  # the model knows nothing of what lies further out
-        is_open &= features.norms <= max(model.known.norms[-1], 4 * radius**2)
-    forecast = Forecast(model, features, violations)
-    for row in range(len(out)):
-        forecast.assume(row)
-    rows = forecast.most_promising(min(count, _MOST_MODELLED), is_open)
-    is_open[rows] = False
-    return offered[[*rows, *rng.permutation(is_open.nonzero()[0])[: count - len(rows)]]]
+def _first_count(coordinates: Coordinates) -> int:
+    return _FIRST_SETTINGS if coordinates.are_settings else len(coordinates.numbers) + 2
 
 
 def _first_genomes(coordinates: Coordinates, start: Genomes, count: int, rng: np.random.Generator) -> Genomes:
-    if _are_settings(coordinates.space):
+    if coordinates.are_settings:
         return coordinates.space.sample(count, rng)
     centre = coordinates.points(start[None]).clip(_FIRST_WIDTH / 2, 1 - _FIRST_WIDTH / 2)
     return coordinates.genomes(centre + _FIRST_WIDTH * (rng.random((count, coordinates.count)) - 0.5), start)
-
-
-def _are_settings(space: Bounded) -> bool:
-    """Named or discrete genes mostly have plateaus and distant rivals, so the search looks further afield."""
-    return space.has("composite") or bool((space.box.kinds != CONTINUOUS).any())
 
 
 def _keep(state: GuidedState, genomes: Genomes, outcomes: Floats, problem: Problem) -> None:
     """Those that are new."""
     if state.genomes is not None:
         genomes, outcomes = np.concatenate((state.genomes, genomes)), stacked((state.outcomes, outcomes))
-    rows = _are_first(genomes).nonzero()[0]
+    rows = are_first(genomes).nonzero()[0]
     genomes, outcomes, rows = genomes[rows], outcomes[rows], np.arange(len(rows))
     if len(genomes) > _MOST_KEPT:  # the latest, and the best of the others
         order, first_late = Evidence(genomes, outcomes, problem).order, len(genomes) - _MOST_KEPT // 2
         rows = np.append(np.sort(order[order < first_late][: _MOST_KEPT // 3]), rows[first_late:])
     state.genomes, state.outcomes = genomes[rows], outcomes[rows]
-
-
-def _among(genomes: Genomes, others: Genomes) -> Mask:
-    found: Mask = np.isin(_as_bytes(genomes), _as_bytes(others))
-    return found
-
-
-def _are_first(points: Floats) -> Mask:
-    is_first = np.zeros(len(points), np.bool_)
-    is_first[np.unique(_as_bytes(points), return_index=True)[1]] = True
-    return is_first
-
-
-def _as_bytes(rows: Genomes) -> Genomes:
-    return np.ascontiguousarray(rows).view(f"V{rows.itemsize * rows.shape[1]}")[:, 0]
 
 
 def _coordinates(context: Context) -> Coordinates:
