@@ -9,6 +9,7 @@ from evoframe.core.problem import Problem
 
 _HUGE = 1e300
 _MOST_CONSTRAINTS = 12  # that get a model each, since each costs about as much as the objective's
+_SLIGHT = 0.01  # a gain, as a share of the way from the median cost to the best
 _HOPELESS = 1e-3  # a gain, as a share of the way to the run's best
 _FINISHED = 1e-11  # a gain, as a share of all that was gained
 
@@ -42,6 +43,15 @@ class Evidence:
         table = np.where(is_measured, table, table.max(axis=0, where=is_measured, initial=1e-9))
         table = table[:, (table > 0).any(axis=0)]
         return table if table.shape[1] <= _MOST_CONSTRAINTS else table.sum(axis=1, keepdims=True)
+
+    def idle(self) -> int:
+        """The evaluations since the last gain that mattered."""
+        costs = self._feasible_costs
+        ranked = np.sort(costs[costs < np.inf])
+        if not len(ranked):
+            return len(costs)
+        bar = ranked[0] + _SLIGHT * (ranked[len(ranked) // 2] - ranked[0])
+        return len(costs) - 1 - int((costs <= bar).argmax())
 
     def has_stalled(self, window: int, best: Best | None) -> bool:
         """Whether the latest evaluations have gained next to nothing."""

@@ -46,17 +46,6 @@ class Forecast:
         if self._chances[row] > 0.5:
             self._record = min(self._record, self._means[row])
 
-    def most_promising(self, count: int, is_open: Mask) -> list[int]:
-        """So many rows, or all that are open."""
-        rows: list[int] = []
-        for _ in range(min(count, int(is_open.sum()))):
-            if rows:
-                self.assume(rows[-1])
-            promises = np.where(is_open, self.promises(), -1)
-            promises[rows] = -1
-            rows.append(int(promises.argmax()))
-        return rows
-
     def deviations(self) -> Floats:
         deviations: Floats = np.sqrt(np.maximum(self._variances, self._least_variances))
         return deviations

@@ -10,13 +10,17 @@ from evoframe.algorithms.surrogate.evidence import Evidence
 from evoframe.algorithms.surrogate.kriging import Kriging, Shape, round_shape
 from evoframe.algorithms.surrogate.promise import Forecast
 from evoframe.algorithms.surrogate.repeats import are_first
-from evoframe.compute.arrays import Floats, Genomes
+from evoframe.compute.arrays import Floats, Genomes, Mask
 
 # These trade the time of a step against its aim. They were set on BBOB's instance 3 and two tuning problems.
 MOST_MODELLED = 64  # children, or genomes that are out; further children are candidates taken at random
 _NEARBY, _FURTHER = 100, 300  # candidates
 _FITTED_EACH, _FITTED_BESIDES = 5, 10  # points, for each coordinate
 _LEAST_FITTED_SETTINGS, _MOST_FITTED = 120, 200
+# A model soon writes off the other options and ranges of settings. So while it gains nothing, a rising share of
+# the children must differ from the best: one more in `_IDLE` for each evaluation without a gain.
+_IDLE, _MOST_RIVALS = 20, 0.6
+_FAR = 0.15  # of a range
 
 
 class Fit(NamedTuple):
@@ -25,6 +29,7 @@ class Fit(NamedTuple):
     ranked: Genomes  # all that were evaluated, best first
     points: Floats  # of those
     violations: Floats  # of the model's own points
+    idle: int  # evaluations since the last gain that mattered
 
 
 def fitted_near_best(
@@ -41,7 +46,7 @@ def fitted_near_best(
     model = Kriging(points[near], costs, shape, len(coordinates.numbers))
     for _ in range(fits - 1):
         model = Kriging(points[near], costs, model.likelier_shape(), len(coordinates.numbers))
-    return Fit(model, coordinates, evidence.ranked, points, evidence.violations(near))
+    return Fit(model, coordinates, evidence.ranked, points, evidence.violations(near), evidence.idle())
 
 
 def most_promising(fit: Fit, out: Genomes, count: int, rng: np.random.Generator) -> Genomes:
@@ -57,9 +62,23 @@ def most_promising(fit: Fit, out: Genomes, count: int, rng: np.random.Generator)
     forecast = Forecast(model, features, fit.violations)
     for row in range(len(out)):
         forecast.assume(row)
-    rows = forecast.most_promising(min(count, MOST_MODELLED), is_open)
-    is_open[rows] = False
+    rows: list[int] = []
+    for _ in range(min(count, MOST_MODELLED, int(is_open.sum()))):
+        if rows:
+            forecast.assume(rows[-1])
+        field = is_open
+        if fit.coordinates.are_settings and rng.random() < min(fit.idle / _IDLE, _MOST_RIVALS):
+            field = _rivals(fit, points, is_open, rng)
+        rows.append(int(np.where(field, forecast.promises(), -1).argmax()))
+        is_open[rows[-1]] = False
     return offered[[*rows, *rng.permutation(is_open.nonzero()[0])[: count - len(rows)]]]
+
+
+def _rivals(fit: Fit, points: Floats, is_open: Mask, rng: np.random.Generator) -> Mask:
+    """The open candidates that are far from the best in one coordinate, which is drawn at random."""
+    are_far = (abs(points - fit.model.centre) > _FAR) & is_open[:, None]
+    columns = are_far.any(axis=0).nonzero()[0]
+    return are_far[:, rng.choice(columns)] if len(columns) else is_open
 
 
 def _candidates(fit: Fit, radius: float, count: int, rng: np.random.Generator) -> Genomes:
