@@ -75,7 +75,6 @@ HARMLESS = {
     "round": [100],
     "stop": [{"evaluations": 400, rule: 10**9} for rule in ("generations", "patience", "seconds")],
     "initial": [None],
-    "cache": [False],
     "rescore": [False],
     "archive": [None, 3],
     "threads": [None, 1],
@@ -86,6 +85,7 @@ HARMLESS = {
     "compare": [None],
 }
 STEERING = {"problem", "seed", "selection", "crossover", "mutation", "survival", "restart", "portfolio"}
+STEERING |= {"cache"}  # `false` says that values are noisy, so repeats are no longer avoided
 
 
 def test_every_key_is_either_harmless_or_known_to_steer():

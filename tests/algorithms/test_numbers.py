@@ -180,7 +180,7 @@ def test_an_operator_gains_beside_any_other_keys(choice, keys):
 def test_a_resumed_run_is_the_unbroken_one(tmp_path):
     keys = {"constraints": lambda x: abs(x["n"] - 90) - 1}
     unbroken = minimum(mixed_loss, MIXED, 1500, **keys)
-    minimum(mixed_loss, MIXED, 203, out=tmp_path / "run", **keys)
+    minimum(mixed_loss, MIXED, 1500, out=tmp_path / "run", callback=lambda run: run.generations, **keys)
     for evaluations in (777, 1500):
         resumed = ef.resume(tmp_path / "run", objective=mixed_loss, stop={"evaluations": evaluations}, **keys)
     assert whole(resumed)[1:] == whole(unbroken)[1:]

@@ -121,7 +121,7 @@ def test_it_learns_from_all_genomes_that_it_did_not_propose():
     assert run(bowl, BOX, 25, initial=known).best_value < 1e-2
     ga = ef.GA(BOX, stop={"evaluations": 100}, seed=1)
     ga.tell(values, known)
-    assert min(map(bowl, ga.ask(4))) < 1e-2
+    assert min(map(bowl, ga.ask(4))) < min(values) / 20
 
 
 def test_genomes_that_are_out_together_lie_apart():

@@ -56,7 +56,9 @@ class Evidence:
     def has_stalled(self, window: int, best: Best | None) -> bool:
         """Whether the latest evaluations have gained next to nothing."""
         records = np.minimum.accumulate(self._feasible_costs)
-        if len(records) <= 1.25 * window or records[-window - 1] == np.inf:
+        # A start that nothing has beaten is likely to be a good guess in a narrow basin, which takes longer.
+        is_unbeaten = len(records) > window and records[window // 4] == records[-1]
+        if len(records) <= (3 if is_unbeaten else 1.25) * window or records[-window - 1] == np.inf:
             return False
         lag = records[-1] - self._sign * best.outcome[0] if best and self._is_feasible else 0.0
         gained = records[records < np.inf][0] - records[-1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evoframe.algorithms.surrogate.kriging import Features, Kriging
-from evoframe.compute.arrays import Floats, Mask
+from evoframe.compute.arrays import Floats
 
 _ROUNDING = 1e-14  # of a prior variance
 _REFITS = 4  # of a constraint; each takes in the feasible points that the last one got wrong

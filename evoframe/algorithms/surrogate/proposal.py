@@ -17,8 +17,8 @@ MOST_MODELLED = 64  # children, or genomes that are out; further children are ca
 _NEARBY, _FURTHER = 100, 300  # candidates
 _FITTED_EACH, _FITTED_BESIDES = 5, 10  # points, for each coordinate
 _LEAST_FITTED_SETTINGS, _MOST_FITTED = 120, 200
-# A model soon writes off the other options and ranges of settings. So while it gains nothing, a rising share of
-# the children must differ from the best: one more in `_IDLE` for each evaluation without a gain.
+# A model soon writes off the other options and ranges of settings. So while it gains nothing, a rising share
+# of the children must differ from the best: one more in `_IDLE` for each evaluation without a gain.
 _IDLE, _MOST_RIVALS = 20, 0.6
 _FAR = 0.15  # of a range
 
