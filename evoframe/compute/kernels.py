@@ -1,6 +1,7 @@
 """The decorator that makes a function a compiled kernel."""
 
 import functools
+import gc
 import pickle
 import sys
 import zlib
@@ -9,13 +10,40 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    """Leaves the code that unpacks Python's arguments unoptimised. It is often longer than the kernel."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+
+class _Compiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        was_collecting = gc.isenabled()
+        gc.disable()  # compiling makes many objects and little garbage
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
 # No kernel is called through a C pointer, so that wrapper would only lengthen the first run.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
 
 
 def kernel(function: Function) -> Function:
@@ -29,6 +57,11 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A part of a kernel's inner loop. It allocates nothing, so handing it arrays costs nothing either."""
     return _compiled(function, _OPTIONS | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True})
+
+
+def stage(function: Function) -> Function:
+    """A long part of one kernel. It is compiled with its caller only, and not first on its own."""
+    return _compiled(function, _OPTIONS | {"inline": "always"})
 
 
 def _compiled(function: Function, options: dict[str, Any]) -> Function:

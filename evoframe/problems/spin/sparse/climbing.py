@@ -6,7 +6,7 @@ This is Kernighan and Lin's (1970) search as Houdayer and Martin (1999) use it o
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import kernel, stage
 from evoframe.compute.threads import is_raised
 from evoframe.problems.spin.sparse.graph import Graph
 
@@ -92,7 +92,7 @@ def climb(graph: Graph, spins: Array, is_seed: Mask, patience: int, slack: float
                     queued += 1
 
 
-@kernel
+@stage
 def _grow(
     graph: Graph,
     spins: Array,

@@ -6,7 +6,7 @@ Unlike theirs, the way down only merges; the one child is improved on the way ba
 import numpy as np
 
 from evoframe.compute.arrays import Array, Genomes, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import kernel, stage
 from evoframe.compute.threads import is_raised
 from evoframe.problems.spin.sparse.climbing import climb
 from evoframe.problems.spin.sparse.graph import Graph
@@ -44,7 +44,7 @@ def recombine(
             first[site] = 1 if spins[site] > 0 else down
 
 
-@kernel
+@stage
 def _search_blocks(
     graph: Graph,
     spins: Array,
@@ -73,7 +73,7 @@ def _search_blocks(
             fine[site] *= coarse[block_of[site]]
 
 
-@kernel
+@stage
 def _blocks(graph: Graph, signatures: Array, mates: int, shrink: float) -> tuple[Array, int, int]:
     """Merge neighbours of equal signature, dropping mates until the problem shrinks enough.
 
@@ -114,7 +114,7 @@ def _root(roots: Array, site: np.uint32) -> np.uint32:
     return site
 
 
-@kernel
+@stage
 def _block_graph(graph: Graph, spins: Array, block_of: Array, count: int) -> Graph:
     """The model in which a block's spin is +1 as it stands now, and -1 when it is flipped whole."""
     starts, neighbours, couplings, fields = graph
