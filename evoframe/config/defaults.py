@@ -60,7 +60,7 @@ def _task(given: Keys, problem: Problem) -> Task:
     if (generations := _count(stop.get("generations"))) is not None:
         budgets.append((generations + 1) * (_count(given.get("population")) or ROUND))
     evaluations = min(filter(None, budgets), default=None)
-    return Task(problem, evaluations, None, {}, bool(given.get("rescore")), bool(given.get("cache")))
+    return Task(problem, evaluations, None, {}, bool(given.get("rescore")))
 
 
 def _are_repeats_likely(task: Task) -> bool:

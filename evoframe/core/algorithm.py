@@ -23,7 +23,6 @@ class Task:
         population: The size that the user gave, if any.
         chosen: For each role that the user filled, the operator's name, or None for `none`.
         noisy: Whether the user has asked for `rescore`.
-        cached: Whether the user has asked for `cache`.
 
     Example:
         >>> import evoframe as ef
@@ -39,7 +38,6 @@ class Task:
     population: int | None
     chosen: Mapping[str, str | None]
     noisy: bool
-    cached: bool
 
 
 class Algorithm(Declared):

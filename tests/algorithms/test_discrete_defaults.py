@@ -35,7 +35,7 @@ def best_of(genome):
 
 @pytest.mark.parametrize("genome", TINY, ids=lambda genome: genome.name)
 def test_a_tiny_space_is_left_soon(genome):
-    result = ef.minimize(lambda x: len(str(x)), genome, seed=1)
+    result = ef.minimize(lambda x: len(str(x)), genome, cache=False, seed=1)
     assert result.stop_reason == "patience"
     assert result.evaluations < 500
 
@@ -57,7 +57,7 @@ def test_the_default_goes_on_across_plateaus_and_extremes(genome, values):
     def value(x):
         return values[int(rising(x)) % len(values)]
 
-    keys = {"constraints": lambda x: value(x[::-1]), "stop": {"evaluations": 1500}, "seed": 1}
+    keys = {"constraints": lambda x: value(x[::-1]), "stop": {"evaluations": 1500}, "cache": False, "seed": 1}
     assert ef.maximize(value, genome, **keys).evaluations == 1500
     assert ef.maximize(value, genome, **keys | {"constraints": None}).best_value == np.nanmax(values)
 

@@ -169,12 +169,11 @@ def test_each_member_goes_on_where_there_is_nothing_to_learn(alone, objective, g
     ],
     ids=str,
 )
-@pytest.mark.parametrize(
-    "choice", [{"crossover": "cma"}, {"crossover": "shade"}, {"mutation": "coordinate"}], ids=str
-)
-def test_an_operator_gains_beside_any_other_keys(choice, keys):
-    result = minimum(mixed_loss, MIXED, 400, **choice, **keys)
-    assert result.best_value < min(0.5, result.history[0]["best"])
+@pytest.mark.parametrize("crossover, mutation", [("cma", None), ("shade", None), (None, "coordinate")])
+def test_an_operator_gains_beside_any_other_keys(crossover, mutation, keys):
+    """No other operator makes a new genome, so every gain is this one's."""
+    result = minimum(mixed_loss, MIXED, 400, crossover=crossover, mutation=mutation, **keys)
+    assert result.best_value < 0.9 * result.history[0]["best"]
 
 
 def test_a_resumed_run_is_the_unbroken_one(tmp_path):
