@@ -75,6 +75,20 @@ def ours(problem: FrontProblem, seed: int, **keys: Any) -> Floats:
     return np.asarray(result.front)[: None if result.feasible else 0]
 
 
+def sums_first(problem: FrontProblem, seed: int) -> Floats:
+    """The plain way: half the budget on the ends and the middle, one at a time, and NSGA-II from there."""
+    genome, count = problem.genome, problem.objectives
+    spreads = problem.values(genome.decode(genome.sample(100, np.random.default_rng(0)))).std(axis=0)
+    keys = {"constraints": problem.constraints, "vectorized": True, "threads": 1, "seed": seed}
+    keys["stop"] = {"evaluations": problem.evaluations // (2 * count + 2)}
+    starts = [
+        ef.minimize(lambda x, weights=weights: problem.values(x) @ weights, genome, **keys).best_genome
+        for weights in np.vstack([np.eye(count) + 0.01, np.ones(count)]) / spreads
+    ]
+    rest = problem._replace(evaluations=problem.evaluations // 2)
+    return ours(rest, seed, algorithm="nsga2", initial=starts)
+
+
 def _operators(genome: Any) -> dict[str, Any]:
     """Those that pymoo's manual shows for each kind of genome."""
     chosen: tuple[Any, ...] = ()
@@ -130,7 +144,8 @@ def thinned(front: Floats) -> Floats:
 def row(name: str, problem: FrontProblem, seeds: range) -> list[object]:
     fronts = [ours(problem, seed) for seed in seeds]
     theirs = [[peer(algorithm, problem, seed) for seed in seeds] for algorithm in PEERS]
-    return [name, *map(statistics.median, shares([fronts, list(map(thinned, fronts)), *theirs]))]
+    plain = [sums_first(problem, seed) for seed in seeds]
+    return [name, *map(statistics.median, shares([fronts, list(map(thinned, fronts)), plain, *theirs]))]
 
 
 def bowls_row(evaluations: int, seeds: range) -> list[object]:
@@ -148,14 +163,17 @@ def main() -> None:
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
-    seeds, columns = range(1, options.seeds + 1), ["problem", "evoframe", "thinned", "NSGA-II", "SMS-EMOA"]
+    seeds, columns = (
+        range(1, options.seeds + 1),
+        ["problem", "evoframe", "thinned", "sums first", "NSGA-II", "SMS-EMOA"],
+    )
     for title, suite in (("Used in tuning", TUNED), ("Held out", HELD_OUT)):
         if names := [name for name in suite if name in (options.cases or suite)]:
             print_table(title, columns, (row(name, suite[name](), seeds) for name in names))
     if "bowls" in (options.cases or ["bowls"]):
         rows = (bowls_row(evaluations, seeds) for evaluations in (100, 200, 500))
         print_table(
-            "Two bowls: share of the true hypervolume", ["evaluations", "evoframe", *columns[3:]], rows
+            "Two bowls: share of the true hypervolume", ["evaluations", "evoframe", *columns[-2:]], rows
         )
 
 

@@ -97,8 +97,8 @@ def test_ties_and_extremes_never_break_it(values):
 @pytest.mark.parametrize(
     ("objectives", "keys", "survival", "population"),
     [
-        (2, {}, "nsga2", 100),
-        (3, {}, "nsga3", 120),
+        (2, {"portfolio": "none"}, "nsga2", 100),
+        (3, {"portfolio": "none"}, "nsga3", 120),
         (3, {"crossover": "sbx"}, "nsga2", 100),
         (4, {"crossover": "sbx"}, "nsga3", 210),
         (6, {"survival": "nsga2"}, "nsga2", 100),

@@ -53,9 +53,13 @@ def _own_defaults(space: Space) -> Keys:
 
 
 def _by_kind(task: Task) -> Keys:
+    can_learn = task.problem.space.genes <= _MOST_GENES
     if task.problem.objectives > 1:
-        return fronts.recipe(task)
-    for kind in (labels, bits, numbers, orders) if task.problem.space.genes <= _MOST_GENES else ():
+        classic = GeneticAlgorithm().recipe(task)
+        if members := can_learn and fronts.members(task, classic):
+            return _in_rounds({"portfolio": members, "stop": classic["stop"]}, classic["population"], task)
+        return {"algorithm": fronts.by_dominance(task)}
+    for kind in (labels, bits, numbers, orders) if can_learn else ():
         if keys := kind.recipe(task):
             return _in_rounds(keys, CHILDREN, task)
     classic = GeneticAlgorithm().recipe(task)
