@@ -78,7 +78,7 @@ def _section(title: str, text: str) -> str:
         return f"```pycon\n{text}\n```"
     return (
         f"{title}:\n\n{_items(text, '')}"
-        if title in ("Args", "Attributes")
+        if title in ("Args", "Keyword Args", "Attributes")
         else f"{title}: {' '.join(text.split())}"
     )
 

@@ -34,7 +34,7 @@ _KEYWORDS = ("time_limit", "seed", "num_reads", "initial_states", "independent",
 
 
 class EvoframeSampler(_dimod.Sampler, _dimod.PolySampler):  # type: ignore[misc]
-    """Finds low energies of dimod's models. It optimises; its samples are not Boltzmann's.
+    """Finds low energies of dimod's models. It optimises, and does not sample a Boltzmann distribution.
 
     Example:
         >>> samples = EvoframeSampler().sample_ising({"a": 1}, {("a", "b"): 1}, num_reads=2, seed=1)

@@ -56,7 +56,8 @@ def run(
             `name` and parameters, or your own function or class.
         schedule, constraint_handling: A name, or a mapping with it and its parameters.
         restart: When and how to begin again, or "none".
-        portfolio: Algorithms that share the budget, each a name or a mapping of the keys from `algorithm` on.
+        portfolio: Algorithms that share the budget, each a name, or a mapping with `algorithm` and
+            the keys that adjust it.
         turns: Whether they breed "by_gain" or "together".
         round: The evaluations that count as one generation; "auto" sets it to the population, or to 100.
         unique: Breed again for children that are already present.
@@ -98,13 +99,13 @@ def resume(
     names those that are missing.
 
     Args:
-        folder: The one that `out` named.
+        folder: The run's folder, which was given as `out`.
         objective: The function that `minimize` or `maximize` was given. It may have been mended.
         genome: Needed only if it held Python objects, or was of your own class.
-        constraints: As at the start.
-        equalities: As at the start.
+        constraints: The functions that the run was given.
+        equalities: The functions that the run was given.
         args: Needed only if they were not plain data.
-        repair: As at the start.
+        repair: The function that the run was given.
         problem: The problem that `run` was given, if it was or held a Python object.
         callback: As for `run`. A true value from it ends the run.
         progress: Whether to show a bar.
@@ -172,7 +173,7 @@ def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[O
         vectorized: Whether the functions take an array of genomes, and answer for each row.
         constraints: A function g or a list of them, each of which asks for g(x) <= 0.
         equalities: A function h or a list of them, each of which asks for abs(h(x)) <= tolerance.
-        tolerance: Of the equalities; 1e-4 by default.
+        tolerance: How near to 0 an equality must come; 1e-4 by default.
         skip_infeasible: Do not call the objective where a constraint is broken.
         repair: Takes a genome and returns it mended, before it is evaluated.
         algorithm: A name such as "cma_es"; by default "auto", which suits the genome.

@@ -4,7 +4,7 @@ import inspect
 import re
 import textwrap
 
-_HEADING = re.compile(r"^(Args|Attributes|Returns|Raises|Examples?):\n", re.M)
+_HEADING = re.compile(r"^(Args|Keyword Args|Attributes|Returns|Raises|Examples?):\n", re.M)
 
 
 def paragraphs(documented: object) -> list[str]:

@@ -188,7 +188,10 @@ class Member(RecipeSettings):
     """One recipe of a portfolio. A key that it lacks comes from the top level, or else from its algorithm."""
 
     share: float = Field(
-        default=1.0, ge=1e-6, le=1e6, description="Its weight in the turns, which is raised while it gains."
+        default=1.0,
+        ge=1e-6,
+        le=1e6,
+        description="Its share of the evaluations, beside the others'. It gets more while it gains.",
     )
     weights: Annotated[tuple[float, ...] | Literal["varying"] | None, PlainValidator(_weights)] = Field(
         default=None,
@@ -248,7 +251,8 @@ class RunSettings(RecipeSettings, _ProblemKey):
     )
     turns: Literal["by_gain", "together"] = Field(
         default="by_gain",
-        description="Whether one member breeds in a generation, most often the one that gains, or all do.",
+        description="`by_gain`: the members take turns, and one that gains gets more of them. "
+        "`together`: all breed in every generation.",
     )
     round: int | None = Field(
         default=None,
@@ -288,7 +292,8 @@ class RunSettings(RecipeSettings, _ProblemKey):
     )
     asynchronous: bool = Field(
         default=False,
-        description="No worker waits for another. The seed then no longer decides the run.",
+        description="Give each worker a new genome as soon as it is free. "
+        "The same seed then no longer gives the same run.",
     )
     on_error: Annotated[
         OnError | Literal["stop", "retry", "rank_last"] | None, _short_for(OnError, SHORT_FORMS["on_error"])

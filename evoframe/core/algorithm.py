@@ -19,7 +19,7 @@ class Task:
 
     Attributes:
         problem: The problem, with its `space`.
-        evaluations: About how many the run may make, in whatever unit the budget was given; None if open.
+        evaluations: About how many the run may make, also if its budget is in generations. None without one.
         population: The size that the user gave, if any.
         chosen: For each role that the user filled, the operator's name, or None for `none`.
         noisy: Whether the user has asked for `rescore`.

@@ -19,8 +19,8 @@ class SurvivalPool(NamedTuple):
         parents: Their genomes.
         children: Their genomes.
         lineage: The row of each child's first parent.
-        scores: Of the parents, then the children. Larger is better.
-        outcomes: Likewise: each objective's value, and then the total violation if there are constraints.
+        scores: One for each parent, and then one for each child. Larger is better.
+        outcomes: A row for each, in that order: the objectives' values, and any total violation.
 
     Example:
         >>> import numpy as np

@@ -28,10 +28,14 @@ class OnError(Settings):
 
     action: Literal["stop", "retry", "rank_last"] = Field(
         default="stop",
-        description="Stop and name the genome; try it again, and then stop; or rank it last, and count it.",
+        description="`stop` ends the run and names the genome. `retry` first tries it again. "
+        "`rank_last` treats it as the worst, and goes on.",
     )
     retries: int | None = Field(
-        default=None, ge=0, le=1000, description="Further tries before that; 3 for retry, and otherwise 0."
+        default=None,
+        ge=0,
+        le=1000,
+        description="How often to try again before the action. By default 3 for `retry`, and otherwise 0.",
     )
     timeout: float | None = Field(
         default=None,

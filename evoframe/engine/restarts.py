@@ -39,10 +39,10 @@ class Restart(Settings):
         default=0.0,
         ge=0,
         lt=1,
-        description="Above 0, a population has also stalled if it has shrunk to a point, or if it creeps. It "
-        "creeps if its gains over `patience` generations are not dying away, and yet are small: less than "
-        "this share of its lag behind the run's best, or between the fourth and the second power of this "
-        "share of all that it has gained. New runs get 0.01.",
+        description="Above 0, a population also restarts if it has shrunk to a point, or if it only creeps. "
+        "It creeps if its gain over `patience` generations is steady but small: below `tolerance` times its "
+        "distance from the run's best, or between `tolerance`⁴ and `tolerance`² times its whole gain. "
+        "If you leave it out, a new run gets 0.01.",
     )
 
     def follow(

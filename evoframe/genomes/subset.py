@@ -41,7 +41,7 @@ def _size(given: Any) -> int | tuple[int, int]:
 class Subset(Space):
     """Some of 0 .. items-1, or of any labels. The objective gets an array of those chosen, in their order.
 
-    With a pair for `size`, the arrays differ in length, and so a batch is a list of them.
+    With `size=(least, most)`, the arrays differ in length, so a vectorised objective gets a list of them.
 
     Args:
         items: The number of items, or their labels.

@@ -60,13 +60,13 @@ class Result:
         population: The last population, of all islands and portfolio members together. It has `genomes`,
             `values`, `feasible` and `extras`, best first.
         archive: With the `archive` key, the best distinct genomes ever evaluated, in the same form.
-        algorithm: The name of the one that ran; "portfolio" for a list of your own.
-        generations: The finished ones, after the first population.
+        algorithm: The name of the algorithm that ran, or "portfolio" if you listed several.
+        generations: How many generations were finished, not counting the first population.
         evaluations: How many genomes were evaluated.
-        seconds: Of search, without imports, reading files or compiling.
+        seconds: The time that the search took, without imports, reading files or compiling.
         stop_reason: The `stop` rule that was met, "callback" or "interrupted"; or "exhausted", if every
             genome has been evaluated. None while the run goes on.
-        seed: The one that repeats the run.
+        seed: Give it as `seed` to repeat the run.
         restarts: How often a population was drawn anew.
         failures: Evaluations that `on_error` ranked last.
 

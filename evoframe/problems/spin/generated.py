@@ -26,7 +26,9 @@ class SpinGlass(ProblemSettings):
     size: int = Field(
         ge=1, le=10**9, description="The side of the lattice (ea), or the number of spins (sk)."
     )
-    dimensions: int | None = Field(default=None, ge=1, le=30, description="Of the lattice; 3 if not given.")
+    dimensions: int | None = Field(
+        default=None, ge=1, le=30, description="The lattice's number of dimensions; 3 if not given."
+    )
     periodic: bool | None = Field(
         default=None, description="Whether the lattice wraps; it does if not given."
     )

@@ -19,7 +19,7 @@ _NO_LOSS = 1e-9  # of entropy; it ranks the trials that lose none by their gain 
 
 
 class EdgeAssembly(Crossover):
-    """Edge assembly (EAX; Nagata and Kobayashi, 2013), the strongest crossover known for `tsp`.
+    """Edge assembly crossover for `tsp` (EAX; Nagata and Kobayashi, 2013).
 
     A trial takes one cycle of edges from the mate and joins the subtours that result as cheaply as it can.
     The child is the trial that gains most length for the least loss in the entropy of the population's
