@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import evoframe as ef
 from evoframe.algorithms.cma_es import choices, gaussian
 from evoframe.algorithms.cma_es.rates import covariance_rates
+from evoframe.algorithms.cma_es.update import update
 
 
 def model_for(space, deviation=0.1, is_full=True):
@@ -30,7 +31,7 @@ def test_on_a_quadratic_the_samples_take_the_shape_of_the_inverse_hessian(is_ful
     model, axes = model_for(ef.Real(-4, 6, size=5), is_full=is_full)
     for _ in range(150):
         children, draws, steps = drawn(model, axes, 16, rng)
-        assert gaussian.update(model, axes, draws, steps, ((children @ root.T) ** 2).sum(axis=1).argsort())
+        assert update(model, axes, draws, steps, ((children @ root.T) ** 2).sum(axis=1).argsort())
     assert np.linalg.cond(np.cov(root @ drawn(model, axes, 2000, rng)[0].T)) < 15  # from 1e6
     if is_full:
         matrix = np.triu(model.correlations) + np.triu(model.correlations, 1).T
@@ -42,7 +43,7 @@ def test_a_random_ranking_neither_grows_nor_shrinks_the_model():
     for _ in range(30):
         model, axes = model_for(ef.Real(-1, 1, size=8), deviation=1e-9)
         for _ in range(60):
-            gaussian.update(model, axes, *drawn(model, axes, 10, rng)[1:], rng.permutation(10))
+            update(model, axes, *drawn(model, axes, 10, rng)[1:], rng.permutation(10))
         growths.append(np.log(model.deviations / 1e-9).mean())
     assert abs(np.mean(growths)) < 0.7  # a sphere would shrink it by 7
 

@@ -1,4 +1,4 @@
-"""A Gaussian over the numeric genes: how it is sampled, and how it learns from ranked samples.
+"""A Gaussian over the numeric genes, and how it is sampled.
 
 Its covariance is split into each gene's deviation and a correlation matrix, so that the deviations can learn
 faster (Akimoto and Hansen, 2020). A Cholesky factor stands in for the matrix's square root (Krause, Arbonès
@@ -11,15 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoframe.algorithms.cma_es.rates import covariance_rates, step_rates
 from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import inlined, kernel
 from evoframe.genomes.box import CHOICE, WHOLE, Box
 
 _BEND = 0.001  # the share of a range, at each end, over which samples are bent back inside
-_WIDEST = 1 / 3  # deviation; with more, the bounds would fold the samples into uniform noise
+WIDEST = 1 / 3  # deviation; with more, the bounds would fold the samples into uniform noise
 _NARROWEST = 1e-150  # deviation, so that its square is not 0
-_LEAST_PIVOT = 1e-15  # below which the Cholesky factor is only rounding error
 _REDRAWS = 3  # of a child beyond a bound; more would bias the model away from it
 _CLEARANCE = 0.03  # a mean that is nearer to a bound may be heading for an optimum on it
 
@@ -69,81 +67,50 @@ def coordinates_of(genomes: Genomes, axes: Axes) -> Floats:
 
 def round_gaussian(mean: Floats, deviations: Floats, axes: Axes, is_full: bool) -> Distribution:
     """One without correlations."""
-    deviations = np.maximum(np.minimum(deviations, _WIDEST), axes.floors)
+    deviations = np.maximum(np.minimum(deviations, WIDEST), axes.floors)
     identity = np.eye(len(mean) if is_full else 0)
     return Distribution(mean, deviations, identity, identity.copy(), *(np.zeros(len(mean)) for _ in range(3)))
 
 
 def is_a_point(model: Distribution) -> bool:
     """Whether the samples differ only by rounding, or near 0 by nothing that counts beside the range."""
-    return len(model.mean) > 0 and bool((model.deviations < 1e-14 * np.abs(model.mean) + 1e-20).all())
+    mean, deviations = model[:2]
+    if not len(mean) or deviations[0] >= 1e-14 * abs(mean[0]) + 1e-20:  # one gene nearly always tells
+        return False
+    return bool((deviations < 1e-14 * np.abs(mean) + 1e-20).all())
 
 
 def sample(
     model: Distribution, axes: Axes, children: Genomes, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Fill in the children's numeric genes. Returns the normal draws, and the correlated steps they gave."""
-    draws, steps, strays = _drawn(model, axes, children, rng)
+    draws = rng.standard_normal((len(children), len(axes.genes)))
+    steps, strays = place(model, axes, draws, children)
     # A bound mirrors a slanted valley into a corner, where the model gets stuck. So draw again instead.
-    for _ in range(_REDRAWS if len(model.factor) else 0):
+    for _ in range(_REDRAWS if len(strays) and len(model.factor) else 0):
+        others, draws[strays] = children[strays], rng.standard_normal((len(strays), len(axes.genes)))
+        steps[strays], still_astray = place(model, axes, draws[strays], others)
+        children[strays], strays = others, strays[still_astray]
         if not len(strays):
             break
-        others = children[strays]
-        draws[strays], steps[strays], still_astray = _drawn(model, axes, others, rng)
-        children[strays], strays = others, strays[still_astray]
     return draws, steps
 
 
-def _drawn(
-    model: Distribution, axes: Axes, children: Genomes, rng: np.random.Generator
-) -> tuple[Floats, Floats, Indices]:
-    """As `sample`; and the children that crossed a bound from which the mean keeps its distance."""
-    draws = steps = rng.standard_normal((len(children), len(axes.genes)))
-    if len(model.factor):
-        steps = np.zeros(draws.shape)
-        _correlate(draws, model.factor, steps)
+def place(model: Distribution, axes: Axes, draws: Floats, children: Genomes) -> tuple[Floats, Indices]:
+    """Make the draws into children. Returns their steps, and those that crossed a bound far from the mean."""
+    steps = np.zeros(draws.shape) if len(model.factor) else draws
     is_astray = np.zeros(len(children), np.bool_)
-    _place(steps, model.mean, model.deviations, *axes[:5], children, is_astray)
-    return draws, steps, is_astray.nonzero()[0]
-
-
-def update(model: Distribution, axes: Axes, draws: Floats, steps: Floats, order: Indices) -> bool:
-    """Learn, in place, from samples whose `order` is best first. False if the correlations broke down."""
-    children, genes = draws.shape
-    pace, scale = step_rates(genes, children), covariance_rates(genes, children, False)
-    move, stretches = np.zeros(genes), np.empty(children)
-    growth, is_settled = _follow(draws, steps, order, scale.weights, *pace, model.step_path, move, stretches)
-    push = math.sqrt(pace.parents) * is_settled  # while the step size catches up, the paths would overshoot
-    trust = _weakest_pivot(model.factor) if len(model.factor) else 1.0
-    model.mean[:] += model.deviations * move
-    _learn_scales(
-        steps, order, stretches, move, push, *scale, trust, growth, model.scale_path, model.deviations
-    )
-    is_sound = True
-    if len(model.factor):
-        shape = covariance_rates(genes, children, True)
-        _learn_shape(steps, order, stretches, move, push, *shape, model.shape_path, model.correlations)
-        is_sound = _factorise(model.correlations, model.deviations, model.shape_path, model.factor)
-    if not is_sound:
-        model.correlations[:] = model.factor[:] = np.eye(genes)
-    np.maximum(np.minimum(model.deviations, _WIDEST), axes.floors, out=model.deviations)
-    return is_sound
-
-
-@kernel
-def _correlate(draws: Floats, factor: Floats, steps: Floats) -> None:
-    for child in range(len(draws)):
-        for row in range(len(factor)):
-            draw = draws[child, row]
-            for column in range(row, len(factor)):
-                steps[child, column] += draw * factor[row, column]
+    _place(draws, steps, model.mean, model.deviations, model.factor, *axes[:5], children, is_astray)
+    return steps, is_astray.nonzero()[0]
 
 
 @kernel
 def _place(
+    draws: Floats,
     steps: Floats,
     mean: Floats,
     deviations: Floats,
+    factor: Floats,
     genes: Indices,
     lows: Floats,
     highs: Floats,
@@ -153,6 +120,8 @@ def _place(
     is_astray: Mask,
 ) -> None:
     for child in range(len(steps)):
+        for row in range(len(factor)):
+            add_multiple(steps[child], draws[child, row], factor[row], row)
         for axis in range(len(genes)):
             point = mean[axis] + deviations[axis] * steps[child, axis]
             value, start = point * widths[axis], lows[axis] - margins[axis]
@@ -167,7 +136,7 @@ def _place(
             children[child, genes[axis]] = highs[axis] if value > highs[axis] else value
 
 
-@kernel
+@inlined
 def _folded(share: float) -> float:
     """Mirror a point into [0, 1], along a parabola near each end: an optimum on a bound becomes a bowl."""
     half_period = 1 + 2 * _BEND
@@ -179,128 +148,8 @@ def _folded(share: float) -> float:
     return place - _BEND
 
 
-@kernel
-def _follow(
-    draws: Floats,
-    steps: Floats,
-    order: Indices,
-    weights: Floats,
-    parents: float,
-    rate: float,
-    damping: float,
-    random_length: float,
-    path: Floats,
-    move: Floats,
-    stretches: Floats,
-) -> tuple[float, bool]:
-    """Work out the mean's `move`, and the factor on each rank's weight that brings a loser to usual length.
-
-    Returns the log of the step size's growth, and whether the path is no longer than chance would make it.
-    """
-    genes, push, squares = len(path), math.sqrt(rate * (2 - rate) * parents), 0.0
-    for gene in range(genes):
-        path[gene] *= 1 - rate
-    for rank in range(len(order)):
-        child, weight, length = order[rank], weights[rank], 0.0
-        for gene in range(genes):
-            length += draws[child, gene] * draws[child, gene]
-            if weight > 0:
-                path[gene] += push * weight * draws[child, gene]
-                move[gene] += weight * steps[child, gene]
-        stretches[rank] = genes / length if weight < 0 < length else 1.0
-    for gene in range(genes):
-        squares += path[gene] * path[gene]
-    return rate / damping * (math.sqrt(squares) / random_length - 1), squares / genes < 2 + 4 / (genes + 1)
-
-
-@kernel
-def _weakest_pivot(factor: Floats) -> float:
-    """Near 1 without correlations; near 0 in a slanted valley, which a changed deviation would tilt."""
-    least = 1.0
-    for gene in range(len(factor)):
-        least = factor[gene, gene] if factor[gene, gene] < least else least
-    return least * least
-
-
-@kernel
-def _learn_scales(
-    steps: Floats,
-    order: Indices,
-    stretches: Floats,
-    move: Floats,
-    push: float,
-    weights: Floats,
-    rate: float,
-    rank_one: float,
-    rank_mu: float,
-    trust: float,
-    growth: float,
-    path: Floats,
-    deviations: Floats,
-) -> None:
-    for gene in range(len(path)):
-        path[gene] = (1 - rate) * path[gene] + push * math.sqrt(rate * (2 - rate)) * move[gene]
-        excess = rank_one * (path[gene] * path[gene] - 1)
-        for rank in range(len(order)):
-            step = steps[order[rank], gene]
-            excess += rank_mu * weights[rank] * (stretches[rank] * step * step - 1)
-        deviations[gene] *= math.exp(growth + trust * excess / 2)
-
-
-@kernel
-def _learn_shape(
-    steps: Floats,
-    order: Indices,
-    stretches: Floats,
-    move: Floats,
-    push: float,
-    weights: Floats,
-    rate: float,
-    rank_one: float,
-    rank_mu: float,
-    path: Floats,
-    correlations: Floats,
-) -> None:
-    genes, kept = len(path), 1 - rank_one
-    for rank in range(len(order)):
-        kept -= rank_mu * weights[rank]
-    for gene in range(genes):
-        path[gene] = (1 - rate) * path[gene] + push * math.sqrt(rate * (2 - rate)) * move[gene]
-    for row in range(genes):
-        for column in range(row, genes):
-            correlations[row, column] = kept * correlations[row, column] + rank_one * path[row] * path[column]
-        for rank in range(len(order)):
-            child = order[rank]
-            weight = rank_mu * weights[rank] * stretches[rank] * steps[child, row]
-            for column in range(row, genes):
-                correlations[row, column] += weight * steps[child, column]
-
-
-@kernel
-def _factorise(correlations: Floats, deviations: Floats, path: Floats, factor: Floats) -> bool:
-    """Move the diagonal into the deviations, and take the Cholesky factor. False if there is none."""
-    genes = len(factor)
-    for row in range(genes):
-        if not correlations[row, row] > 0:
-            return False
-        correlations[row, row] = math.sqrt(correlations[row, row])
-    for row in range(genes):
-        own = correlations[row, row]
-        deviations[row] *= own
-        path[row] /= own
-        for column in range(row, genes):
-            factor[row, column] = correlations[row, column] / (own * correlations[column, column])
-        factor[row, row] = 1.0
-        for column in range(row, genes):
-            correlations[row, column] = factor[row, column]
-    for row in range(genes):
-        for above in range(row):
-            weight = factor[above, row]
-            for column in range(row, genes):
-                factor[row, column] -= weight * factor[above, column]
-        if not factor[row, row] > _LEAST_PIVOT:
-            return False
-        pivot = math.sqrt(factor[row, row])
-        for column in range(row, genes):
-            factor[row, column] /= pivot
-    return True
+@inlined
+def add_multiple(total: Floats, weight: float, addend: Floats, start: int) -> None:
+    """From `start` on. An unsigned index needs no check for wrapping, which lets the loop be vectorised."""
+    for index in range(np.uint64(start), np.uint64(len(total))):
+        total[index] += weight * addend[index]

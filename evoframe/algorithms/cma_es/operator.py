@@ -10,6 +10,7 @@ from evoframe.algorithms.cma_es.choices import ChoiceChances
 from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
 from evoframe.algorithms.cma_es.injection import as_samples
 from evoframe.algorithms.cma_es.rates import parent_weights
+from evoframe.algorithms.cma_es.update import update
 from evoframe.algorithms.convergence import LevellingState, has_levelled_off
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.core.context import Context
@@ -100,7 +101,7 @@ class Cma(Crossover):
         if samples.draws.shape[1]:
             model = Distribution(*[array.copy() for array in state.gaussian])  # a worker's are read-only
             axes = Axes(*state.axes)
-            state.is_sound = gaussian.update(model, axes, samples.draws, samples.steps, order)
+            state.is_sound = update(model, axes, samples.draws, samples.steps, order)
             state.gaussian = tuple(model)
         if len((options := ChoiceChances(*state.choices)).genes):
             state.choices = tuple(choices.updated(options, _box(context), samples.genomes[order]))
