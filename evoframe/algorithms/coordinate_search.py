@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evoframe.algorithms.limits import numeric_stop
+from evoframe.algorithms.limits import numeric_stop, onto_equalities
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.compute.kernels import kernel
 from evoframe.core.algorithm import BARE, OneObjective, Task
@@ -186,6 +186,7 @@ class CoordinateSearch(OneObjective):
             "population": population,
             "selection": {"name": "truncation", "fraction": 0.01},
             "mutation": "coordinate",
+            "local_search": onto_equalities(task.problem),
             "survival": "plus",
             "constraint_handling": None,  # so that a short run has a feasible answer too
             "restart": {"patience": 20 * math.ceil(genes / population), "tolerance": 0.01},

@@ -15,12 +15,22 @@ from evoframe.genomes.value_table import COUNT, value_table
 CHILDREN = (
     16  # of a discrete search; fewer would save evaluations, but slow a cheap objective and idle workers
 )
+MANY_GENES = 200  # beyond which CMA-ES learns a matrix, or its step from its path, too slowly for most runs
 _MOST_GENERATIONS = 30_000
 
 
 def tolerant_of_violations(problem: Problem, handling: str) -> str | None:
     """The constraint handling, if there can be violations. A user's objective may report some by itself."""
     return handling if problem.constrained or problem.runs_user_code else None
+
+
+def onto_equalities(problem: Problem) -> str | None:
+    """The local search that meets linear equalities, if there may be any."""
+    if not problem.has_equalities:
+        return None
+    from evoframe.algorithms.projection import Projection  # which other runs need not load
+
+    return Projection.name if Projection.fits(problem) else None
 
 
 def numeric_stop(problem: Problem) -> dict[str, int]:

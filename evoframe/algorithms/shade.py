@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from evoframe.algorithms.convergence import LevellingState, has_levelled_off
-from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
+from evoframe.algorithms.limits import numeric_stop, onto_equalities, tolerant_of_violations
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices, Mask
 from evoframe.core.algorithm import BARE, OneObjective, Task
 from evoframe.core.context import Context
@@ -174,6 +174,7 @@ class ShadeAlgorithm(OneObjective):
             "population": min(20 + 3 * task.problem.space.genes, 100),  # small, to converge on short budgets
             "selection": {"name": "random", "replace": False},
             "crossover": {"name": "shade", **dict(self)},
+            "local_search": onto_equalities(task.problem),
             "survival": {"name": "crowding", "rival": "parent"},
             "constraint_handling": tolerant_of_violations(task.problem, "allowance"),
             "restart": {"patience": 200, "population_growth": 1.5, "tolerance": 0},

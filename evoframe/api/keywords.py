@@ -15,7 +15,14 @@ Callback: TypeAlias = Callable[[Result], object]
 Choice: TypeAlias = (
     str | Mapping[str, Any] | Callable[..., Any]
 )  # a name, a name with parameters, or own code
-Functions: TypeAlias = Callable[..., Any] | Sequence[Callable[..., Any]]
+
+
+class _SciPyConstraint(Protocol):
+    lb: Any
+    ub: Any
+
+
+Functions: TypeAlias = Callable[..., Any] | _SciPyConstraint | Sequence[Callable[..., Any] | _SciPyConstraint]
 Genome: TypeAlias = Space | Sequence[Sequence[float]] | Array  # or a pair of bounds for each gene
 
 

@@ -171,7 +171,8 @@ def minimize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[O
         args: Further arguments for the objective, as SciPy takes them.
         objectives: How many numbers the objective returns. Several give a Pareto front.
         vectorized: Whether the functions take an array of genomes, and answer for each row.
-        constraints: A function g or a list of them, each of which asks for g(x) <= 0.
+        constraints: A function g or a list of them, each of which asks for g(x) <= 0. SciPy's
+            `LinearConstraint` and `NonlinearConstraint` may stand among them.
         equalities: A function h or a list of them, each of which asks for abs(h(x)) <= tolerance.
         tolerance: How near to 0 an equality must come; 1e-4 by default.
         skip_infeasible: Do not call the objective where a constraint is broken.
@@ -203,7 +204,8 @@ def maximize(objective: Callable[..., Any], genome: Genome, **settings: Unpack[O
     Args:
         objective: Takes a genome, and returns a number or an `Evaluation`. It may be compiled with Numba.
         genome: A kind of genome, such as `Binary(100)`, or a pair (low, high) for each gene.
-        **settings: Those of `minimize` and `run`. Each constraint g still asks for g(x) <= 0.
+        **settings: Those of `minimize` and `run`. Each constraint g still asks for g(x) <= 0. SciPy's
+            `LinearConstraint` and `NonlinearConstraint` may stand among them.
 
     Example:
         >>> import evoframe as ef

@@ -17,6 +17,7 @@ DECLARED_IN = {
     "algorithms.nsga2": "nsga2",
     "algorithms.nsga3.algorithm": "nsga3",
     "algorithms.nsga3.survival": "nsga3",
+    "algorithms.projection": "projection",
     "algorithms.shade": "shade",
     "algorithms.surrogate.algorithm": "surrogate",
     "algorithms.surrogate.operator": "guided",

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices
-from evoframe.core.context import Context, Heat, Memory
+from evoframe.core.context import Best, Context, Heat, Memory
 from evoframe.core.declarations import Declared
 from evoframe.core.problem import Problem
 from evoframe.core.space import Trait
@@ -72,6 +72,10 @@ class Operator(Declared):
     def has_converged(self, context: Context) -> bool:
         """Whether this population has no more to give, so that `restart` need not wait for its patience."""
         return False
+
+    def estimate(self, memory: Memory) -> tuple[Best, float] | None:
+        """Under `rescore`: the genome that it takes for the best, and how far mere luck may beat it."""
+        return None
 
     def follows_schedule(self) -> bool:
         """Whether a schedule's temperature has any effect on it."""

@@ -47,6 +47,12 @@ def outcome_table(values: Floats, excesses: Sequence[Floats], reported: Floats |
     return outcomes
 
 
+def violations_of(place: int, functions: int, outcomes: Floats, objectives: int) -> Floats:
+    """The total for one of the functions from which `outcome_table` made these outcomes."""
+    totals: Floats = outcomes[:, objectives + 1 + place :: functions + 1].sum(axis=1)
+    return totals
+
+
 def total_violations(outcomes: Floats, objectives: int) -> Floats:
     return outcomes[:, objectives] if outcomes.shape[1] > objectives else np.zeros(len(outcomes))
 

@@ -39,11 +39,24 @@ def best_so_far(plan: Plan, state: State) -> Best | None:
     return state.best
 
 
-def present_best(problem: Problem, state: State) -> Best | None:
-    """The best member as last scored. With noise, the record of a run is only its luckiest draw."""
+def present_best(plan: Plan, state: State) -> Best | None:
+    """The best member as last scored, since with noise the record of a run is only its luckiest draw.
+
+    An operator's estimate goes before it, unless the member leads by more than luck or has met the target.
+    """
+    problem, target = plan.problem, plan.stop.target
     leaders = [(leader(problem, population.outcomes), population) for population in state.populations]
     (row, key), (genomes, outcomes, _) = min(leaders, key=lambda pair: pair[0][1])
-    return Best(genomes[row].copy(), outcomes[row].copy()) if key < UNRANKED else None
+    best = Best(genomes[row].copy(), outcomes[row].copy()) if key < UNRANKED else None
+    if target is not None and key <= (0.0, -target if problem.maximise[0] else target):
+        return best
+    for recipe, deme in zip(plan.recipes, state.demes, strict=True):
+        for operator in recipe.learners:
+            if estimate := operator.estimate(deme.memories.get(operator.role, {})):
+                (violation, cost), luck = rank_key(problem, estimate[0]), estimate[1]
+                if (violation, cost - luck) < key:
+                    best, key = estimate[0], (violation, cost - luck)
+    return best
 
 
 def history_row(plan: Plan, state: State, populations: list[Population], best: Best | None) -> HistoryRow:

@@ -193,7 +193,7 @@ class Engine:
             for origin, rows in offspring.by_origin():
                 self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows])
         if plan.rescore:
-            state.best = present_best(plan.problem, state) or state.best
+            state.best = present_best(plan, state) or state.best
         state.offspring = None
         if state.extras:
             extras.drop_unused(plan.problem, state)

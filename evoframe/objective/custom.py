@@ -16,6 +16,7 @@ from evoframe.errors import Mistake, SettingsError, short_repr, wrong
 from evoframe.genomes.numbers import Real
 from evoframe.objective.answers import Expectation
 from evoframe.objective.problem import Constraint, CustomProblem
+from evoframe.objective.scipy_constraints import Gaps, Limited, from_scipy
 from evoframe.objective.user_functions import UserFunction, requires_more
 
 Sense: TypeAlias = Literal["min", "max"]
@@ -65,12 +66,12 @@ def _senses(given: Any) -> Any:
 
 def _functions(given: Any) -> tuple[UserCode, ...] | None:
     if not isinstance(given, list | tuple):
-        return None if given is None else (load_user_code(given),)
+        return None if given is None else (from_scipy(given) or load_user_code(given),)
     functions: list[UserCode] = []
     mistakes: list[Mistake] = []
     for index, item in enumerate(given):
         try:
-            functions.append(load_user_code(item))
+            functions.append(from_scipy(item) or load_user_code(item))
         except SettingsError as error:
             mistakes += error.under(index)
     if mistakes:
@@ -119,12 +120,12 @@ class Custom(ProblemSettings):
         assert isinstance(self.genome, Space)
         senses = self.sense if isinstance(self.sense, tuple) else (self.sense,)
         assert not isinstance(self.constraints, UserCode) and not isinstance(self.equalities, UserCode)
-        if self.skip_infeasible and not self.constraints:
-            raise wrong("skip_infeasible", "has no effect without `constraints`, which are checked first")
-        inequalities = [Constraint(self._check(code, "constraint"), None) for code in self.constraints or ()]
-        equalities = [
-            Constraint(self._check(code, "equality"), self.tolerance) for code in self.equalities or ()
+        constraints = [
+            *(each for code in self.constraints or () for each in self._constraints(code, None)),
+            *(each for code in self.equalities or () for each in self._constraints(code, self.tolerance)),
         ]
+        if self.skip_infeasible and all(each.tolerance is not None for each in constraints):
+            raise wrong("skip_infeasible", "has no effect without `constraints`, which are checked first")
         objective = None
         if self.objective:
             expected = Expectation(f"the objective {self.objective}", len(senses), self.tolerance)
@@ -133,12 +134,26 @@ class Custom(ProblemSettings):
             self.genome,
             tuple(sense == "max" for sense in senses),
             objective,
-            inequalities + equalities,
+            constraints,
             repair=self.repair,
             vectorized=self.vectorized,
             tolerance=self.tolerance,
             skip_infeasible=self.skip_infeasible,
         )
+
+    def _constraints(self, code: UserCode, tolerance: float | None) -> list[Constraint]:
+        """One of SciPy's can hold both inequalities and equalities."""
+        if not isinstance(limits := code.function, Limited):
+            return [
+                Constraint(self._check(code, "constraint" if tolerance is None else "equality"), tolerance)
+            ]
+        assert isinstance(self.genome, Space)
+        limits.require_fit(self.genome)
+        function = self._check(UserCode(limits.function), "constraint")
+        return [
+            Constraint(Gaps(function, limits, is_equality), self.tolerance if is_equality else None)
+            for is_equality in sorted(set((limits.lows == limits.highs).tolist()))
+        ]
 
     def _check(self, code: UserCode, kind: str) -> UserFunction:
         arguments = (self.args or ()) if requires_more(code.function) else ()

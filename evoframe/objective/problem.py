@@ -16,6 +16,7 @@ from evoframe.core.space import Space
 from evoframe.core.user_code import UserCode, describe_exception
 from evoframe.errors import InputError, RunError, short_repr
 from evoframe.objective.answers import Answers, excess, ragged_table
+from evoframe.objective.scipy_constraints import Gaps
 from evoframe.objective.user_functions import UserFunction
 
 _SLICE_SECONDS = 0.003  # between two looks at the stop rules, when genomes are valued one by one
@@ -24,7 +25,7 @@ _PLAIN_NUMBERS = frozenset({float, np.float64, np.int64})  # the commonest answe
 
 
 class Constraint(NamedTuple):
-    function: UserFunction
+    function: UserFunction | Gaps
     tolerance: float | None  # None for an inequality
 
 
@@ -46,7 +47,7 @@ class CustomProblem(Problem):
         skip_infeasible: bool,
     ) -> None:
         self.space, self.maximise, self.tolerance = space, maximise, tolerance
-        self._objective, self._constraints, self._repair = objective, constraints, repair
+        self._objective, self.constraints, self._repair = objective, constraints, repair
         self._vectorized, self.skips_infeasible = vectorized, skip_infeasible
         self.constrained = bool(constraints)
         self.has_equalities = any(each.tolerance is not None for each in constraints)
@@ -66,16 +67,19 @@ class CustomProblem(Problem):
 
     def excesses(self, genomes: Genomes, threads: Threads) -> list[Floats]:
         if not len(genomes):
-            return [np.zeros((0, 1)) for _ in self._constraints]
+            return [np.zeros((0, 1)) for _ in self.constraints]
         return [
-            excess(function.values(self.space.decode(genomes), threads), tolerance)
-            for function, tolerance in self._constraints
+            excess(self.constraint_values(each, genomes, threads), each.tolerance)
+            for each in self.constraints
         ]
+
+    def constraint_values(self, constraint: Constraint, genomes: Genomes, threads: Threads) -> Floats:
+        return constraint.function.values(self.space.decode(genomes), threads)
 
     def needing_values(self, excesses: Sequence[Floats]) -> Mask | None:
         if not self.skips_infeasible:
             return None
-        pairs = zip(excesses, self._constraints, strict=True)
+        pairs = zip(excesses, self.constraints, strict=True)
         inequalities = np.hstack([table for table, (_, tolerance) in pairs if tolerance is None])
         return np.asarray(~inequalities.any(axis=1))
 
@@ -108,7 +112,7 @@ class CustomProblem(Problem):
         now, failure = time.perf_counter, None
         until = now() + _SLICE_SECONDS
         try:
-            if self._constraints:
+            if self.constraints:
                 self._one_by_one_with_constraints(genomes, seeds, until, answers, checks)
             else:
                 for genome in self._decoded(genomes):
@@ -120,7 +124,7 @@ class CustomProblem(Problem):
             failure = error
         excesses = [
             excess(ragged_table([rows[place] for rows in checks[: len(answers)]]), tolerance)
-            for place, (_, tolerance) in enumerate(self._constraints)
+            for place, (_, tolerance) in enumerate(self.constraints)
         ]
         outcomes, extras, _ = expected.gathered(answers).report(excesses)
         return Report(outcomes, extras, failure)
@@ -134,7 +138,7 @@ class CustomProblem(Problem):
         checks: list[list[Floats]],
     ) -> None:
         """A genome's calls follow each other, so that the user's functions can share one simulation."""
-        objective, constraints = self._objective, self._constraints
+        objective, constraints = self._objective, self.constraints
         assert objective is not None
         no_value = objective.expected.answer([np.nan] * self.objectives)
         for genome, *copies in zip(

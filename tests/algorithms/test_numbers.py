@@ -183,3 +183,28 @@ def test_a_resumed_run_is_the_unbroken_one(tmp_path):
     for evaluations in (777, 1500):
         resumed = ef.resume(tmp_path / "run", objective=mixed_loss, stop={"evaluations": evaluations}, **keys)
     assert whole(resumed)[1:] == whole(unbroken)[1:]
+
+
+@pytest.mark.parametrize("step", [0.2, 1e-5])
+def test_many_genes_soon_find_their_step(step):
+    optimum, keys = np.linspace(-0.3, 0.3, 1000), {"algorithm": {"name": "cma_es", "step": step}}
+    result = minimum(lambda x: ((x - optimum) ** 2).sum(axis=1), ef.Real(-1, 1, size=1000), 10_000, **keys)
+    assert result.best_value < 0.2 * optimum @ optimum
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_under_noise_the_answer_is_far_better_than_any_single_value_could_show(sign):
+    rng, solve = np.random.default_rng(5), ef.minimize if sign > 0 else ef.maximize
+    keys = {"vectorized": True, "rescore": True, "stop": {"evaluations": 8000}, "seed": 1}
+    result = solve(
+        lambda x: sign * ((x - 1) ** 2).sum(axis=1) + rng.normal(size=len(x)), ef.Real(-5, 5, size=10), **keys
+    )
+    assert ((result.best_genome - 1) ** 2).sum() < 0.06
+
+
+def test_under_noise_a_clear_lead_or_the_target_goes_before_the_average():
+    rng, genome = np.random.default_rng(5), ef.Real(-4, 6, size=6)
+    rugged = minimum(lambda x: rastrigin(x) + 0.01 * rng.normal(size=len(x)), genome, 6000, rescore=True)
+    assert rastrigin(rugged.best_genome[None]) < 0.1
+    lucky = minimum(lambda x: rng.normal(size=len(x)), genome, 6000, target=-3, rescore=True)
+    assert lucky.stop_reason == "target" and lucky.best_value <= -3

@@ -58,6 +58,7 @@ def custom(space, **keys):
 
 ARENAS = {name: custom(space) for name, space in SPACES.items()} | {
     "constrained": custom(ef.Real(0, 1, size=3), constraints=lambda x: x[0] - 0.3),
+    "equalities": custom(ef.Real(0, 1, size=3), equalities=lambda x: x.sum() - 1),
     "zdt1": {"name": "zdt1", "size": 5},
     "spin glass": {"name": "spin_glass", "model": "ea", "size": 4, "dimensions": 2, "seed": 1},
     "qubo": ef.Qubo(np.random.default_rng(1).integers(-9, 10, (12, 12))),

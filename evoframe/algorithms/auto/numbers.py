@@ -3,7 +3,7 @@
 from typing import cast
 
 from evoframe.algorithms.auto.opening import opening
-from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
+from evoframe.algorithms.limits import MANY_GENES, numeric_stop, tolerant_of_violations
 from evoframe.core.algorithm import Task
 from evoframe.core.keys import Keys
 from evoframe.genomes.box import CONTINUOUS, Bounded, Box
@@ -23,6 +23,8 @@ def recipe(task: Task) -> Keys:
         {"algorithm": "shade", "share": 0.25 if is_coarse else 0.2},
         _classic(task) if is_coarse else _local_cma(problem.space.genes),
     ]
+    if not is_coarse and (task.noisy or problem.space.genes > MANY_GENES):  # the others would get nowhere
+        members = [members[0], {"algorithm": "coordinate_search", "share": 0.6 if task.noisy else 0.2}]
     return {"portfolio": members + opening(task), "stop": numeric_stop(problem)}
 
 

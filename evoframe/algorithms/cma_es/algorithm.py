@@ -4,8 +4,10 @@ import math
 from typing import Any, Literal
 
 from evoframe.algorithms.cma_es.operator import Cma
-from evoframe.algorithms.limits import numeric_stop, tolerant_of_violations
+from evoframe.algorithms.limits import numeric_stop, onto_equalities, tolerant_of_violations
 from evoframe.core.algorithm import BARE, OneObjective, Task
+
+_ENDLESS = 10**9
 
 
 class CmaEs(OneObjective):
@@ -24,12 +26,22 @@ class CmaEs(OneObjective):
 
     def recipe(self, task: Task) -> dict[str, Any]:
         genes = task.problem.space.genes
+        population, patience = (
+            4 + int(3 * math.log(max(genes, 2))),
+            min(60 + 10 * genes, 1000),
+        )  # Hansen's size
+        if task.noisy:  # records are then mere luck, and a restart would throw the average away
+            population, patience = 2 * population, _ENDLESS
         return BARE | {
-            "population": 4 + int(3 * math.log(max(genes, 2))),  # Hansen's default
-            "selection": {"name": "tournament", "size": 1},  # the quickest, since CMA-ES ignores the parents
-            "crossover": {"name": "cma", **dict(self)},
+            "population": population,
+            "selection": {
+                "name": "random",
+                "replace": False,
+            },  # the quickest, since CMA-ES ignores the parents
+            "crossover": {"name": "cma", "noisy": task.noisy, **dict(self)},
+            "local_search": onto_equalities(task.problem),
             "survival": {"name": "generational", "elites": 0},
             "constraint_handling": tolerant_of_violations(task.problem, "allowance"),
-            "restart": {"patience": min(60 + 10 * genes, 1000), "population_growth": 2, "tolerance": 0},
+            "restart": {"patience": patience, "population_growth": 2, "tolerance": 0},
             "stop": numeric_stop(task.problem),
         }

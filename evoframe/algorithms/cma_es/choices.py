@@ -33,6 +33,12 @@ def sample(model: ChoiceChances, box: Box, children: Genomes, rng: np.random.Gen
     children[:, genes] = box.lows[genes] + np.clip(places - (counts.cumsum() - counts), 0, counts - 1)
 
 
+def likeliest(model: ChoiceChances, box: Box) -> Floats:
+    """The option of each gene that has the best chance."""
+    chances = np.split(model.chances, model.counts.cumsum())[:-1]
+    return box.lows[model.genes] + np.array([each.argmax() for each in chances])
+
+
 def updated(model: ChoiceChances, box: Box, ranked: Genomes, share: float = _RATE) -> ChoiceChances:
     """The model moved by this share toward the best of the genomes, which come best first."""
     genes, counts, chances = model

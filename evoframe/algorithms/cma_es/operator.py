@@ -1,31 +1,32 @@
 """Recombination from a learned distribution."""
 
-from typing import Literal, NamedTuple, Self, cast
+from typing import Literal, Self, cast
 
 import numpy as np
 from pydantic import Field
 
-from evoframe.algorithms.cma_es import choices, gaussian
+from evoframe.algorithms.cma_es import choices, gaussian, noise, probes
 from evoframe.algorithms.cma_es.choices import ChoiceChances
 from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
 from evoframe.algorithms.cma_es.injection import as_samples
 from evoframe.algorithms.cma_es.rates import parent_weights
 from evoframe.algorithms.cma_es.update import update
 from evoframe.algorithms.convergence import LevellingState, has_levelled_off
+from evoframe.algorithms.limits import MANY_GENES
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
-from evoframe.core.context import Context
+from evoframe.core.context import Best, Context, Memory
 from evoframe.core.operators import Crossover, SurvivalPool
 from evoframe.core.problem import Problem
 from evoframe.errors import InputError, wrong
 from evoframe.genomes.box import Bounded, Box
 from evoframe.io.limits import require_memory
 
-_MOST_CORRELATED_GENES = 200  # beyond which a matrix takes longer to learn than most runs last
+_FEWEST_CHILDREN = 6  # of which some can be spared as probes and centres
 _STEP_FROM_GIVEN = 0.01  # a step that is too short grows much sooner than one that is too long shrinks
 _GENERATIONS_BETWEEN_CHECKS = 5  # of convergence, which cost as much as a small generation
 
 
-class CmaState(LevellingState):
+class CmaState(LevellingState, noise.NoiseState):
     """The models are stored as plain tuples of their arrays."""
 
     drawn: Genomes | None = None  # the first population, before given genomes took their places
@@ -40,8 +41,9 @@ class Cma(Crossover):
 
     This is the active form with diagonal acceleration (Hansen, 2016; Akimoto and Hansen, 2020). It follows
     narrow valleys in any direction. Whole numbers keep a least deviation, and each choice learns a chance for
-    each option. It starts from the first population, and from then on ignores the parents. So it needs no
-    mutation, and what a mutation or a repair does to a child counts as part of the objective.
+    each option. Above 200 genes, two children probe for the step size. It starts from the first population,
+    and from then on ignores the parents. So it needs no mutation, and what a mutation or a repair does to a
+    child counts as part of the objective.
 
     Example:
         >>> import evoframe as ef
@@ -66,6 +68,12 @@ class Cma(Crossover):
         "genes. `auto` is `full` up to 200 genes.",
     )
 
+    noisy: bool = Field(
+        False,
+        description="For `rescore`: two children of each generation are the time average of the mean, which "
+        "becomes the answer. `cma_es` sets it when `rescore` is on.",
+    )
+
     def fitted(self, problem: Problem, population: int) -> Self:
         genes = problem.space.genes
         try:
@@ -80,31 +88,44 @@ class Cma(Crossover):
         state.drawn = genomes.copy()
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
-        state, children = CmaState(context.memory), genomes.take(pool, axis=0)
+        state, children, notes = CmaState(context.memory), genomes.take(pool, axis=0), context.notes
         if not state.gaussian:
             self._start(genomes, context)
-        model, options = Distribution(*state.gaussian), ChoiceChances(*state.choices)
-        draws, steps = gaussian.sample(model, Axes(*state.axes), children, context.rng)
-        context.notes["cma_draws"], context.notes["cma_steps"] = draws, steps
+        model, axes = Distribution(*state.gaussian), Axes(*state.axes)
+        options = ChoiceChances(*state.choices)
+        draws, steps = gaussian.sample(model, axes, children, context.rng)
+        notes["cma_draws"], notes["cma_steps"] = draws, steps
         if len(options.genes):
             choices.sample(options, _box(context), children, context.rng)
+        if len(axes.genes) > MANY_GENES and len(children) >= _FEWEST_CHILDREN:
+            notes["cma_probes"] = probes.place(model, axes, children, draws, steps)
+        if self.noisy and len(children) >= _FEWEST_CHILDREN:
+            notes["cma_centres"] = noise.place(state, model, axes, options, _box(context), children)
         return children
 
     def takes_late_children(self) -> bool:
         return True
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        state, samples = CmaState(context.memory), _samples(pool, context)
-        order = (-samples.scores).argsort(kind="stable")
-        if samples.scores[order[0]] == -np.inf:
+        state, notes = CmaState(context.memory), context.notes
+        if not state.gaussian[0].flags.writeable:  # as it comes from a worker
+            state.gaussian = tuple(array.copy() for array in state.gaussian)
+        model, (genomes, scores, draws, steps) = Distribution(*state.gaussian), _samples(pool, context)
+        order = (-scores).argsort(kind="stable")
+        if (is_centre := notes.get("cma_centres")) is not None and np.count_nonzero(~is_centre) > 1:
+            noise.learn(state, model, genomes, pool.outcomes[len(pool.parents) :], is_centre)
+            order = order[~is_centre[order]]
+        if scores[order[0]] == -np.inf:
             return
-        if samples.draws.shape[1]:
-            model = Distribution(*[array.copy() for array in state.gaussian])  # a worker's are read-only
-            axes = Axes(*state.axes)
-            state.is_sound = update(model, axes, samples.draws, samples.steps, order)
-            state.gaussian = tuple(model)
+        if genes := len(model.mean):
+            growth = probes.growth(notes["cma_probes"], order, genes) if "cma_probes" in notes else None
+            state.is_sound = update(model, Axes(*state.axes), draws, steps, order, growth)
         if len((options := ChoiceChances(*state.choices)).genes):
-            state.choices = tuple(choices.updated(options, _box(context), samples.genomes[order]))
+            state.choices = tuple(choices.updated(options, _box(context), genomes[order]))
+
+    def estimate(self, memory: Memory) -> tuple[Best, float] | None:
+        state = CmaState(memory)
+        return state.estimate and (state.estimate, state.luck)
 
     def has_converged(self, context: Context) -> bool:
         state = CmaState(context.memory)
@@ -115,7 +136,7 @@ class Cma(Crossover):
         return gaussian.is_a_point(Distribution(*state.gaussian)) or has_levelled_off(context)
 
     def _is_full(self, genes: int) -> bool:
-        return self.covariance == "full" or (self.covariance == "auto" and genes <= _MOST_CORRELATED_GENES)
+        return self.covariance == "full" or (self.covariance == "auto" and genes <= MANY_GENES)
 
     def _start(self, genomes: Genomes, context: Context) -> None:
         """Centre the models on the better parents; or closely on the best, if it was given and not drawn."""
@@ -127,43 +148,36 @@ class Cma(Crossover):
         mean, deviations = points[order[0]].copy(), np.full(len(axes.genes), self.step)
         if is_given[order[0]] and not context.restarts:
             spread = (points[is_given] - mean).std(axis=0)
-            is_measured = is_given.all() & (
-                spread > 0
-            )  # a whole population shows how far its search had come
+            # A whole population shows how far its search had come.
+            is_measured = is_given.all() & (spread > 0)
             deviations = np.minimum(
                 deviations, np.where(is_measured, spread, np.maximum(spread, _STEP_FROM_GIVEN))
             )
             options = choices.updated(options, box, genomes[order[[0, 0]]], share=0.8)
         elif not context.restarts and len(genomes) > 1:
             mean = (parent_weights(len(genomes))[:, None] * points[order]).sum(axis=0)
+            if len(mean) > MANY_GENES:  # a few values say next to nothing about so many genes
+                mean = (axes.lows / 2 + axes.highs / 2) / axes.widths
         model = gaussian.round_gaussian(mean, deviations, axes, self._is_full(len(mean)))
-        state.axes, state.gaussian, state.choices, state.drawn = (
-            tuple(axes),
-            tuple(model),
-            tuple(options),
-            None,
-        )
+        state.axes, state.gaussian, state.choices = tuple(axes), tuple(model), tuple(options)
+        state.drawn = None
 
 
 def _box(context: Context) -> Box:
     return cast(Bounded, context.problem.space).box
 
 
-class _Samples(NamedTuple):
-    genomes: Genomes
-    scores: Floats
-    draws: Floats
-    steps: Floats
+def _samples(pool: SurvivalPool, context: Context) -> tuple[Genomes, Floats, Floats, Floats]:
+    """The children, with their scores, draws and steps.
 
-
-def _samples(pool: SurvivalPool, context: Context) -> _Samples:
-    """The children. A lone child is ranked against its parent, which stands for the opposite step."""
+    A lone child is ranked against its parent, which stands for the opposite step.
+    """
     draws, steps = context.notes["cma_draws"], context.notes["cma_steps"]
     if (is_foreign := context.notes.get("foreign")) is not None:
         state = CmaState(context.memory)
         model, axes = Distribution(*state.gaussian), Axes(*state.axes)
         draws[is_foreign], steps[is_foreign] = as_samples(model, axes, pool.children[is_foreign])
     if len(pool.children) > 1:
-        return _Samples(pool.children, pool.scores[len(pool.parents) :], draws, steps)
+        return (pool.children, pool.scores[len(pool.parents) :], draws, steps)
     genomes, scores = np.vstack((pool.children, pool.parents[pool.lineage])), pool.scores[[-1, *pool.lineage]]
-    return _Samples(genomes, scores, np.vstack((draws, -draws)), np.vstack((steps, -steps)))
+    return (genomes, scores, np.vstack((draws, -draws)), np.vstack((steps, -steps)))

@@ -20,7 +20,7 @@ def update(
 
     `growth` is the log of the step size's growth, if it was measured. The step path is then the last move.
     """
-    children, genes = draws.shape
+    children, genes = len(order), len(model.mean)
     rates = _rates(genes, children, growth is not None)
     move, stretches = np.zeros(genes), np.empty(children)
     is_sound = _update(draws, steps, order, growth or 0.0, move, stretches, axes.floors, *model, *rates)
@@ -80,7 +80,9 @@ def _update(
         deviations[gene] *= math.exp(growth + pivot * pivot * excess / 2)
     for gene in range(len(factor)):
         shape_path[gene] = _extended(shape_path[gene], move[gene], push, shape_rates[0])
-    _learn_shape(steps, order, stretches, shape_weights, shape_rates[1], shape_rates[2], shape_path, correlations)
+    _learn_shape(
+        steps, order, stretches, shape_weights, shape_rates[1], shape_rates[2], shape_path, correlations
+    )
     is_sound = _factorise(correlations, deviations, shape_path, factor)
     for gene in range(genes):
         deviation = WIDEST if deviations[gene] > WIDEST else deviations[gene]

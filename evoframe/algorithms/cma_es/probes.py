@@ -1,0 +1,29 @@
+"""Two-point adaptation of the step size (Hansen, 2008), for many genes.
+
+The usual rule needs about a generation for each gene to halve a step that is too long. Here two children
+try the mean's last move again, forward and back, and the step grows if forward ranks better.
+"""
+
+import math
+
+import numpy as np
+
+from evoframe.algorithms.cma_es import gaussian
+from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
+from evoframe.compute.arrays import Floats, Genomes, Indices
+
+
+def place(model: Distribution, axes: Axes, children: Genomes, draws: Floats, steps: Floats) -> Floats:
+    """Make the last two children the probes. Returns each child's direction: 1, -1, or 0 for the rest."""
+    directions = np.zeros(len(children))
+    if squares := float(np.square(model.step_path).mean()):
+        directions[-2:] = 1, -1
+        draws[-2:] = directions[-2:, None] * model.step_path / math.sqrt(squares)
+        steps[-2:] = gaussian.place(model, axes, draws[-2:], children[-2:])[0]
+    return directions
+
+
+def growth(directions: Floats, order: Indices, genes: int) -> float:
+    """The log of the factor on the step size, from children whose `order` is best first."""
+    lead = float((directions[order] * np.linspace(0.5, -0.5, len(order))).sum())
+    return lead / (0.7 + 2 * math.log(genes))  # the damping of Akimoto and Hansen (2016)
