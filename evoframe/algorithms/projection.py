@@ -67,7 +67,8 @@ class Projection(LocalSearch):
         places, lows, highs = np.ix_(rows, plane.genes), box.lows[plane.genes], box.highs[plane.genes]
         shares = np.ascontiguousarray((genomes[places] - lows) / (highs - lows))
         distances = np.ascontiguousarray(np.einsum("nv,kv->nk", values[rows], plane.to_distances))
-        _project(shares, distances, *plane.normals, *np.empty((2, len(lows))), np.empty(distances.shape[1]))
+        buffers = np.empty(len(lows)), np.empty(len(lows)), np.empty(distances.shape[1])
+        _project(shares, distances, *plane.normals, *buffers)
         genomes[places] = np.minimum(lows + shares * (highs - lows), highs)
 
     def takes_late_children(self) -> bool:
@@ -168,20 +169,20 @@ def _project(
             shift[:] = 0.0
             for entry in range(len(entries)):
                 shift[columns[entry]] += entries[entry] * direction[rows[entry]]
-            length = _best_length(point, free, shift, slope)
-            if not length:
-                break
+            length, is_found = _best_length(point, free, shift, slope)
             for gene in range(len(point)):
                 free[gene] += length * shift[gene]
                 shift[gene], point[gene] = _clipped(free[gene]) - point[gene], _clipped(free[gene])
+            if not is_found:  # the plane misses the cube, or only rounding is left
+                break
             for entry in range(len(entries)):
                 gaps[rows[entry]] += entries[entry] * shift[columns[entry]]
             last_squares = squares
 
 
 @inlined
-def _best_length(point: Floats, free: Floats, shift: Floats, first_slope: float) -> float:
-    """Where the slope along the shift comes to 0, by Newton's method in a bracket. 0 if it never does."""
+def _best_length(point: Floats, free: Floats, shift: Floats, first_slope: float) -> tuple[float, bool]:
+    """Where the slope along the shift comes to 0, by Newton's method in a bracket; and whether it does."""
     length, low, high = 0.0, 0.0, math.inf
     for _ in range(_MOST_TRIES):
         slope, curvature = first_slope, 0.0
@@ -190,12 +191,12 @@ def _best_length(point: Floats, free: Floats, shift: Floats, first_slope: float)
             slope += shift[gene] * (_clipped(value) - point[gene])
             curvature += shift[gene] * shift[gene] * (0 <= value <= 1)
         if abs(slope) < -0.01 * first_slope:
-            return length
+            return length, True
         low, high = (length, high) if slope < 0 else (low, length)
         length -= slope / curvature
         if not low < length < high:
             length = (low + high) / 2 if high < math.inf else 2 * low + 1
-    return 0.0
+    return low, False
 
 
 @inlined

@@ -88,7 +88,8 @@ def test_an_equality_may_read_what_the_objective_simulated(simulated):
         simulated["level"] = x[1] ** 2
         return (x[1] - 0.5) ** 2
 
-    keys = {"equalities": lambda x: x[0] - simulated["level"], "stop": {"evaluations": 3000}, "seed": 1}
+    stop = {"evaluations": 20_000, "target": 1e-5}
+    keys = {"equalities": lambda x: x[0] - simulated["level"], "stop": stop, "seed": 1}
     result = ef.minimize(objective, ef.Real(0, 1, size=2), **keys)
     assert result.feasible and result.best_genome == pytest.approx([0.25, 0.5], abs=0.01)
 

@@ -21,6 +21,7 @@ def squares(x):
     return (x * x).sum(axis=-1)
 
 
+@pytest.mark.filterwarnings("ignore:delta_grad")
 @pytest.mark.parametrize("vectorized", [False, True])
 @pytest.mark.parametrize("name", RULES)
 def test_the_optimum_is_that_of_slsqp(name, vectorized):

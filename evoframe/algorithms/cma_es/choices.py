@@ -36,7 +36,8 @@ def sample(model: ChoiceChances, box: Box, children: Genomes, rng: np.random.Gen
 def likeliest(model: ChoiceChances, box: Box) -> Floats:
     """The option of each gene that has the best chance."""
     chances = np.split(model.chances, model.counts.cumsum())[:-1]
-    return box.lows[model.genes] + np.array([each.argmax() for each in chances])
+    options: Floats = box.lows[model.genes] + [each.argmax() for each in chances]
+    return options
 
 
 def updated(model: ChoiceChances, box: Box, ranked: Genomes, share: float = _RATE) -> ChoiceChances:
