@@ -19,12 +19,13 @@ from evoframe.compute.arrays import Floats
 
 Costs = Callable[[Floats], Floats]
 SEEDS = range(1, 6)
+INSTANCE = 100  # not among the seeds, or that run would draw its first genome in line with the optimum
 MANY_EVALUATIONS = EQUALITY_EVALUATIONS = 30_000
 NOISY_EVALUATIONS = 10_000
 
 
 def bowl(genes: int, condition: float = 1.0, reach: float = 0.8, is_rotated: bool = False) -> Costs:
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(INSTANCE)
     optimum, scales = rng.uniform(-reach, reach, genes), np.geomspace(1, condition, genes)
     if not is_rotated:
         return lambda x: (x - optimum) ** 2 @ scales
@@ -34,7 +35,7 @@ def bowl(genes: int, condition: float = 1.0, reach: float = 0.8, is_rotated: boo
 
 def rastrigin(genes: int, reach: float) -> Costs:
     """Its usual range of ±5 is scaled to ±`reach`."""
-    optimum = np.random.default_rng(1).uniform(-3, 3, genes)
+    optimum = np.random.default_rng(INSTANCE).uniform(-3, 3, genes)
 
     def costs(x: Floats) -> Floats:
         gaps = x * 5 / reach - optimum
@@ -49,7 +50,7 @@ def rosenbrock(x: Floats) -> Floats:
 
 def network() -> Costs:
     """The squared error of a 14-32-1 tanh network on 64 points."""
-    inputs = np.random.default_rng(1).normal(size=(64, 14))
+    inputs = np.random.default_rng(INSTANCE).normal(size=(64, 14))
     wanted = 0.5 * np.sin(inputs[:, 0]) * inputs[:, 1] + 0.3 * inputs[:, 2]
 
     def costs(x: Floats) -> Floats:
@@ -60,7 +61,7 @@ def network() -> Costs:
 
 
 def logistic_regression(genes: int) -> Costs:
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(INSTANCE)
     features = rng.normal(size=(2 * genes, genes))
     signed = features * np.sign(features @ rng.normal(size=genes))[:, None]
     return lambda x: np.logaddexp(0, -x @ signed.T).mean(axis=1)
@@ -143,7 +144,7 @@ def generators() -> Programme:
 
 def transport() -> Programme:
     """From 5 depots to 8 shops, on roads that congest. The last shop's total follows from the others."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(INSTANCE)
     prices = rng.uniform(1, 10, 40)
     matrix = np.vstack((np.eye(5).repeat(8, axis=1), np.tile(np.eye(8), 5)))[:-1]
     totals = matrix @ rng.uniform(0, 20, 40)
@@ -152,7 +153,7 @@ def transport() -> Programme:
 
 def investments() -> Programme:
     """The least variance of 30 shares that add up to 1, for a given return."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(INSTANCE)
     risks, returns = rng.normal(0.05, 0.1, (30, 40)), rng.normal(0.08, 0.02, 30)
     matrix, totals = np.vstack((np.ones(30), returns)), np.array([1.0, 0.09])
     return Programme(lambda x: ((x @ risks) ** 2).sum(axis=1), np.zeros(30), np.ones(30), matrix, totals)

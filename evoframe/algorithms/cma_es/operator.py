@@ -98,7 +98,7 @@ class Cma(Crossover):
         if len(options.genes):
             choices.sample(options, _box(context), children, context.rng)
         if len(axes.genes) > MANY_GENES and len(children) >= _FEWEST_CHILDREN:
-            notes["cma_probes"] = probes.place(model, axes, children, draws, steps)
+            notes["cma_probes"] = probes.place(model, axes, context.age, children, draws, steps)
         if self.noisy and len(children) >= _FEWEST_CHILDREN:
             notes["cma_centres"] = noise.place(state, model, axes, options, _box(context), children)
         return children

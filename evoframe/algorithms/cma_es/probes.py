@@ -12,13 +12,20 @@ from evoframe.algorithms.cma_es import gaussian
 from evoframe.algorithms.cma_es.gaussian import Axes, Distribution
 from evoframe.compute.arrays import Floats, Genomes, Indices
 
+# Now and then they follow the longer path instead, which speeds the genes that have far to go. Doing so
+# more often slows the network of the benchmark.
+_LONG_PATH_EVERY = 4  # generations
 
-def place(model: Distribution, axes: Axes, children: Genomes, draws: Floats, steps: Floats) -> Floats:
+
+def place(
+    model: Distribution, axes: Axes, age: int, children: Genomes, draws: Floats, steps: Floats
+) -> Floats:
     """Make the last two children the probes. Returns each child's direction: 1, -1, or 0 for the rest."""
     directions = np.zeros(len(children))
-    if squares := float(np.square(model.step_path).mean()):
+    path = model.step_path if age % _LONG_PATH_EVERY else model.scale_path
+    if squares := float(np.square(path).mean()):
         directions[-2:] = 1, -1
-        draws[-2:] = directions[-2:, None] * model.step_path / math.sqrt(squares)
+        draws[-2:] = directions[-2:, None] * path / math.sqrt(squares)
         steps[-2:] = gaussian.place(model, axes, draws[-2:], children[-2:])[0]
     return directions
 
