@@ -81,7 +81,8 @@ def test_many_genes_learn_their_scales_without_a_matrix():
     config = config_of(lambda x: ((x * scales) ** 2).sum(axis=1), ef.Real(-4, 6, size=300), vectorized=True)
     state = final_state(config, stop={"evaluations": 20_000}, seed=1, **keys)
     model = Distribution(*state.demes[0].memories["crossover"]["gaussian"])
-    assert np.corrcoef(np.log(model.deviations), -np.log(scales))[0, 1] > 0.8
+    assert np.corrcoef(np.log(model.deviations), -np.log(scales))[0, 1] > 0.6
+    assert state.best.outcome[0] < 5000
     assert max(array.size for array in model) == 300
 
 

@@ -117,9 +117,9 @@ class Cma(Crossover):
             order = order[~is_centre[order]]
         if scores[order[0]] == -np.inf:
             return
-        if genes := len(model.mean):
-            growth = probes.growth(notes["cma_probes"], order, genes) if "cma_probes" in notes else None
-            state.is_sound = update(model, Axes(*state.axes), draws, steps, order, growth)
+        if len(model.mean):
+            lead = probes.lead(notes["cma_probes"], order) if "cma_probes" in notes else np.nan
+            state.is_sound = update(model, Axes(*state.axes), draws, steps, order, lead)
         if len((options := ChoiceChances(*state.choices)).genes):
             state.choices = tuple(choices.updated(options, _box(context), genomes[order]))
 

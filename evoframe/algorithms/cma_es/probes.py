@@ -30,7 +30,6 @@ def place(
     return directions
 
 
-def growth(directions: Floats, order: Indices, genes: int) -> float:
-    """The log of the factor on the step size, from children whose `order` is best first."""
-    lead = float((directions[order] * np.linspace(0.5, -0.5, len(order))).sum())
-    return lead / (0.7 + 2 * math.log(genes))  # the damping of Akimoto and Hansen (2016)
+def lead(directions: Floats, order: Indices) -> float:
+    """How far forward ranks before back, from -1 to 1, among children whose `order` is best first."""
+    return float((directions[order] * np.linspace(0.5, -0.5, len(order))).sum())

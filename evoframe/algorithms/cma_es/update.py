@@ -10,31 +10,32 @@ from evoframe.algorithms.cma_es.rates import covariance_rates, step_rates
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.compute.kernels import inlined, kernel
 
+_CLEAR_LEAD = 0.8  # of the forward probe, which shows that the step is far too short
 _LEAST_PIVOT = 1e-15  # below which the Cholesky factor is only rounding error
 
 
 def update(
-    model: Distribution, axes: Axes, draws: Floats, steps: Floats, order: Indices, growth: float | None = None
+    model: Distribution, axes: Axes, draws: Floats, steps: Floats, order: Indices, lead: float = math.nan
 ) -> bool:
     """Learn, in place, from samples whose `order` is best first. False if the correlations broke down.
 
-    `growth` is the log of the step size's growth, if it was measured. The step path is then the last move.
+    `lead` is the verdict of the probes, if there were any. The step path is then the last move.
     """
     children, genes = len(order), len(model.mean)
-    rates = _rates(genes, children, growth is not None)
+    rates = _rates(genes, children, not math.isnan(lead))
     move, stretches = np.zeros(genes), np.empty(children)
-    is_sound = _update(draws, steps, order, growth or 0.0, move, stretches, axes.floors, *model, *rates)
+    is_sound = _update(draws, steps, order, lead, move, stretches, axes.floors, *model, *rates)
     if not is_sound:
         model.correlations[:] = model.factor[:] = np.eye(genes)
     return is_sound
 
 
 @functools.lru_cache(maxsize=64)
-def _rates(genes: int, children: int, is_measured: bool) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+def _rates(genes: int, children: int, is_probed: bool) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """As arrays, which a kernel takes sooner than many numbers."""
     pace = step_rates(genes, children)
-    if is_measured:
-        pace = pace._replace(path=1.0, damping=math.inf)
+    if is_probed:
+        pace = pace._replace(path=1.0, damping=0.7 + 2 * math.log(genes))  # Akimoto and Hansen (2016)
     scale, shape = covariance_rates(genes, children, False), covariance_rates(genes, children, True)
     return np.array(pace), scale.weights, np.array(scale[1:]), shape.weights, np.array(shape[1:])
 
@@ -44,7 +45,7 @@ def _update(
     draws: Floats,
     steps: Floats,
     order: Indices,
-    growth: float,
+    lead: float,
     move: Floats,
     stretches: Floats,
     floors: Floats,
@@ -63,9 +64,11 @@ def _update(
 ) -> bool:
     genes, parents, rate, damping, random_length = len(mean), pace[0], pace[1], pace[2], pace[3]
     squares = _follow(draws, steps, order, scale_weights, parents, rate, step_path, move, stretches)
-    growth += rate / damping * (math.sqrt(squares) / random_length - 1)
+    is_steady = lead < _CLEAR_LEAD
+    if math.isnan(lead):
+        lead, is_steady = math.sqrt(squares) / random_length - 1, squares / genes < 2 + 4 / (genes + 1)
     # While the step size catches up, the other paths would overshoot.
-    push = math.sqrt(parents) * (squares / genes < 2 + 4 / (genes + 1))
+    growth, push = rate / damping * lead, math.sqrt(parents) * is_steady
     # In a slanted valley some pivot is near 0, and a changed deviation would tilt the model out of it.
     pivot = 1.0
     for gene in range(len(factor)):
