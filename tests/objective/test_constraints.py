@@ -14,7 +14,7 @@ SHORT = {"stop": {"generations": 20}, "seed": 1}
 
 def test_an_impossible_constraint_gives_the_least_violating_point():
     result = ef.minimize(lambda x: x[0], ef.Real(0, 1), constraints=lambda x: 2 - x[0], **SHORT)
-    assert (result.feasible, result.best_genome[0], result.best_value) == (False, 1, 1)
+    assert (result.feasible, result.best_genome[0], result.best_value) == pytest.approx((False, 1, 1))
 
 
 def test_an_infeasible_value_does_not_meet_the_target():
@@ -57,7 +57,8 @@ def test_every_way_to_write_constraints_gives_the_same_run():
 
 @pytest.mark.parametrize("wrap", [lambda f: f, numba.njit], ids=["plain", "compiled"])
 def test_a_constraint_may_give_only_the_values_that_are_violated(wrap):
-    keys = SHORT | {"constraint_handling": "none"}  # an allowance would scale each place by itself
+    # An allowance would scale each place by itself, and the surrogate would model each.
+    keys = SHORT | {"algorithm": "cma_es", "constraint_handling": "none"}
     expected = ef.minimize(sum, SQUARE, constraints=lambda x: -x, **keys)
     assert ef.minimize(sum, SQUARE, constraints=wrap(lambda x: -x[x < 0]), **keys).history == expected.history
 

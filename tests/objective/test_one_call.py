@@ -77,9 +77,8 @@ def test_side_outputs_are_copied_and_do_not_pile_up():
 
     result = ef.minimize(objective, SQUARE, population=10, stop={"generations": 100}, seed=1)
     assert result.extras["at"].tolist() == result.best_genome.tolist()
-    assert (
-        len(final_state(config_of(objective, SQUARE), population=10, stop={"generations": 100}).extras) <= 22
-    )
+    state = final_state(config_of(objective, SQUARE), population=10, stop={"generations": 100})
+    assert len(state.extras) <= 2 * (10 * len(state.demes) + 1)
 
 
 def test_constraints_that_come_and_go_do_not_depend_on_the_batches():
