@@ -54,6 +54,11 @@ def kernel(function: Function) -> Function:
     return _compiled(function, _OPTIONS)
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so spares itself and its callees the counting of references."""
+    return _compiled(function, _OPTIONS | {"_nrt": False})
+
+
 def inlined(function: Function) -> Function:
     """A part of a kernel's inner loop. It allocates nothing, so handing it arrays costs nothing either."""
     return _compiled(function, _OPTIONS | {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True})

@@ -16,6 +16,7 @@ from evoframe.core.operators import (
     Selection,
     Survival,
 )
+from evoframe.core.strides import Strider
 from evoframe.engine.restarts import Restart
 from evoframe.engine.state import Deme
 from evoframe.operators.survival.replacement import Generational
@@ -57,6 +58,14 @@ class Recipe:
     @cached_property
     def takes_late_children(self) -> bool:
         return all(operator.takes_late_children() for operator in self.operators)
+
+    @cached_property
+    def can_stride(self) -> bool:
+        """Whether one kernel can take its steps. Without constraints, their handling does nothing."""
+        has_more = self.crossover or self.local_search or self.schedule or self.unique or self.weights
+        if has_more or (self.restart and self.restart.tolerance) or not isinstance(self.mutation, Strider):
+            return False
+        return self.mutation.strides_with(self.selection, self.survival)
 
     def widened(self, width: int) -> "Recipe":
         """For so many genomes out at a time: a population that may grow does, or its children lag behind."""

@@ -24,6 +24,11 @@ def count_free_rows(plan: Plan, state: State, offspring: Offspring, needed: int)
         state.in_round += min(free, plan.round)
 
 
+def end_of(round: int, step: int) -> float:
+    """The count from which on a round has ended, since a further step of this size would not come nearer."""
+    return round - min(step, round) / 2
+
+
 def has_ended(plan: Plan, state: State, offspring: Offspring, told: int) -> bool:
     """Count the evaluations that were just told."""
     is_whole = state.offspring is None
@@ -32,7 +37,7 @@ def has_ended(plan: Plan, state: State, offspring: Offspring, told: int) -> bool
     is_cut, size = room(plan, state, offspring) is not None, len(offspring.genomes)
     state.in_round += told
     if is_whole:
-        has_ended = state.in_round >= plan.round - min(size, plan.round) / 2
+        has_ended = state.in_round >= end_of(plan.round, size)
     else:
         has_ended = is_cut and state.in_round >= plan.round
     if has_ended:

@@ -19,6 +19,7 @@ from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.state import State
 from evoframe.engine.stopping import require_some_value
+from evoframe.engine.strides.pacing import Pacer, may_stride
 from evoframe.parallel.pool import Pool
 
 Observer: TypeAlias = Callable[[State], object]  # sees each finished generation; a true result stops the run
@@ -42,7 +43,7 @@ def search(
         return reason
     with ExitStack() as stack:
         interruption = interruption or stack.enter_context(Interruption().listening())
-        step = _step(plan, state, interruption, stack)
+        step = _step(plan, state, interruption, stack, bool(observers))
         while reason is None:
             called_off = False
             for is_finished in step():
@@ -55,7 +56,7 @@ def search(
     return reason
 
 
-def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack) -> Step:
+def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack, is_observed: bool) -> Step:
     """Start what the plan needs. The clock starts once the workers have done their imports."""
 
     def interrupted() -> bool:
@@ -81,6 +82,8 @@ def _step(plan: Plan, state: State, interruption: Interruption, stack: ExitStack
         advance = partial(stack.enter_context(closing(Feeder(engine, state))).advance, pool, interrupted)
     elif state.candidates:
         advance = partial(Feeder(engine, state).advance_together, evaluate)
+    elif not pool and may_stride(plan):
+        advance = partial(Pacer(engine, is_observed).advance, evaluate, state)
     clock = Clock(state.seconds)
 
     def timed() -> Iterator[bool]:

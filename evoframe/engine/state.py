@@ -130,6 +130,7 @@ class Deme:
     last_gain: int | None = None  # the age at which this population last improved the run's best
     cost: float = 0.0  # of its last generation, in evaluations
     charged: float = 0.0  # its costs so far, each divided by its weight at the time
+    steps_left: int = 0  # of its present turn
 
 
 @dataclass

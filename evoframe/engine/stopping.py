@@ -46,6 +46,11 @@ class Stop(Settings):
         default=None, gt=0, description="Seconds of search, without imports, reading files or compiling."
     )
 
+    def generations_left(self, state: State) -> float:
+        """So many more must end before `generations` or `patience` can be met."""
+        budget = math.inf if self.generations is None else self.generations + 1 - len(state.history)
+        return max(1, min(budget, (self.patience or math.inf) - state.progress.stalled))
+
     def rules(self, problem: Problem, meeting: int | None, has_cache: bool) -> list[Rule]:
         """In the order in which they are asked. Islands meet every `meeting` generations.
 

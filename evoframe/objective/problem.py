@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Mask
+from evoframe.compute.closures import Closure
 from evoframe.compute.threads import Threads
 from evoframe.core.outcomes import Report
 from evoframe.core.problem import Problem, Seed
@@ -53,6 +54,8 @@ class CustomProblem(Problem):
         self.has_equalities = any(each.tolerance is not None for each in constraints)
         self.batched = objective is None or objective.batched
         self.takes_rng = objective is not None and objective.takes_rng
+        is_bare = not (constraints or repair or vectorized) and len(maximise) == 1
+        self.is_compiled = is_bare and objective is not None and objective.is_compiled
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
         if not len(genomes):
@@ -64,6 +67,10 @@ class CustomProblem(Problem):
         if self.batched:
             return self._together(genomes, threads, seeds)
         return self._one_by_one(genomes, seeds)
+
+    def closures(self, genomes: Genomes, values: Floats, threads: int) -> list[Closure]:
+        assert self._objective is not None
+        return self._objective.closures(self.space, genomes, values, threads)
 
     def excesses(self, genomes: Genomes, threads: Threads) -> list[Floats]:
         if not len(genomes):

@@ -8,11 +8,20 @@ from typing import Any, NamedTuple, cast
 import numba
 import numpy as np
 
-from evoframe.compute.arrays import Array, Floats
-from evoframe.compute.kernels import kernel
+from evoframe.compute.arrays import Array, Floats, Genomes
+from evoframe.compute.closures import Closure
 from evoframe.compute.threads import Threads
 from evoframe.core.problem import Seed
+from evoframe.core.space import Space
 from evoframe.objective.answers import Answers, Expectation, ragged_table
+from evoframe.objective.compiled import (
+    RaggedError,
+    are_plain,
+    batch_loop,
+    gene_values,
+    is_for_threads,
+    row_closure,
+)
 
 
 def requires_more(function: Callable[..., Any]) -> bool:
@@ -60,8 +69,10 @@ class UserFunction:
         self.expected = expected
         self._vectorized = vectorized
         self.takes_rng = requires_rng(function, arguments)
-        self._compiled = numba.extending.is_jitted(self.function) and not self.takes_rng
-        self.batched = vectorized or self._compiled
+        self._bare, self._arguments = function, arguments
+        self.is_compiled = numba.extending.is_jitted(function) and are_plain(arguments) and not self.takes_rng
+        self._is_for_threads: bool | None = None
+        self.batched = vectorized or self.is_compiled
 
     def seeded(self, seeds: list[Seed] | None) -> Callable[[Any], Any]:
         """The function, which gets a generator from the next seed at each call if it takes one."""
@@ -72,7 +83,7 @@ class UserFunction:
 
     def answers(self, decoded: Any, threads: Threads, seeds: list[Seed] | None) -> Answers:
         """Those of an objective."""
-        if self._compiled and not self._vectorized:
+        if self.is_compiled and not self._vectorized:
             return Answers(self.values(decoded, threads))
         call = self.seeded(seeds)
         if self._vectorized:
@@ -84,7 +95,7 @@ class UserFunction:
         if self._vectorized:
             return self.expected.table(self.function(decoded), len(decoded))
         if (
-            self._compiled
+            self.is_compiled
             and len(decoded) > 1
             and isinstance(decoded, np.ndarray)
             and decoded.dtype.kind in "bif"
@@ -98,54 +109,36 @@ class UserFunction:
             return np.array([returned])
         return self.expected.row(returned)
 
+    def closures(self, space: Space, genomes: Genomes, values: Floats, threads: int) -> list[Closure]:
+        """See `Problem.closures`."""
+        if (labels := gene_values(space)) is None or not self.is_compiled:
+            return []
+        genome = space.decode(np.zeros_like(genomes[:1]))[0]
+        given = self._bare, self._arguments, genome, labels, genomes, values
+        count = threads if threads > 1 and is_for_threads(self._bare, genome, self._arguments) else 1
+        try:
+            return [row_closure(*given) for _ in range(count)]
+        except numba.core.errors.NumbaError:  # it gives something else than a number
+            return []
+
     def _in_compiled_loop(self, decoded: Array, threads: Threads) -> Floats:
         """The first genome goes through Python, which checks what comes back and shows what a call costs."""
-        began = time.perf_counter_ns()
-        returned = self.function(decoded[0].copy())
+        if self._is_for_threads is None:
+            self._is_for_threads = is_for_threads(self._bare, decoded[0], self._arguments)
+        arguments, began = self._arguments, time.perf_counter_ns()
+        returned = self._bare(decoded[0].copy(), *arguments)
         work = (time.perf_counter_ns() - began) * len(decoded)
         first = self.expected.row(returned)
         values = np.empty((len(decoded), len(first)))
         values[0] = first
-        loop = _each_number if np.isscalar(returned) else _each_sequence
-        arguments = (self.function, decoded[1:], values[1:])
+        loop, rows = batch_loop(self._bare, np.isscalar(returned)), len(decoded) - 1
+        given = np.ascontiguousarray(decoded[1:]), values[1:], arguments
         try:
-            # Only `nogil` says that the function is safe in threads: one that uses `parallel` may not be.
-            if getattr(self.function, "targetoptions", {}).get("nogil"):
-                threads.share(loop, len(decoded) - 1, *arguments, work=work)
+            if self._is_for_threads:
+                threads.share(loop, rows, *given, work=work)
             else:
-                loop(*arguments, 0, len(decoded) - 1)
-        except (numba.core.errors.NumbaError, _RaggedError):  # such as a tuple of mixed types, or object mode
-            self._compiled = False
+                loop(*given, 0, rows)
+        except (numba.core.errors.NumbaError, RaggedError):  # such as a tuple of mixed types, or object mode
+            self.is_compiled = False
             return self.values(decoded, threads)
         return values
-
-
-class _RaggedError(Exception):
-    """A function returned more or fewer values than it did for the first genome."""
-
-
-# Not `kernel`: these are compiled for each user's function, so a cache on disk would only ever grow.
-@numba.njit(nogil=True)  # type: ignore[untyped-decorator]
-def _each_number(function: Any, genomes: Array, values: Floats, start: int, stop: int) -> None:
-    genome = np.empty(genomes.shape[1:], genomes.dtype)
-    for row in range(start, stop):
-        values[row, 0] = function(_copied(genomes, row, genome))
-
-
-@numba.njit(nogil=True)  # type: ignore[untyped-decorator]
-def _each_sequence(function: Any, genomes: Array, values: Floats, start: int, stop: int) -> None:
-    genome = np.empty(genomes.shape[1:], genomes.dtype)
-    for row in range(start, stop):
-        returned = function(_copied(genomes, row, genome))
-        if len(returned) != values.shape[1]:
-            raise _RaggedError
-        for column in range(values.shape[1]):
-            values[row, column] = returned[column]
-
-
-@kernel
-def _copied(genomes: Array, row: int, genome: Array) -> Array:
-    """A row in a buffer, so that the batch is still whole if it has to go through Python after all."""
-    for gene in range(genome.size):
-        genome.flat[gene] = genomes.flat[row * genome.size + gene]
-    return genome

@@ -49,7 +49,7 @@ def change_genes(
         elif kind in (EXCHANGE, TRANSFER):
             state, reaches[row] = _change_pair(genome, values, past, gap_edges, moves, row, state)
         else:
-            state = _change_several(genome, values, kind == STRETCH, state)
+            state, reaches[row] = _change_several(genome, values, kind == STRETCH, state), 0
 
 
 @kernel

@@ -1,18 +1,32 @@
 """What the mutations share that learn which of their moves pay."""
 
 from abc import abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evoframe.algorithms.annealing.walk import loss_of
+from evoframe.algorithms.annealing.walk import (
+    Cycle,
+    Latest,
+    LatestState,
+    MetropolisSurvival,
+    Walk,
+    WalkState,
+    latest_row,
+    loss_of,
+    walk_on,
+)
 from evoframe.compute.arrays import Floats, Genomes, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import inlined, kernel
 from evoframe.compute.streams import next_uniform
 from evoframe.core.context import Context
+from evoframe.core.declarations import is_built_in
 from evoframe.core.operator_state import OperatorState
-from evoframe.core.operators import Mutation, SurvivalPool
+from evoframe.core.operators import Mutation, Selection, Survival, SurvivalPool
 from evoframe.core.space import Space
+from evoframe.core.strides import Stride, Strider
+from evoframe.engine.population.survivors import copy_genes
+from evoframe.engine.strides.steps import STEPS, end_step, score_children
 
 CANDIDATES = 16  # moves that are drawn for a child; it makes the most promising
 KIND, ENTRY, UNDOING = range(3)  # what is noted of a child's move; -1 where there is nothing to note
@@ -36,6 +50,32 @@ class Experience(NamedTuple):
     typical_gain: float
 
 
+class Lessons(NamedTuple):
+    """The arrays that learning changes; see `MovesState`."""
+
+    shares: Floats
+    history: Floats
+    tallies: Floats
+    combined: Genomes
+    moves: Indices  # of the step in hand
+    losses: Floats
+    gainers: Indices  # room to sort them
+
+
+# The step, the typical gain, and whether `combined` is the next first child.
+Learned: TypeAlias = tuple[float, float, bool]
+
+
+class Walker(NamedTuple):
+    """The numbers that change in a stride, and the cycle, which does not."""
+
+    row: int
+    age: int
+    walk: Walk
+    learned: Learned
+    cycle: Cycle
+
+
 class MovesState(OperatorState):
     """The fields of `Experience`, and what they are worked out from."""
 
@@ -46,8 +86,18 @@ class MovesState(OperatorState):
     tallies: Floats | None = None  # a column for each kind
     combined: Genomes | None = None  # the next generation's first child
 
+    def lessons(self, children: Genomes, moves: Indices) -> Lessons:
+        assert self.tallies is not None
+        combined = (children[0] if self.combined is None else self.combined).copy()
+        losses, gainers = np.empty(len(moves)), np.empty(len(moves), np.int64)
+        return Lessons(self.shares, self.history, self.tallies, combined, moves, losses, gainers)
 
-class LearnedMoves(Mutation):
+    def keep(self, learned: Learned, lessons: Lessons) -> None:
+        self.step, self.typical_gain, has_combined = learned
+        self.combined = lessons.combined if has_combined else None
+
+
+class LearnedMoves(Mutation, Strider):
     """Each child makes one move. Kinds of move are used by what they gain (after Hustin, 1988).
 
     A move's last result hints at its next, so one that lost much waits longer for another try. When several
@@ -66,6 +116,10 @@ class LearnedMoves(Mutation):
     @abstractmethod
     def move(self, genomes: Genomes, experience: Experience, moves: Indices, context: Context) -> None:
         """Make a move in each genome, and note it in that row of `moves`."""
+
+    @abstractmethod
+    def walk(self, stride: Stride, walker: Walker, lessons: Lessons, context: Context) -> Walker:
+        """Call the kernel that takes a stride with these moves."""
 
     def begin(self, genomes: Genomes, context: Context) -> None:
         state = MovesState(context.memory)
@@ -93,20 +147,40 @@ class LearnedMoves(Mutation):
         state, space, moves = MovesState(context.memory), context.problem.space, context.notes.get("moves")
         if moves is None:  # mutation is resting
             return
-        kinds, entries = self.kinds(space), self.entries(space)
-        # A run from an earlier version may have learned about other moves.
-        if state.tallies is None or (len(state.shares), len(state.history)) != (kinds, entries):
+        if not self._has_learned(state, space):
+            kinds, entries = self.kinds(space), self.entries(space)
             state.history = np.tile([0.0, -np.inf], (entries, 1))
             state.tallies, state.shares = np.zeros((3, kinds)), np.empty(kinds)
-        losses = np.empty(len(moves))
-        gainers = _record(pool.scores, pool.lineage, moves, state.step, state.history, losses)
-        state.typical_gain = _tally(moves, losses, state.tallies, state.shares)
-        state.step += float(survivors[-1] >= len(pool.parents))
-        state.combined = _combination(pool, losses.argsort(kind="stable")[:gainers]) if gainers > 1 else None
-        self.note_losses(losses, moves, context)
+        lessons, step = state.lessons(pool.children, moves), float(state.step)
+        learned = _learn(pool.parents, pool.children, pool.lineage, pool.scores, survivors, step, *lessons)
+        state.keep(learned, lessons)
+        self.note_losses(lessons.losses, moves, context)
+
+    def strides_with(self, selection: Selection, survival: Survival) -> bool:
+        is_annealing = type(selection) is Latest and type(survival) is MetropolisSurvival
+        return is_annealing and is_built_in(type(self))
+
+    def stride(self, stride: Stride, survival: Survival, context: Context) -> None:
+        assert isinstance(survival, MetropolisSurvival)
+        latest = LatestState(context.for_role(Selection.role).memory)
+        walking = WalkState(context.for_role(Survival.role).memory)
+        state, size = MovesState(context.for_role(self.role).memory), len(stride.parents)
+        if latest.row is None or not self._has_learned(state, context.problem.space):
+            return
+        lessons = state.lessons(stride.parents, np.empty((size, 3), np.int64))
+        learned = float(state.step), state.typical_gain, state.combined is not None
+        walker = Walker(latest.row, context.age, walking.walk(), learned, survival.cycle_for(size, context))
+        latest.row, _, walk, learned, _ = self.walk(stride, walker, lessons, context)
+        walking.keep(walk)
+        state.keep(learned, lessons)
 
     def note_losses(self, losses: Floats, moves: Indices, context: Context) -> None:
         """Learn more from what each child's move lost."""
+
+    def _has_learned(self, state: MovesState, space: Space) -> bool:
+        """A run from an earlier version may have learned about other moves."""
+        sizes = self.kinds(space), self.entries(space)
+        return state.tallies is not None and (len(state.shares), len(state.history)) == sizes
 
     def _experience(self, state: MovesState, space: Space) -> Experience:
         if state.tallies is not None and len(state.history) == self.entries(space):
@@ -114,15 +188,32 @@ class LearnedMoves(Mutation):
         return Experience(np.full(self.kinds(space), 1 / self.kinds(space)), _NO_HISTORY, 0.0, 1.0)
 
 
-def _combination(pool: SurvivalPool, gainers: Indices) -> Genomes | None:
-    """The first gainer, with the changes of those of its siblings that changed other genes."""
-    siblings = gainers[pool.lineage[gainers] == pool.lineage[gainers[0]]]
-    combined = pool.children[gainers[0]].copy()
-    return (
-        combined
-        if _combine(pool.parents[pool.lineage[gainers[0]]], pool.children, siblings, combined)
-        else None
-    )
+@inlined
+def begin_step(stride: Stride, walker: Walker, lessons: Lessons) -> np.uint64:
+    """In a stride: make the children copies of the walker, and give the seed for their moves."""
+    for child in range(len(stride.children)):
+        stride.lineage[child] = walker.row
+        lessons.moves[child, KIND] = lessons.moves[child, ENTRY] = lessons.moves[child, UNDOING] = -1
+        copy_genes(stride.parents[walker.row], stride.children[child])
+    seed: np.uint64 = stride.seeds[stride.books.counters[STEPS], 0]
+    return seed
+
+
+@inlined
+def try_moves(stride: Stride, walker: Walker, lessons: Lessons) -> tuple[Walker, bool]:
+    """In a stride: the rest of the step, once the children have made their moves. False if it is dropped."""
+    row, age, walk, (step, _, has_combined), cycle = walker
+    parents, children, lineage, scores, survivors, seeds, books = stride
+    if has_combined:
+        lessons.moves[0, KIND] = lessons.moves[0, ENTRY] = lessons.moves[0, UNDOING] = -1
+        copy_genes(lessons.combined, children[0])
+    if not score_children(stride):
+        return walker, False
+    walk = walk_on(walk, cycle, age, scores, lineage, seeds[books.counters[STEPS], 1], survivors)
+    latest = latest_row(scores, survivors, len(parents))
+    learned = _learn(parents, children, lineage, scores, survivors, step, *lessons[:])
+    end_step(stride, walk[-1])
+    return Walker(row if latest < 0 else latest, age + 1, walk, learned, cycle), True
 
 
 @kernel
@@ -142,19 +233,33 @@ def promise(history: Floats, entry: int, step: float, typical_gain: float) -> fl
 
 
 @kernel
-def _record(
-    scores: Floats, lineage: Indices, moves: Indices, step: float, history: Floats, losses: Floats
-) -> int:
-    """Fill in the losses, enter them in the history, and count the children that gained."""
-    gainers = 0
+def _learn(
+    parents: Genomes,
+    children: Genomes,
+    lineage: Indices,
+    scores: Floats,
+    survivors: Indices,
+    step: float,
+    shares: Floats,
+    history: Floats,
+    tallies: Floats,
+    combined: Genomes,
+    moves: Indices,
+    losses: Floats,
+    gainers: Indices,
+) -> Learned:
+    """Fill in the losses, enter them in the history and the tallies, and combine the children that gained."""
+    count = 0
     for child in range(len(moves)):
         loss = losses[child] = loss_of(child, scores, lineage)
-        gainers += loss < 0
+        gainers[count] = child
+        count += loss < 0
         for note in range(ENTRY, UNDOING + 1):
             if 0 <= moves[child, note] < len(history):
                 history[moves[child, note], 0] = loss if note == ENTRY else -loss
                 history[moves[child, note], 1] = step
-    return gainers
+    has_combined = count > 1 and _combine(parents, children, lineage, losses, gainers[:count], combined)
+    return step + (survivors[-1] >= len(parents)), _tally(moves, losses, tallies, shares), has_combined
 
 
 @kernel
@@ -183,11 +288,31 @@ def _tally(moves: Indices, losses: Floats, tallies: Floats, shares: Floats) -> f
 
 
 @kernel
-def _combine(parent: Genomes, children: Genomes, rows: Indices, combined: Genomes) -> bool:
-    """Changes at disjoint places keep a permutation valid too. True if any was added."""
-    has_grown = False
-    for row in rows:
-        child, clashes = children[row], False
+def _sort(rows: Indices, losses: Floats) -> None:
+    """By loss and then by row, with Shell's method. NumPy's sort allocates, and is slow to compile."""
+    gap = len(rows)
+    while gap > 1:
+        gap = gap // 3 + 1
+        for last in range(gap, len(rows)):
+            row, place = rows[last], last
+            while place >= gap and (losses[rows[place - gap]], rows[place - gap]) > (losses[row], row):
+                rows[place], place = rows[place - gap], place - gap
+            rows[place] = row
+
+
+@kernel
+def _combine(
+    parents: Genomes, children: Genomes, lineage: Indices, losses: Floats, gainers: Indices, combined: Genomes
+) -> bool:
+    """The best gainer, with the changes of those of its siblings that changed other genes. True if any did.
+
+    Changes at disjoint places keep a permutation valid too.
+    """
+    _sort(gainers, losses)
+    parent, has_grown = parents[lineage[gainers[0]]], False
+    copy_genes(children[gainers[0]], combined)
+    for row in gainers:
+        child, clashes = children[row], lineage[row] != lineage[gainers[0]]
         for gene in range(len(parent)):
             clashes |= (child[gene] != parent[gene]) & (combined[gene] != parent[gene])
         if not clashes:

@@ -13,13 +13,24 @@ from evoframe.algorithms.annealing.gene_moves import (
     change_genes,
     history_rows,
 )
-from evoframe.algorithms.annealing.learned import KIND, Experience, LearnedMoves, MovesState
+from evoframe.algorithms.annealing.learned import (
+    KIND,
+    Experience,
+    LearnedMoves,
+    Lessons,
+    MovesState,
+    Walker,
+    begin_step,
+    try_moves,
+)
 from evoframe.compute.arrays import Floats, Genomes, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import kernel, lean_kernel
 from evoframe.compute.streams import draw_seed
 from evoframe.core.context import Context
 from evoframe.core.problem import Problem
 from evoframe.core.space import Space
+from evoframe.core.strides import Stride
+from evoframe.engine.strides.steps import has_room
 from evoframe.genomes.value_table import has_few_values, may_be_counts, value_table
 
 _PASSES, _TRIES, _EDGES = range(3)  # of the moves of two genes at one gap
@@ -41,12 +52,7 @@ class FlipState(MovesState):
     @property
     def order_matters(self) -> bool:
         """Whether neighbouring values have proved more alike than others, as counts are."""
-        if self.loss_sizes is None:
-            return False
-        (steps, step_loss), (jumps, jump_loss) = self.loss_sizes.tolist()
-        if (evidence := min(steps, jumps)) < _LEAST_EVIDENCE:
-            return False
-        return bool(jump_loss - step_loss > _ORDERED + _DOUBT / math.sqrt(evidence))
+        return self.loss_sizes is not None and _order_matters(self.loss_sizes)
 
 
 class LearnedFlip(LearnedMoves):
@@ -90,7 +96,7 @@ class LearnedFlip(LearnedMoves):
     def move(self, genomes: Genomes, experience: Experience, moves: Indices, context: Context) -> None:
         state, values = FlipState(context.memory), value_table(context.problem.space)
         edges = (_even_gaps(len(values)) if state.gaps is None else state.gaps)[_EDGES]
-        reaches = context.notes["reaches"] = np.zeros(len(genomes), np.int64)
+        reaches = context.notes["reaches"] = np.empty(len(genomes), np.int64)
         seed = draw_seed(context.rng)
         change_genes(genomes, values, *experience, edges, state.order_matters, moves, reaches, seed)
 
@@ -98,6 +104,13 @@ class LearnedFlip(LearnedMoves):
         super().mutate(genomes, context)
         if FlipState(context.memory).order_matters:
             context.work += (self.deference - 1) * len(genomes)
+
+    def walk(self, stride: Stride, walker: Walker, lessons: Lessons, context: Context) -> Walker:
+        state, reaches = FlipState(context.memory), np.empty(len(stride.children), np.int64)
+        if state.gaps is None or state.loss_sizes is None:
+            return walker
+        values = value_table(context.problem.space)
+        return _walk(stride, walker, lessons, values, state.gaps, state.loss_sizes, reaches)
 
     def note_losses(self, losses: Floats, moves: Indices, context: Context) -> None:
         state = FlipState(context.memory)
@@ -113,6 +126,37 @@ def _even_gaps(genes: int) -> Floats:
     gaps = np.zeros((3, min(genes // 2, _MOST_GAPS) + 1))
     gaps[_EDGES] = range(gaps.shape[1])
     return gaps
+
+
+@lean_kernel
+def _walk(
+    stride: Stride,
+    walker: Walker,
+    lessons: Lessons,
+    values: Indices,
+    gaps: Floats,
+    loss_sizes: Floats,
+    reaches: Indices,
+) -> Walker:
+    goes_on, moves = True, lessons.moves
+    while goes_on and has_room(stride):
+        seed, (step, typical_gain, _) = begin_step(stride, walker, lessons), walker.learned
+        experience, is_ordered = (
+            (lessons.shares, lessons.history, step, typical_gain),
+            _order_matters(loss_sizes),
+        )
+        change_genes(stride.children, values, *experience, gaps[_EDGES], is_ordered, moves, reaches, seed)
+        walker, goes_on = try_moves(stride, walker, lessons)
+        if goes_on and walker.learned[1] > 0:
+            _note_moves(moves, reaches, lessons.losses, walker.learned[1], gaps, loss_sizes)
+    return walker
+
+
+@kernel
+def _order_matters(loss_sizes: Floats) -> bool:
+    evidence = min(loss_sizes[_STEPS, 0], loss_sizes[_JUMPS, 0])
+    difference = loss_sizes[_JUMPS, 1] - loss_sizes[_STEPS, 1]
+    return bool(evidence >= _LEAST_EVIDENCE and difference > _ORDERED + _DOUBT / math.sqrt(evidence))
 
 
 @kernel

@@ -8,14 +8,20 @@ from evoframe.algorithms.annealing.learned import (
     KIND,
     Experience,
     LearnedMoves,
+    Lessons,
+    Walker,
+    begin_step,
     next_kind,
     promise,
+    try_moves,
 )
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import kernel, lean_kernel
 from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
 from evoframe.core.context import Context
 from evoframe.core.space import Space
+from evoframe.core.strides import Stride
+from evoframe.engine.strides.steps import has_room
 
 _KINDS = 4
 _SWAP, _INVERSION, _INSERTION, _BLOCK = range(_KINDS)
@@ -47,6 +53,19 @@ class LearnedRearrange(LearnedMoves):
     def move(self, genomes: Genomes, experience: Experience, moves: Indices, context: Context) -> None:
         if genomes.shape[1] > 1:
             _rearrange(genomes, *experience, moves, draw_seed(context.rng))
+
+    def walk(self, stride: Stride, walker: Walker, lessons: Lessons, context: Context) -> Walker:
+        return _walk(stride, walker, lessons) if stride.parents.shape[1] > 1 else walker
+
+
+@lean_kernel
+def _walk(stride: Stride, walker: Walker, lessons: Lessons) -> Walker:
+    goes_on = True
+    while goes_on and has_room(stride):
+        seed, (step, typical_gain, _) = begin_step(stride, walker, lessons), walker.learned
+        _rearrange(stride.children, lessons.shares, lessons.history, step, typical_gain, lessons.moves, seed)
+        walker, goes_on = try_moves(stride, walker, lessons)
+    return walker
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Simulated annealing as a selection and a survival: one member walks, and the others keep its best finds."""
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -33,15 +33,29 @@ _MILD, _HOT = _Cooling(0.08, 0.02, 30), _Cooling(0.2, 0.03, 100)
 _FOR_LABELS = _Cooling(0.15, 0.02, 30, descent=1 / 24)
 
 
-class _LatestState(OperatorState):
+class LatestState(OperatorState):
     row: int | None = None  # of the walker
 
 
-class _WalkState(OperatorState):
+# The temperature, the start or -1, the last gain, and whether the cycle is over; see `WalkState`.
+Walk: TypeAlias = tuple[float, int, int, bool]
+# A cycle's generations, and those without gain that end the first descent; the shares that should pass at its
+# start and at its end, and two factors on them.
+Cycle: TypeAlias = tuple[float, float, float, float, float, float]
+
+
+class WalkState(OperatorState):
     temperature: float = 0.0
     start: int | None = None  # the age at which the cycle began; None during the first descent
     last_gain: int = 0  # the age at which the population's best last improved
     is_over: bool = False
+
+    def walk(self) -> Walk:
+        return float(self.temperature), -1 if self.start is None else self.start, self.last_gain, self.is_over
+
+    def keep(self, walk: Walk) -> None:
+        self.temperature, start, self.last_gain, self.is_over = walk
+        self.start = None if start < 0 else start
 
 
 class Latest(Selection):
@@ -56,10 +70,10 @@ class Latest(Selection):
     name = "latest"
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        _LatestState(context.memory).forget()
+        LatestState(context.memory).forget()
 
     def select(self, scores: Floats, count: int, context: Context) -> Indices:
-        row = _LatestState(context.memory).row
+        row = LatestState(context.memory).row
         if row is not None and row < len(scores):
             return np.full(count, row, np.int64)
         return context.rng.choice((scores == scores.max()).nonzero()[0], count)
@@ -68,9 +82,8 @@ class Latest(Selection):
         return True
 
     def learn(self, pool: SurvivalPool, survivors: Indices, context: Context) -> None:
-        elders = int(survivors.searchsorted(len(pool.parents)))
-        if elders < len(survivors):  # otherwise no row has moved
-            _LatestState(context.memory).row = elders + int(pool.scores[survivors[elders:]].argmax())
+        if (row := latest_row(pool.scores, survivors, len(pool.parents))) >= 0:
+            LatestState(context.memory).row = row
 
 
 class MetropolisSurvival(Survival):
@@ -105,49 +118,25 @@ class MetropolisSurvival(Survival):
         return self.model_copy(update={"cycle": self._cycle(problem)})
 
     def begin(self, genomes: Genomes, context: Context) -> None:
-        state = _WalkState(context.memory)
+        state = WalkState(context.memory)
         state.last_gain, state.is_over = 0, False
         if state.start is not None:
             state.start = 0
 
     def survive(self, pool: SurvivalPool, context: Context) -> Indices:
-        state, size = _WalkState(context.memory), len(pool.parents)
-        temperature = state.temperature
-        child, passing, unequal, least, most = _test(
-            pool.scores, pool.lineage, temperature, draw_seed(context.rng)
-        )
-        survivors = np.arange(size)
-        if child >= 0:
-            elders = pool.scores[:size]
-            survivors[elders.argmin()] = size + child
-            if pool.scores[size + child] > elders.max():
-                state.last_gain = context.age
-        cooling = _cooling(context.problem.space, context.restarts)
-        phase = self._phase(state, cooling.descent, context)
-        if phase is not None and most > 0:
-            wanted = unequal * _share_to_pass(cooling, phase, pool)
-            # Where passes are rare, a generation says little about their rate.
-            change = _ADAPTATION * max(1 - passing / wanted, -3) * min(1, 4 * wanted)
-            temperature = (temperature or 0.1 * least) * math.exp(change)
-            if temperature > most:  # all pass already
-                temperature = max(most, temperature / 2)
-            state.temperature = min(max(temperature, _COLDEST * least), 1e300)
+        state, survivors = WalkState(context.memory), np.empty(len(pool.parents), np.int64)
+        cycle, seed = self.cycle_for(len(pool.children), context), draw_seed(context.rng)
+        state.keep(walk_on(state.walk(), cycle, context.age, pool.scores, pool.lineage, seed, survivors))
         return survivors
 
     def has_converged(self, context: Context) -> bool:
-        return bool(_WalkState(context.memory).is_over)
+        return bool(WalkState(context.memory).is_over)
 
-    def _phase(self, state: _WalkState, descent: float, context: Context) -> float | None:
-        """How far the cycle has come, from 0 to 1 and beyond; None during the first descent."""
-        length, idle = self._cycle(context.problem) * context.effort, context.age - state.last_gain
-        if state.start is None:
-            if idle <= descent * length:
-                return None
-            state.start = context.age
-        state.is_over = idle > length / 4 and context.age - state.start >= length
-        if state.is_over:
-            state.start = context.age
-        return (context.age - state.start) / length
+    def cycle_for(self, children: int, context: Context) -> Cycle:
+        space, length = context.problem.space, self._cycle(context.problem) * float(context.effort)
+        hot, cold, genes, descent = _cooling(space, context.restarts)
+        factors = min(1.0, genes / space.genes), min(1.0, _FULL_HEAT_CHILDREN / children)
+        return length, descent * length, hot, cold, *factors
 
     def _cycle(self, problem: Problem) -> int:
         space = problem.space
@@ -163,11 +152,46 @@ def _cooling(space: Space, restarts: int) -> _Cooling:
     return _HOT if restarts % 2 and not space.has("permutation") else _MILD
 
 
-def _share_to_pass(cooling: _Cooling, phase: float, pool: SurvivalPool) -> float:
-    hot, cold, genes, _ = cooling
-    share: float = hot * (cold / hot) ** min(phase, 1.5)
-    children, length = pool.children.shape
-    return share * min(1.0, genes / int(length)) * min(1.0, _FULL_HEAT_CHILDREN / int(children))
+@kernel
+def latest_row(scores: Floats, survivors: Indices, parents: int) -> int:
+    """The place of the best child among the survivors; -1 if there is none, and so no row has moved."""
+    row = -1
+    for place in range(len(survivors)):
+        if survivors[place] >= parents and (row < 0 or scores[survivors[place]] > scores[survivors[row]]):
+            row = place
+    return row
+
+
+@kernel
+def walk_on(
+    walk: Walk, cycle: Cycle, age: int, scores: Floats, lineage: Indices, seed: np.uint64, survivors: Indices
+) -> Walk:
+    """Fill in the survivors, in order, and adapt the temperature."""
+    temperature, start, last_gain, is_over = walk
+    length, descent, hot, cold, for_genes, for_children = cycle
+    child, passing, unequal, least, most = _test(scores, lineage, temperature, seed)
+    size, worst, best = len(survivors), 0, -np.inf
+    for row in range(size):
+        worst, best = row if scores[row] < scores[worst] else worst, max(best, scores[row])
+    for row in range(size):
+        survivors[row] = row + (child >= 0 and row >= worst)
+    if child >= 0:
+        survivors[-1] = size + child
+        last_gain = age if scores[size + child] > best else last_gain
+    if start < 0 and age - last_gain <= descent:
+        return temperature, start, last_gain, is_over
+    start = age if start < 0 else start
+    is_over = age - last_gain > length / 4 and age - start >= length
+    start = age if is_over else start
+    if most > 0:
+        wanted = unequal * (hot * (cold / hot) ** min((age - start) / length, 1.5) * for_genes * for_children)
+        # Where passes are rare, a generation says little about their rate.
+        change = _ADAPTATION * max(1 - passing / wanted, -3.0) * min(1.0, 4 * wanted)
+        temperature = (temperature or 0.1 * least) * math.exp(change)
+        if temperature > most:  # all pass already
+            temperature = max(most, temperature / 2)
+        temperature = min(max(temperature, _COLDEST * least), 1e300)
+    return temperature, start, last_gain, is_over
 
 
 @kernel

@@ -44,12 +44,12 @@ def _repeated(genomes: Genomes, *others: Genomes) -> Mask:
 def inherited(children: Genomes, parents: Population, lineage: Indices) -> tuple[Floats, Mask]:
     """The outcome of each child's first parent, and whether the child differs and so needs its own."""
     differs = np.empty(len(lineage), np.bool_)
-    _mark_changed(children, parents.genomes, lineage, differs)
+    mark_changed(children, parents.genomes, lineage, differs)
     return parents.outcomes.take(lineage, axis=0), differs
 
 
 @kernel
-def _mark_changed(children: Genomes, parents: Genomes, lineage: Indices, differs: Mask) -> None:
+def mark_changed(children: Genomes, parents: Genomes, lineage: Indices, differs: Mask) -> None:
     for row in range(len(lineage)):
         difference = False
         # A stretch without an exit vectorises; leaving between stretches spares long genomes.

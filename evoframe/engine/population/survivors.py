@@ -19,12 +19,12 @@ def population_of(survivors: Indices, pool: SurvivalPool) -> Population:
     parents, children, _, scores, outcomes = pool
     genomes = parents if parents.flags.writeable else parents.copy()  # one from a worker may not be
     population = Population(genomes, np.empty((len(survivors), outcomes.shape[1])), np.empty(len(survivors)))
-    _move(survivors, children, outcomes, scores, *population)
+    move_survivors(survivors, children, outcomes, scores, *population)
     return population
 
 
 @kernel
-def _move(
+def move_survivors(
     survivors: Indices,
     children: Genomes,
     outcomes: Floats,
@@ -37,19 +37,19 @@ def _move(
     # A parent that survives twice pushes later ones down. Those move first, from the end, or are lost.
     for place in range(size - 1, -1, -1):
         if survivors[place] < place:
-            _copy(genomes[survivors[place]], genomes[place])
+            copy_genes(genomes[survivors[place]], genomes[place])
     for place in range(size):
         row = survivors[place]
         if row >= size:
-            _copy(children[row - size], genomes[place])
+            copy_genes(children[row - size], genomes[place])
         elif row > place:
-            _copy(genomes[row], genomes[place])
+            copy_genes(genomes[row], genomes[place])
         new_scores[place] = scores[row]
         for column in range(outcomes.shape[1]):
             new_outcomes[place, column] = outcomes[row, column]
 
 
 @kernel
-def _copy(source: Array, target: Array) -> None:
+def copy_genes(source: Array, target: Array) -> None:
     for gene in range(len(target)):
         target[gene] = source[gene]

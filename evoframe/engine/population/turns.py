@@ -1,7 +1,7 @@
 """Which members of a portfolio breed next.
 
 Each member is charged for its generations, less so while it gains, and the one that would end its next
-generation with the least charge goes next (stride scheduling: Waldspurger and Weihl, 1995). That gives the
+generation with the least charge goes next (after Waldspurger and Weihl, 1995). That gives the
 same shares as a wheel would, without the luck that a small budget cannot average out.
 """
 
@@ -13,6 +13,7 @@ from evoframe.engine.state import State
 
 _FAVOUR = 4.0  # how much more of the budget a member gets while it gains, even if another has gained since
 _LEAST_GRACE = 10  # generations for which a gain counts, or a quarter of the population's age if more
+_LONG_TURN = 1 / 64  # of the evaluations so far, which is also how far the shares can then be off
 
 
 def in_play(plan: Plan, state: State) -> Sequence[int]:
@@ -30,6 +31,9 @@ def next_turn(plan: Plan, state: State, members: Sequence[int]) -> Sequence[int]
         return members
     if openers := [member for member in members if plan.recipes[member].opening]:
         members = openers
+    for member in members:
+        if state.demes[member].steps_left:
+            return [member]
 
     def charge_after(member: int) -> float:
         deme = state.demes[member]
@@ -39,9 +43,18 @@ def next_turn(plan: Plan, state: State, members: Sequence[int]) -> Sequence[int]
 
 
 def charge(plan: Plan, state: State, member: int, cost: float) -> None:
-    deme = state.demes[member]
-    deme.cost = cost
-    deme.charged += cost / _weight(plan, state, member)
+    """For a whole turn, at its first step. A member that can take strides gets turns that are worth one.
+
+    It gets them with any objective, so that compiling the objective does not change the run.
+    """
+    deme, steps = state.demes[member], 1
+    if deme.steps_left:
+        deme.steps_left -= 1
+        return
+    if plan.round and plan.recipes[member].can_stride:
+        steps += int(_LONG_TURN * state.evaluations / cost)
+    deme.cost, deme.steps_left = cost, steps - 1
+    deme.charged += steps * cost / _weight(plan, state, member)
 
 
 def _weight(plan: Plan, state: State, member: int) -> float:

@@ -1,0 +1,187 @@
+"""Take a stride where the loop would take a step, and do the bookkeeping of its steps."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from evoframe.compute.arrays import Array
+from evoframe.compute.clock import Clock
+from evoframe.core.strides import Stride, Strider
+from evoframe.engine import rounds
+from evoframe.engine.evaluation.evaluator import Evaluate
+from evoframe.engine.history import note_best
+from evoframe.engine.loop import Engine
+from evoframe.engine.plan import Plan
+from evoframe.engine.population.demes import needs_population
+from evoframe.engine.population.turns import in_play
+from evoframe.engine.progress import UNRANKED
+from evoframe.engine.state import NO_ROWS, Origin, Population, State
+from evoframe.engine.strides.crew import CrewSize, dismiss, help_out, new_board
+from evoframe.engine.strides.steps import COUNTERS, ENTRIES, IN_ROUND, STEPS, Books, Limits, Log
+
+_STRIDE_SECONDS = 0.01  # between two looks at the clock and at signals; a stride has 0.1 ms of fixed cost
+_LOG_BYTES, _MOST_ENTRIES = 2 << 20, 1024  # a longer log allows longer strides, and crowds the cache
+_ENDLESS = 2**62
+
+
+def may_stride(plan: Plan) -> bool:
+    """Whether the run has a member that can, and asks for nothing that only the loop does."""
+    needs_the_loop = plan.islands or plan.cache or plan.archive or plan.rescore or plan.users_operators
+    takes_turns = len(plan.recipes) == 1 or plan.turns == "by_gain"
+    has_strider = any(recipe.can_stride for recipe in plan.recipes)
+    return has_strider and takes_turns and not needs_the_loop and plan.problem.is_compiled
+
+
+class Pacer:
+    """Advances a state as `Engine.advance` does, but by a stride where it can.
+
+    The clock decides how long a stride is, and nothing in the run depends on that. If each generation
+    `is_observed`, a stride ends with it.
+    """
+
+    def __init__(self, engine: Engine, is_observed: bool) -> None:
+        self._engine, self._plan, self._is_observed = engine, engine.plan, is_observed
+        self._tracks: dict[int, _Track] = {}  # by member
+
+    def advance(self, evaluate: Evaluate, state: State) -> Iterator[bool]:
+        member = self._next_strider(state)
+        if member is not None and (track := self._stride(state, member)):
+            yield self._account(state, member, track)
+        else:
+            yield from self._engine.advance(evaluate, state)
+
+    def _next_strider(self, state: State) -> int | None:
+        """The member whose turn it is, if it is in the middle of an ordinary search."""
+        plan, demes, members = self._plan, state.demes, in_play(self._plan, state)
+        member = 0 if len(demes) == 1 else next((each for each in members if demes[each].steps_left), None)
+        if member is None or state.offspring or state.record[1] == math.inf:
+            return None
+        if any(plan.recipes[each].observers or plan.recipes[each].opening for each in members):
+            return None  # those must see every evaluation, or leave at a given one
+        recipe, deme = plan.recipes[member], demes[member]
+        if not (recipe.can_stride and deme.age and deme.population) or needs_population(recipe, deme):
+            return None
+        return member if len(deme.population.genomes) <= (plan.round or math.inf) else None
+
+    def _stride(self, state: State, member: int) -> "_Track | None":
+        """None if no step was taken."""
+        plan, deme, recipe = self._plan, state.demes[member], self._plan.recipes[member]
+        assert deme.population and isinstance(recipe.mutation, Strider)
+        size, threads, track = len(deme.population.genomes), self._engine.threads, self._tracks.get(member)
+        if track is None or track.size != size:
+            track = self._tracks[member] = _Track(plan, deme.population)
+        if not track.closures:
+            return None
+        limits, crew, bits = (
+            self._limits(state, member, track.steps),
+            track.crew.choose(),
+            state.rng.bit_generator,
+        )
+        before = bits.state
+        seeds = bits.random_raw((limits.steps, 2))
+        bits.state = before
+        record = deme.progress.record if recipe.restart else state.record
+        stride = track.begin(deme.population, state.in_round, -record[1], limits, crew, seeds)
+        books, clock = stride.books, Clock()
+        helpers = [(books.board, crew, books.differs, *each.addresses) for each in track.closures[1:crew]]
+        with threads.beside(help_out, helpers, lambda: dismiss(books.board)):
+            recipe.mutation.stride(stride, recipe.survival, self._engine.context(state, member))
+        if not (steps := int(track.counters[STEPS])):
+            return None
+        bits.random_raw(2 * steps, output=False)
+        pace = max(clock.seconds(), 1e-9) / steps
+        track.crew.note(pace)
+        track.steps = max(1, min(int(_STRIDE_SECONDS / pace), 4 * track.steps))
+        return track
+
+    def _limits(self, state: State, member: int, steps: int) -> Limits:
+        """So that no stop rule, restart or change of turn can come due before the last step."""
+        plan, deme, restart = self._plan, state.demes[member], self._plan.recipes[member].restart
+        steps = min(
+            steps, deme.steps_left or steps, restart.patience - deme.progress.stalled if restart else steps
+        )
+        evaluations = min(plan.stop.evaluations or _ENDLESS, _ENDLESS) - state.evaluations
+        generations = 1 if self._is_observed else min(plan.stop.generations_left(state), _ENDLESS)
+        target, sign = plan.stop.target, 1.0 if plan.problem.maximise[0] else -1.0
+        return Limits(steps, evaluations, int(generations), math.inf if target is None else sign * target)
+
+    def _account(self, state: State, member: int, track: "_Track") -> bool:
+        """What `Engine.tell` would have done at each entry of the log. True if a generation has ended."""
+        plan, deme, restart = self._plan, state.demes[member], self._plan.recipes[member].restart
+        log, last, origins = track.log, track.counters.tolist(), [Origin(member, track.size, NO_ROWS, {})]
+        entries = log.counters[: last[ENTRIES]].tolist()
+        if not entries or entries[-1][STEPS] < last[STEPS]:
+            entries.append(last)
+        age, before, has_ended, final = deme.age, state.evaluations, False, track.population()
+        for entry, (steps, evaluations, *_, is_record, ends_generation, has_converged) in enumerate(entries):
+            uneventful, deme.age, state.evaluations = (
+                age + steps - deme.age - 1,
+                age + steps,
+                before + evaluations,
+            )
+            key, row = UNRANKED, slice(entry, entry + 1)
+            if is_record:
+                key = note_best(plan, state, member, log.leaders[row], log.leading_outcomes[row])
+            if restart:
+                deme.progress.stalled += uneventful
+                restart.follow(deme, key, state.record, 1.0, bool(has_converged), False)
+            if ends_generation:
+                deme.population = Population(
+                    log.populations[entry], log.population_outcomes[entry], final.scores
+                )
+                self._engine.end_generation(state, origins)
+                has_ended = True
+        deme.population, deme.steps_left = final, max(0, deme.steps_left - last[STEPS])
+        state.in_round, state.idle = last[IN_ROUND], 0
+        return has_ended
+
+
+class _Track:
+    """The arrays that the strides of one member use again and again."""
+
+    def __init__(self, plan: Plan, population: Population) -> None:
+        like, problem = population.genomes, plan.problem
+        self._plan, self.size, self.steps = plan, len(like), 1
+        self._parents, self._children = np.empty_like(like), np.empty_like(like)
+        self._outcomes, self._scores = np.empty((2 * self.size, 1)), np.empty(2 * self.size)
+        self.counters = np.empty(COUNTERS, np.int64)
+        entries = max(1, min(_LOG_BYTES // like.nbytes, _MOST_ENTRIES))
+        self.log = Log(
+            np.empty((entries, COUNTERS), np.int64),
+            np.empty((entries, like.shape[1]), like.dtype),
+            np.empty((entries, 1)),
+            np.empty((entries, *like.shape), like.dtype),
+            np.empty((entries, self.size, 1)),
+        )
+        values = self._outcomes[self.size :, 0]
+        self.closures = problem.closures(self._children, values, min(plan.threads, self.size))
+        self.crew = CrewSize(len(self.closures))
+
+    def begin(
+        self, population: Population, in_round: int, record: float, limits: Limits, crew: int, seeds: Array
+    ) -> Stride:
+        plan, size = self._plan, self.size
+        self._parents[:], self._outcomes[:size], self._scores[:size] = population
+        self.counters[:], self.counters[IN_ROUND] = 0, in_round
+        books = Books(
+            self.counters,
+            np.array([record]),
+            limits,
+            self.log,
+            plan.round or 0,
+            rounds.end_of(plan.round, size) if plan.round else -math.inf,
+            1.0 if plan.problem.maximise[0] else -1.0,
+            self._outcomes,
+            np.empty(size, np.bool_),
+            new_board(),
+            crew,
+            self.closures[0].addresses,
+        )
+        lineage, survivors = np.empty((2, size), np.int64)
+        return Stride(self._parents, self._children, lineage, self._scores, survivors, seeds, books)
+
+    def population(self) -> Population:
+        return Population(
+            self._parents.copy(), self._outcomes[: self.size].copy(), self._scores[: self.size].copy()
+        )
