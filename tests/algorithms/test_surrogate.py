@@ -124,6 +124,13 @@ def test_it_learns_from_all_genomes_that_it_did_not_propose():
     assert min(map(bowl, ga.ask(4))) < min(values) / 20
 
 
+def test_a_long_list_of_known_values_is_not_taken_for_a_stall():
+    known = np.array(sorted(np.random.default_rng(1).uniform(-5, 5, (200, 3)), key=bowl))  # as an archive is
+    result = run(bowl, BOX, 4, initial=known, initial_values=list(map(bowl, known)))
+    assert result.restarts == 0
+    assert result.best_value < 1e-4
+
+
 def test_genomes_that_are_out_together_lie_apart():
     ga = ef.GA(BOX, stop={"evaluations": 100}, seed=1)
     known = np.random.default_rng(1).uniform(-5, 5, (12, 3))
@@ -137,12 +144,18 @@ def test_it_begins_again_when_it_has_converged():
 
 
 @pytest.mark.parametrize("asynchronous", [False, True])
-def test_a_long_run_spends_few_steps_on_the_model(asynchronous):
+def test_a_run_without_a_budget_spends_few_steps_on_the_model(asynchronous):
     with ThreadPoolExecutor(1) as pool:
-        keys = {"workers": pool, "asynchronous": asynchronous, "stop": {"evaluations": 700}, "seed": 1}
+        keys = {"workers": pool, "asynchronous": asynchronous, "stop": {"target": 1e-9}, "seed": 1}
         *others, opener = final_state(config_of(lambda x: abs(x - OPTIMUM).sum(), BOX), **keys).demes
     assert 15 <= opener.age <= 21
     assert all(deme.population for deme in others)
+
+
+@pytest.mark.parametrize("stop", [{"evaluations": 1000}, {"generations": 9}])
+def test_a_large_budget_pays_nothing_for_the_model(stop, monkeypatch):
+    monkeypatch.delattr(Kriging, "__init__")
+    assert ef.minimize(bowl, BOX, stop=stop, seed=1).best_value < 1e-3
 
 
 def test_a_run_resumes_within_the_opening(tmp_path):

@@ -107,8 +107,10 @@ class Guided(Crossover, Observer):
         window = max(
             _WINDOW_EACH * coordinates.space.genes, _LEAST_SETTINGS_WINDOW * coordinates.are_settings, 20
         )
-        evidence = Evidence(state.genomes, state.outcomes, context.problem)
-        return evidence.has_stalled(max(window, 4 * len(context.genomes)), context.best)
+        window = max(window, 4 * len(context.genomes))
+        if context.age * len(context.genomes) < window:  # the others were brought by the user
+            return False
+        return Evidence(state.genomes, state.outcomes, context.problem).has_stalled(window, context.best)
 
 
 def _children(
