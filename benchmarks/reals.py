@@ -1,12 +1,14 @@
-"""Real genes as users have them: many genes, linear equalities and noise, at default settings.
+"""Real genes as users have them: many genes, linear equalities, noise and cheap objectives.
 
-python -m benchmarks.reals many equalities noise
+python -m benchmarks.reals many equalities noise cheap
 
 Problems that are marked unseen played no part in tuning.
 """
 
+import time
 from collections.abc import Callable
 from functools import partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ SEEDS = range(1, 6)
 INSTANCE = 100  # not among the seeds, or that run would draw its first genome in line with the optimum
 MANY_EVALUATIONS = EQUALITY_EVALUATIONS = 30_000
 NOISY_EVALUATIONS = 10_000
+TARGET = 1e-8
 
 
 def bowl(genes: int, condition: float = 1.0, reach: float = 0.8, is_rotated: bool = False) -> Costs:
@@ -222,5 +225,42 @@ def noise() -> None:
     print_table(title, ["problem", "genes", "noise", *solvers], map(row, NOISY))
 
 
+def seconds_to_target(solver: str, costs: Costs, genes: int, seed: int) -> tuple[float, int]:
+    """CPU seconds, and evaluations. Both begin again with twice the population if they are stuck."""
+    import genoxide
+
+    began = time.process_time()
+    if solver == "genoxide":
+        box = genoxide.Real((-5, 5), length=genes)
+        peer = genoxide.Cmaes(box, restarts="ipop", objective="minimize", seed=seed)
+        evaluations = peer.run(costs, target=TARGET, batch=True).evaluations
+    else:
+        keys = {"algorithm": solver, "stop": {"target": TARGET, "evaluations": 10**8}, "seed": seed}
+        evaluations = ef.minimize(
+            costs, ef.Real(-5, 5, size=genes), vectorized=True, threads=1, **keys
+        ).evaluations
+    return time.process_time() - began, evaluations
+
+
+CHEAP = [("sphere", bowl(10, reach=4), 10), *(("Rosenbrock", rosenbrock, genes) for genes in (10, 30, 100))]
+
+
+def cheap() -> None:
+    solvers = ("genoxide", "cma_es", "auto")
+
+    def row(name: str, costs: Costs, genes: int) -> list[object]:
+        runs = [[seconds_to_target(solver, costs, genes, seed) for solver in solvers] for seed in SEEDS]
+        seconds, evaluations = np.median(runs, axis=0).T
+        return [name, genes, *seconds, *(seconds[1:] / seconds[0]), *evaluations]
+
+    columns = [
+        *solvers,
+        "cma_es over genoxide",
+        "auto over genoxide",
+        *(f"{each}'s evaluations" for each in solvers),
+    ]
+    print_table(f"Median CPU seconds to reach {TARGET}", ["problem", "genes", *columns], starmap(row, CHEAP))
+
+
 if __name__ == "__main__":
-    report(__doc__, {"many": many, "equalities": equalities, "noise": noise})
+    report(__doc__, {"many": many, "equalities": equalities, "noise": noise, "cheap": cheap})
