@@ -1,6 +1,6 @@
-"""Small budgets and noise: two mixed tuning problems beside Optuna, and a noisy sphere beside pycma.
+"""Small budgets: two mixed tuning problems beside Optuna.
 
-python -m benchmarks.tuning --parts noise --solvers evoframe single-recipe --seeds 3
+python -m benchmarks.tuning --solvers evoframe single-recipe --seeds 3
 """
 
 import argparse
@@ -17,7 +17,6 @@ from evoframe.compute.arrays import Floats
 
 Genome = dict[str, Any]
 TRIALS = 200
-NOISY_GENES, NOISY_EVALUATIONS = 10, 10_000
 OURS: dict[str, dict[str, Any]] = {"evoframe": {}, "single-recipe": {"portfolio": "none"}}
 
 NETWORK = {
@@ -104,69 +103,25 @@ def tuned(solver: str, objective: Callable[[Genome], float], genes: dict[str, An
     return study.best_value
 
 
-def true_value_under_noise(solver: str, noise: float, seed: int) -> float:
-    """Of the genome that the solver recommends: our best one, and the mean of pycma's distribution."""
-    rng = np.random.default_rng(seed).spawn(1)[0]
-    optimum = rng.uniform(-4, 4, NOISY_GENES)
-
-    def noisy(batch: Any) -> list[float]:
-        return (
-            ((np.asarray(batch) - optimum) ** 2).sum(axis=1) + noise * rng.normal(size=len(batch))
-        ).tolist()
-
-    if solver == "pycma":
-        import cma
-
-        options = {
-            "bounds": [-5, 5],
-            "maxfevals": NOISY_EVALUATIONS,
-            "seed": seed,
-            "verbose": -9,
-            "verb_log": 0,
-        }
-        search = cma.fmin2(None, np.zeros(NOISY_GENES), 2, options, restarts=9, parallel_objective=noisy)[1]
-        found = search.result.xfavorite
-    else:
-        keys = {"rescore": True} if solver == "rescore" else OURS[solver]
-        genome, stop = ef.Real(-5, 5, size=NOISY_GENES), {"evaluations": NOISY_EVALUATIONS}
-        found = ef.minimize(noisy, genome, vectorized=True, stop=stop, seed=seed, **keys).best_genome
-    return float(((found - optimum) ** 2).sum())
-
-
-PARTS: dict[str, tuple[str, list[str], dict[str, Callable[..., float]]]] = {
-    "mixed": (
-        f"Best value in {TRIALS} evaluations",
-        [*OURS, "optuna"],
-        {
-            "made-up network": partial(tuned, objective=network_loss, genes=NETWORK),
-            "kernel ridge (unseen)": partial(tuned, objective=ridge_error, genes=RIDGE),
-        },
-    ),
-    "noise": (
-        f"Sphere of {NOISY_GENES} genes with normal noise: true value after {NOISY_EVALUATIONS} evaluations",
-        [*OURS, "rescore", "pycma"],
-        {f"deviation {noise}": partial(true_value_under_noise, noise=noise) for noise in (0.01, 1.0)},
-    ),
+CASES: dict[str, Callable[..., float]] = {
+    "made-up network": partial(tuned, objective=network_loss, genes=NETWORK),
+    "kernel ridge (unseen)": partial(tuned, objective=ridge_error, genes=RIDGE),
 }
 
 
-def rows(cases: dict[str, Callable[..., float]], solvers: list[str], seeds: int) -> Iterator[list[Any]]:
-    for label, case in cases.items():
+def rows(solvers: list[str], seeds: int) -> Iterator[list[Any]]:
+    for label, case in CASES.items():
         values = [[case(solver, seed=seed) for seed in range(1, seeds + 1)] for solver in solvers]
         yield [label, *np.median(values, axis=1).tolist()]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--solvers", nargs="+", choices=[*OURS, "rescore", "optuna", "pycma"])
+    parser.add_argument("--solvers", nargs="+", choices=[*OURS, "optuna"], default=[*OURS, "optuna"])
     parser.add_argument("--seeds", type=int, default=9)
     options = parser.parse_args()
-    for part in options.parts:
-        title, solvers, cases = PARTS[part]
-        solvers = [solver for solver in solvers if solver in (options.solvers or solvers)]
-        title += f", median of {options.seeds} seeds"
-        print_table(title, ["problem", *solvers], rows(cases, solvers, options.seeds))
+    title = f"Best value in {TRIALS} evaluations, median of {options.seeds} seeds"
+    print_table(title, ["problem", *options.solvers], rows(options.solvers, options.seeds))
 
 
 if __name__ == "__main__":
