@@ -16,7 +16,7 @@ from evoframe.errors import Mistake, SettingsError, short_repr, wrong
 from evoframe.genomes.numbers import Real
 from evoframe.objective.answers import Expectation
 from evoframe.objective.problem import Constraint, CustomProblem
-from evoframe.objective.scipy_constraints import Gaps, Limited, from_scipy
+from evoframe.objective.scipy_constraints import Gaps, SciPyConstraint, from_scipy
 from evoframe.objective.user_functions import UserFunction, requires_more
 
 Sense: TypeAlias = Literal["min", "max"]
@@ -143,7 +143,7 @@ class Custom(ProblemSettings):
 
     def _constraints(self, code: UserCode, tolerance: float | None) -> list[Constraint]:
         """One of SciPy's can hold both inequalities and equalities."""
-        if not isinstance(limits := code.function, Limited):
+        if not isinstance(limits := code.function, SciPyConstraint):
             return [
                 Constraint(self._check(code, "constraint" if tolerance is None else "equality"), tolerance)
             ]

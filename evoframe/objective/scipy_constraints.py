@@ -25,7 +25,7 @@ class _Product(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Limited:
+class SciPyConstraint:
     """A function, and the limits of its values. It is called as the function is."""
 
     function: Any
@@ -60,14 +60,14 @@ def from_scipy(given: Any) -> UserCode | None:
     function = given.fun if hasattr(given, "fun") else _Product(given.A)
     if not callable(function):
         raise wrong("", f"needs a function as its `fun`, got {short_repr(function)}")
-    return UserCode(Limited(function, lows, highs))
+    return UserCode(SciPyConstraint(function, lows, highs))
 
 
 class Gaps(NamedTuple):
     """Some values of a limited function as equalities or as inequalities: how far they are beyond a limit."""
 
     function: UserFunction
-    limits: Limited
+    limits: SciPyConstraint
     is_equality: bool
 
     def values(self, decoded: Any, threads: Threads) -> Floats:
