@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
-from evoframe.compute.kernels import inlined, kernel
+from evoframe.compute.kernels import inlined, lean_kernel
 from evoframe.core.context import Context
 from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import LocalSearch, SurvivalPool
@@ -135,7 +135,7 @@ def _orthonormal(matrix: Floats) -> tuple[Floats, Floats]:
     return rows[:count, :width], rows[:count, width:]
 
 
-@kernel
+@lean_kernel
 def _project(
     points: Floats,
     distances: Floats,
@@ -166,7 +166,8 @@ def _project(
                 kept = squares / last_squares * direction[row] if last_squares < math.inf else 0.0
                 direction[row] = kept - gaps[row]
                 slope += direction[row] * gaps[row]
-            shift[:] = 0.0
+            for gene in range(len(shift)):
+                shift[gene] = 0.0
             for entry in range(len(entries)):
                 shift[columns[entry]] += entries[entry] * direction[rows[entry]]
             length, is_found = _best_length(point, free, shift, slope)

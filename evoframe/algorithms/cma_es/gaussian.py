@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evoframe.compute.arrays import Floats, Genomes, Indices, Mask
-from evoframe.compute.kernels import inlined, kernel
+from evoframe.compute.kernels import inlined, lean_kernel
 from evoframe.genomes.box import CHOICE, WHOLE, Box
 
 _BEND = 0.001  # the share of a range, at each end, over which samples are bent back inside
@@ -104,7 +104,7 @@ def place(model: Distribution, axes: Axes, draws: Floats, children: Genomes) -> 
     return steps, is_astray.nonzero()[0]
 
 
-@kernel
+@lean_kernel
 def _place(
     draws: Floats,
     steps: Floats,

@@ -8,7 +8,7 @@ import numpy as np
 from evoframe.algorithms.cma_es.gaussian import WIDEST, Axes, Distribution, add_multiple
 from evoframe.algorithms.cma_es.rates import covariance_rates, step_rates
 from evoframe.compute.arrays import Floats, Indices
-from evoframe.compute.kernels import inlined, kernel
+from evoframe.compute.kernels import inlined, lean_kernel
 
 _CLEAR_LEAD = 0.8  # of the forward probe, which shows that the step is far too short
 _LEAST_PIVOT = 1e-15  # below which the Cholesky factor is only rounding error
@@ -40,7 +40,7 @@ def _rates(genes: int, children: int, is_probed: bool) -> tuple[Floats, Floats, 
     return np.array(pace), scale.weights, np.array(scale[1:]), shape.weights, np.array(shape[1:])
 
 
-@kernel
+@lean_kernel
 def _update(
     draws: Floats,
     steps: Floats,

@@ -36,7 +36,8 @@ def _children_first(pool: SurvivalPool) -> Indices:
     if born > size:
         return size + fittest(pool.scores[size:], size)
     survivors = np.arange(born, born + size)  # which ends with every child
-    survivors[: size - born] = fittest(pool.scores[:size], size - born)
+    if born < size:
+        survivors[: size - born] = fittest(pool.scores[:size], size - born)
     return survivors
 
 
