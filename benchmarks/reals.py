@@ -70,6 +70,13 @@ def logistic_regression(genes: int) -> Costs:
     return lambda x: np.logaddexp(0, -x @ signed.T).mean(axis=1)
 
 
+def robust_regression(genes: int) -> Costs:
+    """The mean absolute error of a linear fit, whose least value is 0."""
+    rng = np.random.default_rng(INSTANCE)
+    features, truth = rng.normal(size=(2 * genes, genes)), rng.uniform(-0.8, 0.8, genes)
+    return lambda x: abs((x - truth) @ features.T).mean(axis=1)
+
+
 def with_pycma(costs: Costs, genes: int, reach: float, evaluations: int, seed: int, **options: Any) -> Any:
     """From the centre, with a step of a fifth of the range, as ours has."""
     import cma
@@ -92,9 +99,10 @@ MANY = {
     "sphere": (5000, partial(bowl, 5000)),
     "ellipsoid of condition 1e4": (1000, partial(bowl, 1000, 1e4)),
     "tanh network": (513, network),
-    "rotated ellipsoid of condition 100 (unseen)": (400, partial(bowl, 400, 100, is_rotated=True)),
-    "logistic regression (unseen)": (300, partial(logistic_regression, 300)),
-    "Rastrigin (unseen)": (300, partial(rastrigin, 300, 1.0)),
+    "rotated ellipsoid of condition 100": (400, partial(bowl, 400, 100, is_rotated=True)),
+    "logistic regression": (300, partial(logistic_regression, 300)),
+    "Rastrigin": (300, partial(rastrigin, 300, 1.0)),
+    "robust regression (unseen)": (250, partial(robust_regression, 250)),
 }
 
 

@@ -24,7 +24,7 @@ def recipe(task: Task) -> Keys:
         _classic(task) if is_coarse else _local_cma(problem.space.genes),
     ]
     if not is_coarse and (task.noisy or problem.space.genes > MANY_GENES):  # the others would get nowhere
-        members = [members[0], {"algorithm": "coordinate_search", "share": 0.6 if task.noisy else 0.2}]
+        members = [members[0], {"algorithm": "coordinate_search", "share": 0.6 if task.noisy else 0.3}]
     return {"portfolio": members + opening(task), "stop": numeric_stop(problem)}
 
 
