@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
@@ -126,6 +127,17 @@ class _CheckedCache:
 def intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
     """A step that kernels can call and that is written directly in LLVM instructions."""
     return cast(Callable[..., Any], numba.extending.intrinsic(typer))
+
+
+def _on_stack(_typing: Any, length: Any, dtype: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(dtype.instance_type), length.literal_value)
+
+    return numba.types.CPointer(dtype.instance_type)(length, dtype), emit
+
+
+# `on_stack(length, dtype)` is room for a constant number of items, which lasts until the kernel returns.
+on_stack: Callable[[int, Any], Any] = numba.extending.intrinsic(prefer_literal=True)(_on_stack)
 
 
 @functools.cache

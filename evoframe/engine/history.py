@@ -2,10 +2,11 @@
 
 import functools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from evoframe.compute.arrays import Floats, Genomes, Indices
+from evoframe.compute.arrays import Array, Floats, Genomes, Indices
 from evoframe.compute.kernels import kernel
 from evoframe.core.context import Best
 from evoframe.core.problem import Problem
@@ -59,19 +60,28 @@ def present_best(plan: Plan, state: State) -> Best | None:
     return best
 
 
-def history_row(plan: Plan, state: State, populations: list[Population], best: Best | None) -> HistoryRow:
-    """A round describes its populations together, and a turn each of them, on average."""
-    if plan.round and len(populations) > 1:
-        values = np.concatenate([population.outcomes[:, :1] for population in populations])
-        groups = [(np.concatenate([population.genomes for population in populations]), values)]
-    else:
-        groups = [population[:2] for population in populations]
-    mean = diversity = 0.0
-    for genomes, outcomes in groups:
-        mean += _finite_mean(outcomes) / len(groups)
-        diversity += diversity_of(plan.problem, genomes) / len(groups)
-    value = float(best.outcome[0]) if best else math.nan
+def history_row(state: State, best: Best | None, mean: float, diversity: float) -> HistoryRow:
+    value = best.outcome.item(0) if best else math.nan
     return HistoryRow(len(state.history), state.evaluations, value, mean, diversity, state.finder)
+
+
+def describe(plan: Plan, populations: list[Population]) -> tuple[float, float]:
+    """The mean and the diversity: in a round, of the populations together; in a turn, their average."""
+    if len(populations) == 1:
+        genomes, outcomes, _ = populations[0]
+    elif plan.round and populations:
+        outcomes = np.concatenate([population.outcomes[:, :1] for population in populations])
+        genomes = np.concatenate([population.genomes for population in populations])
+    else:
+        figures = [describe(plan, [population]) for population in populations]
+        mean, diversity = (sum(each[column] / len(figures) for each in figures) for column in (0, 1))
+        return float(mean), float(diversity)
+    return _finite_mean(outcomes), diversity_of(plan.problem, genomes)
+
+
+def describe_each(problem: Problem, genomes: Array, outcomes: Floats) -> Iterator[tuple[float, float]]:
+    """The same for a stack of populations, at less cost for each."""
+    return zip(map(_finite_mean, outcomes), _diversities(problem, genomes), strict=True)
 
 
 def final_history(plan: Plan, state: State) -> list[HistoryRow]:
@@ -79,7 +89,7 @@ def final_history(plan: Plan, state: State) -> list[HistoryRow]:
     counted = state.history[-1].evaluations if state.history else 0
     if not plan.round or state.evaluations == counted or not state.populations:
         return state.history
-    return [*state.history, history_row(plan, state, state.populations, best_so_far(plan, state))]
+    return [*state.history, history_row(state, best_so_far(plan, state), *describe(plan, state.populations))]
 
 
 @kernel
@@ -96,16 +106,22 @@ def _finite_mean(outcomes: Floats) -> float:
 
 def diversity_of(problem: Problem, genomes: Genomes) -> float:
     """The mean distance over a few pairs, half the population apart so that they are not siblings."""
-    if len(genomes) < 2:
-        return 0.0
-    rows = _pairs(*genomes.shape)
-    sample = genomes.take(rows, axis=0)
-    distances: list[float] = problem.distances(sample[0], sample[1]).tolist()
-    return sum(distances) / len(distances)
+    return _diversities(problem, genomes[None])[0]
+
+
+def _diversities(problem: Problem, stack: Array) -> list[float]:
+    count, members, genes = stack.shape
+    if members < 2 or not count:
+        return [0.0] * count
+    firsts, seconds = _pairs(members, genes)
+    distances = problem.distances(
+        stack.take(firsts, axis=1).reshape(-1, genes), stack.take(seconds, axis=1).reshape(-1, genes)
+    )
+    return [sum(row) / len(row) for row in distances.reshape(count, -1).tolist()]
 
 
 @functools.lru_cache
-def _pairs(members: int, genes: int) -> Indices:
+def _pairs(members: int, genes: int) -> tuple[Indices, Indices]:
     half = members // 2
     firsts = np.arange(0, half, -(-half // min(_DIVERSITY_PAIRS, 1 + _DIVERSITY_GENES // genes)))
-    return np.array([firsts, firsts + half])
+    return firsts, firsts + half

@@ -18,7 +18,7 @@ from evoframe.engine.evaluation.observers import show_observers
 from evoframe.engine.evaluation.requests import Request, seeded_request
 from evoframe.engine.front import archive as front_archive
 from evoframe.engine.front import growth, weighting
-from evoframe.engine.history import diversity_of, history_row, note_best, present_best
+from evoframe.engine.history import describe, diversity_of, history_row, note_best, present_best
 from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
 from evoframe.engine.population.demes import Proposal, has_no_value, needs_population, propose, settle
@@ -233,12 +233,14 @@ class Engine:
             for origin, rows in offspring.by_origin():
                 if len(done := rows.start + np.flatnonzero(offspring.is_evaluated()[rows])):
                     note_best(plan, state, origin.deme, offspring.genomes[done], offspring.outcomes[done])
-        if not plan.islands:
-            growth.follow(plan, state, state.evaluations)
-        state.progress.end_generation()
         demes = state.demes if plan.round else [state.demes[origin.deme] for origin in origins]
-        populations = [deme.population for deme in demes if deme.population]
-        state.history.append(history_row(plan, state, populations, state.best))
+        self.count_generation(state, *describe(plan, [deme.population for deme in demes if deme.population]))
+
+    def count_generation(self, state: State, mean: float, diversity: float) -> None:
+        if not self.plan.islands:
+            growth.follow(self.plan, state, state.evaluations)
+        state.progress.end_generation()
+        state.history.append(history_row(state, state.best, mean, diversity))
 
     def _attributes_of(self, deme: Deme) -> AbstractContextManager[None]:
         """A lone population that is never saved can simply leave them in the user's objects."""

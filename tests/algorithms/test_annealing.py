@@ -78,10 +78,9 @@ def test_the_move_that_suits_the_problem_is_learned(kind):
     rng = np.random.default_rng(1)
     distances, fees = on_a_circle(100)[0], rng.random((100, 100))
     cost = {"swap": lambda x: fees[x, np.arange(100)].sum(axis=1), "inversion": lambda x: tour(x, distances)}
-    state = final_state(
-        config_of(cost[kind], ef.Permutation(100), vectorized=True), stop={"evaluations": 5000}, seed=1
-    )
-    shares = state.demes[0].memories["mutation"]["shares"]
+    config = config_of(cost[kind], ef.Permutation(100), vectorized=True)
+    states = [final_state(config, stop={"evaluations": 3000}, cache=False, seed=seed) for seed in range(5)]
+    shares = sum(state.demes[0].memories["mutation"]["shares"] for state in states)
     assert ["swap", "inversion", "insertion", "stretch"][shares.argmax()] == kind
 
 

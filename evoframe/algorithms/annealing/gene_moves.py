@@ -53,13 +53,14 @@ def change_genes(
 
 
 @kernel
-def _worth(past: tuple[Floats, float, float], entry: int, moves: Indices, row: int) -> float:
-    """A move's promise; none if a sibling makes it."""
+def _worth(past: tuple[Floats, float, float], entry: int, moves: Indices, row: int, best: float) -> float:
+    """A move's promise; none if a sibling makes it, which matters only if it would beat the best."""
     history, step, typical_gain = past
-    for sibling in range(max(0, row - CANDIDATES), row):
-        if moves[sibling, ENTRY] == entry:
-            return 0.0
-    return promise(history, entry, step, typical_gain) if entry < len(history) else 1.0
+    worth, is_taken = promise(history, entry, step, typical_gain) if entry < len(history) else 1.0, False
+    if worth > best:
+        for sibling in range(max(0, row - CANDIDATES), row):
+            is_taken |= moves[np.uint64(sibling), ENTRY] == entry
+    return 0.0 if is_taken else worth
 
 
 @kernel
@@ -81,7 +82,7 @@ def _change_one(
             value = value if _allows(values, gene, value) else old
         else:
             state, value = next_other(state, values, gene, old)
-        worth = 0.0 if value == old else _worth(past, _entry(values, gene, value), moves, row)
+        worth = 0.0 if value == old else _worth(past, _entry(values, gene, value), moves, row, best)
         if worth > best:
             best, chosen, new = worth, gene, value
     old = int(np.int64(genome[chosen]))
@@ -115,7 +116,7 @@ def _change_pair(
             first, second = second + unit, first - unit
         if first != genome[one] and _allows(values, one, first) and _allows(values, other, second):
             entry = first_row + one * len(gap_edges) + gap
-            worth = _worth(past, entry, moves, row)
+            worth = _worth(past, entry, moves, row, best)
             if worth > best:
                 best, chosen, moves[row, ENTRY] = worth, (one, gap, first, second), entry
             found += 1

@@ -228,8 +228,9 @@ def next_kind(state: np.uint64, shares: Floats) -> tuple[np.uint64, int]:
 @kernel
 def promise(history: Floats, entry: int, step: float, typical_gain: float) -> float:
     """The time since a move was tried, over what it then lost. Infinite if it never was."""
-    loss = history[entry, 0] / typical_gain if history[entry, 0] > 0 else 0.0
-    return float((step - history[entry, 1] + 0.01) / (1 + min(loss, _MOST_LOSS)))
+    row = np.uint64(entry)  # which needs no test for being negative
+    loss = max(history[row, 0], 0.0) / max(typical_gain, 1e-300)
+    return float((step - history[row, 1] + 0.01) / (1 + min(loss, _MOST_LOSS)))
 
 
 @kernel

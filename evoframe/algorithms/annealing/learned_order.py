@@ -16,8 +16,8 @@ from evoframe.algorithms.annealing.learned import (
     try_moves,
 )
 from evoframe.compute.arrays import Array, Floats, Genomes, Indices
-from evoframe.compute.kernels import kernel, lean_kernel
-from evoframe.compute.streams import draw_seed, next_below, next_uniform, stream
+from evoframe.compute.kernels import kernel, lean_kernel, on_stack
+from evoframe.compute.streams import draw_seed, next_bits, next_uniform, stream
 from evoframe.core.context import Context
 from evoframe.core.space import Space
 from evoframe.core.strides import Stride
@@ -78,25 +78,39 @@ def _rearrange(
     moves: Indices,
     seed: np.uint64,
 ) -> None:
-    state, genes = stream(seed, 0), genomes.shape[1]
+    state, count = stream(seed, 0), CANDIDATES if len(history) else 1
+    draws, entries = on_stack(CANDIDATES, np.uint64), on_stack(CANDIDATES, np.int64)
+    worths = on_stack(CANDIDATES, np.float64)
     for row in range(len(genomes)):
-        genome, best, source, target = genomes[row], -1.0, 0, 1
+        genome, best, chosen = genomes[row], -1.0, 0
         state, kind = next_kind(state, shares)
-        for _ in range(CANDIDATES if len(history) else 1):
-            state, one = next_below(state, genes)
-            state, other = next_below(state, genes - 1)
-            other += other >= one
-            if kind == _SWAP and genome[one] > genome[other]:
-                one, other = other, one
-            entry = (kind * genes + genome[one]) * genes + genome[other]
-            worth = promise(history, entry, step, typical_gain) if len(history) else 1.0
-            if kind == _INVERSION and abs(one - other) == 1:  # which would change nothing
-                worth = 0.0
-            if worth > best:
-                best, source, target, moves[row, ENTRY] = worth, one, other, entry
+        for each in range(count):
+            state, draws[each] = next_bits(state)
+            one, other, entries[each] = _move_from(draws[each], genome, kind)
+            worths[each] = 0.0 if (kind == _INVERSION) & (abs(one - other) == 1) else np.inf  # no change
+        # In a loop of its own and without a branch, the processor fetches many rows of the history at once.
+        if len(history):
+            for each in range(CANDIDATES):
+                worths[each] = min(worths[each], promise(history, entries[each], step, typical_gain))
+            for each in range(CANDIDATES):
+                chosen, best = chosen + (each - chosen) * (worths[each] > best), max(best, worths[each])
+        source, target, moves[row, ENTRY] = _move_from(draws[chosen], genome, kind)
         moves[row, KIND] = kind
         state, uniform = next_uniform(state)
         _make_move(genome, kind, source, target, uniform)
+
+
+@kernel
+def _move_from(bits: np.uint64, genome: Array, kind: int) -> tuple[int, int, int]:
+    """Two different places, from a half of the random bits each, and that move's row of the history."""
+    genes, half = len(genome), np.uint64(32)
+    one = (bits >> half) * np.uint64(genes) >> half
+    other = (bits << half >> half) * np.uint64(genes - 1) >> half
+    other += np.uint64(other >= one)
+    first, second = genome[one], genome[other]
+    if kind == _SWAP:
+        first, second = min(first, second), max(first, second)
+    return int(np.int64(one)), int(np.int64(other)), (kind * genes + first) * genes + second
 
 
 @kernel
@@ -117,6 +131,8 @@ def _make_move(genome: Array, kind: int, source: int, target: int, uniform: floa
 
 @kernel
 def _reverse(genome: Array, start: int, stop: int) -> None:
-    for inward in range((stop - start) // 2):
-        left, right = start + inward, stop - 1 - inward
-        genome[left], genome[right] = genome[right], genome[left]
+    half = (stop - start) // 2
+    front, back = genome[start : start + half], genome[stop - half : stop]
+    for inward in range(half):
+        mirrored = np.uint64(half - 1 - inward)  # unsigned, so that the loop vectorises
+        front[inward], back[mirrored] = back[mirrored], front[inward]

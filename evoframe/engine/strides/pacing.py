@@ -10,17 +10,17 @@ from evoframe.compute.clock import Clock
 from evoframe.core.strides import Stride, Strider
 from evoframe.engine import rounds
 from evoframe.engine.evaluation.evaluator import Evaluate
-from evoframe.engine.history import note_best
+from evoframe.engine.history import describe_each, note_best
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.population.demes import needs_population
 from evoframe.engine.population.turns import in_play
 from evoframe.engine.progress import UNRANKED
-from evoframe.engine.state import NO_ROWS, Origin, Population, State
+from evoframe.engine.state import Population, State
 from evoframe.engine.strides.crew import CrewSize, dismiss, help_out, new_board
-from evoframe.engine.strides.steps import COUNTERS, ENTRIES, IN_ROUND, STEPS, Books, Limits, Log
+from evoframe.engine.strides.steps import COUNTERS, ENTRIES, GENERATIONS, IN_ROUND, STEPS, Books, Limits, Log
 
-_STRIDE_SECONDS = 0.01  # between two looks at the clock and at signals; a stride has 0.1 ms of fixed cost
+_STRIDE_SECONDS = 0.02  # between two looks at the clock and at signals; a stride has 0.1 ms of fixed cost
 _LOG_BYTES, _MOST_ENTRIES = 2 << 20, 1024  # a longer log allows longer strides, and crowds the cache
 _ENDLESS = 2**62
 
@@ -109,32 +109,36 @@ class Pacer:
     def _account(self, state: State, member: int, track: "_Track") -> bool:
         """What `Engine.tell` would have done at each entry of the log. True if a generation has ended."""
         plan, deme, restart = self._plan, state.demes[member], self._plan.recipes[member].restart
-        log, last, origins = track.log, track.counters.tolist(), [Origin(member, track.size, NO_ROWS, {})]
-        entries = log.counters[: last[ENTRIES]].tolist()
+        log, last, age, before = track.log, track.counters.tolist(), deme.age, state.evaluations
+        entries, figures = log.counters[: last[ENTRIES]].tolist(), self._figures(state, member, track)
         if not entries or entries[-1][STEPS] < last[STEPS]:
             entries.append(last)
-        age, before, has_ended, final = deme.age, state.evaluations, False, track.population()
-        for entry, (steps, evaluations, *_, is_record, ends_generation, has_converged) in enumerate(entries):
-            uneventful, deme.age, state.evaluations = (
-                age + steps - deme.age - 1,
-                age + steps,
-                before + evaluations,
-            )
-            key, row = UNRANKED, slice(entry, entry + 1)
+        followed = 0  # steps that the restart rule knows of
+        for entry, (steps, evaluations, _, _, _, is_record, ends_generation, is_over) in enumerate(entries):
+            deme.age, state.evaluations, key = age + steps, before + evaluations, UNRANKED
             if is_record:
+                row = slice(entry, entry + 1)
                 key = note_best(plan, state, member, log.leaders[row], log.leading_outcomes[row])
-            if restart:
-                deme.progress.stalled += uneventful
-                restart.follow(deme, key, state.record, 1.0, bool(has_converged), False)
+            if restart and (is_record or steps == last[STEPS]):
+                deme.progress.stalled, followed = deme.progress.stalled + steps - followed - 1, steps
+                restart.follow(deme, key, state.record, 1.0, bool(is_over), False)
             if ends_generation:
-                deme.population = Population(
-                    log.populations[entry], log.population_outcomes[entry], final.scores
-                )
-                self._engine.end_generation(state, origins)
-                has_ended = True
-        deme.population, deme.steps_left = final, max(0, deme.steps_left - last[STEPS])
+                self._engine.count_generation(state, *next(figures))
+        deme.population, deme.steps_left = track.population(), max(0, deme.steps_left - last[STEPS])
         state.in_round, state.idle = last[IN_ROUND], 0
-        return has_ended
+        return bool(last[GENERATIONS])
+
+    def _figures(self, state: State, member: int, track: "_Track") -> Iterator[tuple[float, float]]:
+        """For the history. The other members' populations have stood still."""
+        count, stacks = track.counters[GENERATIONS], []
+        for column, own in enumerate((track.log.populations[:count], track.log.population_outcomes[:count])):
+            parts = [
+                own if each == member else deme.population[column][None].repeat(count, axis=0)
+                for each, deme in enumerate(state.demes)
+                if deme.population
+            ]
+            stacks.append(np.hstack(parts) if len(parts) > 1 else own)
+        return describe_each(self._plan.problem, *stacks)
 
 
 class _Track:

@@ -32,7 +32,7 @@ class Log(NamedTuple):
     counters: Indices
     leaders: Genomes  # the best child, where an entry is a record
     leading_outcomes: Floats
-    populations: Genomes  # where an entry ends a generation
+    populations: Genomes  # at the end of each generation
     population_outcomes: Floats
 
 
@@ -103,11 +103,11 @@ def end_step(stride: Stride, has_converged: bool) -> None:
         copy_genes(stride.children[leader - size], log.leaders[entry])
     move_survivors(stride.survivors, stride.children, outcomes, scores, stride.parents, outcomes, scores)
     if counters[ENDS_GENERATION]:
-        counters[GENERATIONS] += 1
+        generation, counters[GENERATIONS] = counters[GENERATIONS], counters[GENERATIONS] + 1
         counters[IN_ROUND] = min(counters[IN_ROUND] - books.round, books.round // 2)
         for row in range(size):
-            log.population_outcomes[entry, row, 0] = outcomes[row, 0]
-            copy_genes(stride.parents[row], log.populations[entry, row])
+            log.population_outcomes[generation, row, 0] = outcomes[row, 0]
+            copy_genes(stride.parents[row], log.populations[generation, row])
     if counters[IS_RECORD] or counters[ENDS_GENERATION]:
         for counter in range(COUNTERS):
             log.counters[entry, counter] = counters[counter]
