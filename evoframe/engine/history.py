@@ -81,7 +81,12 @@ def describe(plan: Plan, populations: list[Population]) -> tuple[float, float]:
 
 def describe_each(problem: Problem, genomes: Array, outcomes: Floats) -> Iterator[tuple[float, float]]:
     """The same for a stack of populations, at less cost for each."""
-    return zip(map(_finite_mean, outcomes), _diversities(problem, genomes), strict=True)
+    count, members, genes = genomes.shape
+    distances = np.zeros((count, 1))
+    if count and members > 1:
+        pairs = [genomes.take(rows, 1).reshape(-1, genes) for rows in _pairs(members, genes)]
+        distances = problem.distances(*pairs).reshape(count, -1)
+    return zip(map(_finite_mean, outcomes), [sum(row) / len(row) for row in distances.tolist()], strict=True)
 
 
 def final_history(plan: Plan, state: State) -> list[HistoryRow]:
@@ -106,18 +111,11 @@ def _finite_mean(outcomes: Floats) -> float:
 
 def diversity_of(problem: Problem, genomes: Genomes) -> float:
     """The mean distance over a few pairs, half the population apart so that they are not siblings."""
-    return _diversities(problem, genomes[None])[0]
-
-
-def _diversities(problem: Problem, stack: Array) -> list[float]:
-    count, members, genes = stack.shape
-    if members < 2 or not count:
-        return [0.0] * count
-    firsts, seconds = _pairs(members, genes)
-    distances = problem.distances(
-        stack.take(firsts, axis=1).reshape(-1, genes), stack.take(seconds, axis=1).reshape(-1, genes)
-    )
-    return [sum(row) / len(row) for row in distances.reshape(count, -1).tolist()]
+    if len(genomes) < 2:
+        return 0.0
+    firsts, seconds = _pairs(*genomes.shape)
+    distances: list[float] = problem.distances(genomes.take(firsts, 0), genomes.take(seconds, 0)).tolist()
+    return sum(distances) / len(distances)
 
 
 @functools.lru_cache

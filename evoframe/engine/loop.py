@@ -53,6 +53,9 @@ class Engine:
         self.plan = plan
         self.threads = threads
         self._budget = budget or plan.stop.evaluations
+        # A lone population that is never saved can simply leave them in the user's objects.
+        is_shared = plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1
+        self._swaps_attributes = bool(plan.attributes and is_shared)
         unused = np.random.default_rng(0)  # each state brings its own
         self._contexts = [
             Context(plan.problem.as_one_cost() if recipe.weights else plan.problem, unused, threads)
@@ -107,12 +110,13 @@ class Engine:
             table = widened(offspring.outcomes, outcomes.shape[1])
             offspring = state.offspring = offspring._replace(outcomes=table)
             outcomes = widened(outcomes, table.shape[1])
-        places = slice(None) if len(rows) == len(offspring.waiting) else rows  # a slice is quicker
+        is_whole = len(rows) == len(offspring.waiting)
+        places = ... if is_whole else rows  # which is quicker
         offspring.outcomes[places], offspring.waiting[places] = outcomes, False
         state.evaluations += len(rows)
         if side_outputs:
             extras.keep(self.plan.problem, state, offspring.genomes[rows], outcomes, side_outputs)
-        if not np.count_nonzero(offspring.waiting):
+        if is_whole or not np.count_nonzero(offspring.waiting):
             if self.plan.cache:
                 offspring.outcomes[:] = offspring.outcomes[offspring.twins]
             self.record(state, offspring.genomes, offspring.outcomes)
@@ -138,12 +142,14 @@ class Engine:
         with undone_if_cut_short(state, plan.users_operators) if plan.is_kept else _NOTHING:
             proposals = [self._propose(state, member) for member in members]
         origins = []
-        for member, proposal in zip(members, proposals, strict=True):
-            context, rows = self._contexts[member], len(proposal.genomes)
-            origins.append(Origin(member, rows, context.lineage, context.notes))
+        for member, (genomes, _, _) in zip(members, proposals, strict=True):
+            context = self._contexts[member]
+            origins.append(Origin(member, len(genomes), context.lineage, context.notes))
             if len(plan.recipes) > 1:
-                turns.charge(plan, state, member, rows + context.work)
-        offspring = Offspring(*_merged(proposals), origins)
+                turns.charge(plan, state, member, len(genomes) + context.work)
+        offspring = Offspring(*(proposals[0] if len(proposals) == 1 else _merged(proposals)), origins)
+        if not (plan.cache or plan.round):
+            return offspring
         needed = np.count_nonzero(offspring.waiting)
         if plan.cache:
             offspring = cache.recall(plan.problem.space, state.cache, offspring)
@@ -184,14 +190,18 @@ class Engine:
         if plan.archive:
             archive.add(plan, state, genomes, outcomes)
         front_archive.add(plan, state, genomes, outcomes)
-        show_observers(plan, state, genomes, outcomes)
+        if plan.has_observers:
+            show_observers(plan, state, genomes, outcomes)
 
     def settle(self, state: State, offspring: Offspring) -> None:
         """Let an evaluated offspring compete with its parents."""
         plan = self.plan
         with undone_if_cut_short(state, True) if plan.is_kept and plan.users_operators else _NOTHING:
-            for origin, rows in offspring.by_origin():
-                self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows])
+            if len(offspring.origins) == 1:
+                self._settle(state, offspring.origins[0], offspring.genomes, offspring.outcomes)
+            else:
+                for origin, rows in offspring.by_origin():
+                    self._settle(state, origin, offspring.genomes[rows], offspring.outcomes[rows])
         if plan.rescore:
             state.best = present_best(plan, state) or state.best
         state.offspring = None
@@ -243,9 +253,8 @@ class Engine:
         state.history.append(history_row(state, state.best, mean, diversity))
 
     def _attributes_of(self, deme: Deme) -> AbstractContextManager[None]:
-        """A lone population that is never saved can simply leave them in the user's objects."""
         plan = self.plan
-        if plan.attributes and (plan.is_kept or plan.is_compared or plan.islands or len(plan.recipes) > 1):
+        if self._swaps_attributes:
             is_first_breeding = deme.population is not None and not deme.age and not deme.restarts
             return plan.attributes.of(deme.memories, plan.is_compared, even_tables=is_first_breeding)
         return _NOTHING
@@ -256,8 +265,11 @@ class Engine:
         context.rng, context.best, context.memories = state.rng, state.best, deme.memories
         context.genomes, context.outcomes, context.scores = deme.population or _NO_POPULATION
         context.generation, context.age = state.gathered + len(state.history), deme.age
-        context.restarts, context.effort = deme.restarts, recipe.effort(deme.restarts)
-        context.heat = recipe.heat(deme, deme.restarts, deme.age)
+        context.restarts, context.effort = (
+            deme.restarts,
+            recipe.effort(deme.restarts) if deme.restarts else 1.0,
+        )
+        context.heat = recipe.heat(deme, deme.restarts, deme.age) if recipe.schedule else None
         context.lineage, context.notes, context.work, context.parents_are_improved = NO_ROWS, {}, 0.0, False
         if recipe.weights:
             weighting.show_sums(self.plan, state, deme, context)
@@ -281,7 +293,5 @@ def _share_spent(plan: Plan, evaluations: int, generation: int) -> float | None:
 
 
 def _merged(proposals: list[Proposal]) -> Proposal:
-    if len(proposals) == 1:
-        return proposals[0]
     genomes, outcomes, waiting = zip(*proposals, strict=True)
     return Proposal(np.concatenate(genomes), stacked(outcomes), np.concatenate(waiting))

@@ -109,6 +109,10 @@ class Plan:
         return None
 
     @cached_property
+    def has_observers(self) -> bool:
+        return any(recipe.observers for recipe in self.recipes)
+
+    @cached_property
     def _rules(self) -> list[Rule]:
         return self.stop.rules(self.problem, self.islands.every if self.islands else None, self.cache)
 

@@ -152,6 +152,8 @@ def _is_in_step(state: State, meeting: int | None) -> bool:
 
 def require_some_value(population: int, state: State) -> None:
     """Give up on an objective that has had nothing but NaN. With a mended one, the run can go on."""
+    if not (state.unusable or state.islands):
+        return
     drawn = sum(part.unusable for part in state.parts)
     if drawn >= max(_MOST_UNUSABLE_GENOMES, _MOST_UNUSABLE_POPULATIONS * population) and _lacks_values(state):
         for part in state.parts:

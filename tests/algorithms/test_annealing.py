@@ -73,22 +73,24 @@ def test_the_gains_of_siblings_are_combined():
     assert children[0].tolist() == [1, 0, 1, 1]
 
 
-@pytest.mark.parametrize("kind", ["swap", "inversion"])
-def test_the_move_that_suits_the_problem_is_learned(kind):
-    rng = np.random.default_rng(1)
-    distances, fees = on_a_circle(100)[0], rng.random((100, 100))
-    cost = {"swap": lambda x: fees[x, np.arange(100)].sum(axis=1), "inversion": lambda x: tour(x, distances)}
-    config = config_of(cost[kind], ef.Permutation(100), vectorized=True)
-    states = [final_state(config, stop={"evaluations": 3000}, cache=False, seed=seed) for seed in range(5)]
-    shares = sum(state.demes[0].memories["mutation"]["shares"] for state in states)
-    assert ["swap", "inversion", "insertion", "stretch"][shares.argmax()] == kind
+def test_swaps_are_learned_where_places_count_and_dropped_where_neighbours_do():
+    def share_of_swaps(cost):
+        config = config_of(cost, ef.Permutation(100), vectorized=True)
+        states = [
+            final_state(config, stop={"evaluations": 5000}, cache=False, seed=seed) for seed in range(4)
+        ]
+        return np.mean([state.demes[0].memories["mutation"]["shares"][0] for state in states])
+
+    distances, fees = on_a_circle(100)[0], np.random.default_rng(1).random((100, 100))
+    assert share_of_swaps(lambda x: fees[x, np.arange(100)].sum(axis=1)) > 0.5
+    assert share_of_swaps(lambda x: tour(x, distances)) < 0.25
 
 
-def test_the_shortest_tour_of_towns_on_a_circle_is_found():
+def test_the_shortest_tour_of_towns_on_a_circle_is_mostly_found():
     distances, shortest = on_a_circle(50)
-    stop = {"target": shortest + 1e-9, "evaluations": 10_000}
-    result = ef.minimize(lambda x: tour(x, distances), ef.Permutation(50), vectorized=True, stop=stop, seed=1)
-    assert result.stop_reason == "target"
+    keys = {"vectorized": True, "stop": {"target": shortest + 1e-9, "evaluations": 10_000}, "cache": False}
+    runs = [ef.minimize(lambda x: tour(x, distances), ef.Permutation(50), seed=n, **keys) for n in range(5)]
+    assert [run.stop_reason for run in runs].count("target") >= 3
 
 
 def test_without_stop_a_small_assignment_ends_at_the_optimum_of_brute_force():

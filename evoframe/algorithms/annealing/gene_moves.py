@@ -20,7 +20,8 @@ _PAIR_DRAWS = 32  # to find those, among pairs that may be equal or at a bound
 def history_rows(values: Indices) -> int:
     """One for each value of each gene; and then, in a short genome, one for each gene and gap."""
     genes = len(values)
-    rows = int(values[-1, FIRST] + values[-1, COUNT]) + genes * (genes // 2 + 1) * (genes <= _MOST_PAIRED)
+    rows = int(values.item(-1, FIRST) + values.item(-1, COUNT))
+    rows += genes * (genes // 2 + 1) * (genes <= _MOST_PAIRED)
     return rows if rows <= _MOST_ENTRIES else 0
 
 

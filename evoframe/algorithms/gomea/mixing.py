@@ -9,8 +9,8 @@ from evoframe.compute.streams import draw_seed, next_below, stream
 from evoframe.core.context import Context
 from evoframe.core.operator_state import OperatorState
 from evoframe.core.operators import Crossover, SurvivalPool
-from evoframe.core.outcomes import total_violations
 from evoframe.core.problem import Problem
+from evoframe.engine.progress import rank_keys
 from evoframe.genomes.value_table import COUNT, has_few_values, next_other, value_table
 
 # A climber's place: its level, the trials it has made there, and their number at its last gain or else 0.
@@ -105,11 +105,7 @@ class OptimalMixing(Crossover):
 
 def _keys(outcomes: Floats, problem: Problem) -> Floats:
     """Violation and cost, which unlike scores can be compared between generations."""
-    keys = np.empty((len(outcomes), 2))
-    keys[:, 0] = total_violations(outcomes, 1)
-    keys[:, 1] = -outcomes[:, 0] if problem.maximise[0] else outcomes[:, 0]
-    keys[(keys[:, 0] == 0) & ~(keys[:, 1] < np.inf), 0] = np.inf  # as `score` ranks what has no value
-    return np.fmin(keys, np.inf, out=keys)
+    return np.array(rank_keys(problem, outcomes)).T.copy()
 
 
 def _prepare(state: MixingState, rows: Indices, context: Context) -> Indices:

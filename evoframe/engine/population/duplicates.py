@@ -45,7 +45,7 @@ def inherited(children: Genomes, parents: Population, lineage: Indices) -> tuple
     """The outcome of each child's first parent, and whether the child differs and so needs its own."""
     differs = np.empty(len(lineage), np.bool_)
     mark_changed(children, parents.genomes, lineage, differs)
-    return parents.outcomes.take(lineage, axis=0), differs
+    return parents.outcomes.take(lineage, 0), differs
 
 
 @kernel

@@ -50,13 +50,8 @@ class GenewiseMutation(RateMutation):
         if rate := self._rate(genes):
             strike, *arguments = self.recipe(context.problem)
             arguments += [genomes, self.log_miss(genes), draw_seed(context.rng)]
-            blocks = -(-rows // _block_rows(genes))
+            blocks = -(-rows // max(1, _BLOCK_GENES // genes))
             context.threads.share(strike, blocks, *arguments, work=_NS_PER_STRIKE * rate * genomes.size)
-
-
-@kernel
-def _block_rows(genes: int) -> int:
-    return max(1, _BLOCK_GENES // genes)
 
 
 @kernel
@@ -65,7 +60,7 @@ def begin_block(genomes: Genomes, block: int, log_miss: float, seed: np.uint64) 
 
     A stream for each row would cost twice as much: one more gap, and a loop whose end cannot be predicted.
     """
-    span = _block_rows(genomes.shape[1]) * genomes.shape[1]
+    span = max(1, _BLOCK_GENES // genomes.shape[1]) * genomes.shape[1]
     state, gap = next_gap(stream(seed, block), log_miss)
     return state, block * span + gap, min((block + 1) * span, genomes.size)
 
