@@ -36,12 +36,14 @@ def are_plain(arguments: Any) -> bool:
     return type(arguments) in (bool, int, float)
 
 
-def is_for_threads(function: Any, genome: Array, arguments: tuple[Any, ...]) -> bool:
-    """Only `nogil` says that it is safe in threads, since one that uses `parallel` may not be.
+def is_nogil(function: Any) -> bool:
+    """Only that option says that a function is safe in threads: one that uses `parallel` may not be."""
+    return bool(getattr(function, "targetoptions", {}).get("nogil"))
 
-    Nor is one that writes to its arguments, which shows in that it cannot be compiled for read-only ones.
-    """
-    if not getattr(function, "targetoptions", {}).get("nogil"):
+
+def is_for_threads(function: Any, genome: Array, arguments: tuple[Any, ...]) -> bool:
+    """Not if it writes to its arguments, which shows in that it cannot be compiled for read-only ones."""
+    if not is_nogil(function):
         return False
     kinds = tuple(map(numba.typeof, (genome.copy(), *arguments)))
     frozen = (kinds[0], *map(_read_only, kinds[1:]))
@@ -65,17 +67,17 @@ def _compiles(function: Any, kinds: tuple[Any, ...]) -> bool:
 
 @functools.lru_cache(_KEPT)
 def batch_loop(function: Any, gives_a_number: bool) -> Any:
-    """A kernel `(genomes, values, arguments, start, stop)` that fills a row of values for each genome."""
+    """A kernel `(genomes, values, start, stop)` that fills a row of values for each genome."""
 
-    def each_number(genomes: Array, values: Floats, arguments: Any, start: int, stop: int) -> None:
+    def each_number(genomes: Array, values: Floats, start: int, stop: int) -> None:
         genome = np.empty(genomes.shape[1:], genomes.dtype)
         for row in range(start, stop):
-            values[row, 0] = function(_copied(genomes, row, genome), *arguments)
+            values[row, 0] = function(_copied(genomes, row, genome))
 
-    def each_sequence(genomes: Array, values: Floats, arguments: Any, start: int, stop: int) -> None:
+    def each_sequence(genomes: Array, values: Floats, start: int, stop: int) -> None:
         genome = np.empty(genomes.shape[1:], genomes.dtype)
         for row in range(start, stop):
-            returned = function(_copied(genomes, row, genome), *arguments)
+            returned = function(_copied(genomes, row, genome))
             if len(returned) != values.shape[1]:
                 raise RaggedError
             for column in range(values.shape[1]):

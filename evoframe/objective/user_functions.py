@@ -20,6 +20,7 @@ from evoframe.objective.compiled import (
     batch_loop,
     gene_values,
     is_for_threads,
+    is_nogil,
     row_closure,
 )
 
@@ -71,8 +72,9 @@ class UserFunction:
         self.takes_rng = requires_rng(function, arguments)
         self._bare, self._arguments = function, arguments
         self.is_compiled = numba.extending.is_jitted(function) and are_plain(arguments) and not self.takes_rng
-        self._is_for_threads: bool | None = None
-        self.batched = vectorized or self.is_compiled
+        # With arguments, the loop calls it genome by genome, and so can stop or time it between any two.
+        self._has_loop = self.is_compiled and not arguments
+        self.batched = vectorized or self._has_loop
 
     def seeded(self, seeds: list[Seed] | None) -> Callable[[Any], Any]:
         """The function, which gets a generator from the next seed at each call if it takes one."""
@@ -83,7 +85,7 @@ class UserFunction:
 
     def answers(self, decoded: Any, threads: Threads, seeds: list[Seed] | None) -> Answers:
         """Those of an objective."""
-        if self.is_compiled and not self._vectorized:
+        if self._has_loop and not self._vectorized:
             return Answers(self.values(decoded, threads))
         call = self.seeded(seeds)
         if self._vectorized:
@@ -95,7 +97,7 @@ class UserFunction:
         if self._vectorized:
             return self.expected.table(self.function(decoded), len(decoded))
         if (
-            self.is_compiled
+            self._has_loop
             and len(decoded) > 1
             and isinstance(decoded, np.ndarray)
             and decoded.dtype.kind in "bif"
@@ -123,22 +125,20 @@ class UserFunction:
 
     def _in_compiled_loop(self, decoded: Array, threads: Threads) -> Floats:
         """The first genome goes through Python, which checks what comes back and shows what a call costs."""
-        if self._is_for_threads is None:
-            self._is_for_threads = is_for_threads(self._bare, decoded[0], self._arguments)
-        arguments, began = self._arguments, time.perf_counter_ns()
-        returned = self._bare(decoded[0].copy(), *arguments)
+        began = time.perf_counter_ns()
+        returned = self.function(decoded[0].copy())
         work = (time.perf_counter_ns() - began) * len(decoded)
         first = self.expected.row(returned)
         values = np.empty((len(decoded), len(first)))
         values[0] = first
-        loop, rows = batch_loop(self._bare, np.isscalar(returned)), len(decoded) - 1
-        given = np.ascontiguousarray(decoded[1:]), values[1:], arguments
+        loop, rows = batch_loop(self.function, np.isscalar(returned)), len(decoded) - 1
+        given = np.ascontiguousarray(decoded[1:]), values[1:]
         try:
-            if self._is_for_threads:
+            if is_nogil(self.function):
                 threads.share(loop, rows, *given, work=work)
             else:
                 loop(*given, 0, rows)
         except (numba.core.errors.NumbaError, RaggedError):  # such as a tuple of mixed types, or object mode
-            self.is_compiled = False
+            self._has_loop = False
             return self.values(decoded, threads)
         return values

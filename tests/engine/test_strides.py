@@ -34,7 +34,8 @@ COMPILED = numba.njit(nogil=True)(tour)
 
 @pytest.fixture
 def steps(monkeypatch):
-    """An item for each step that the loop took itself."""
+    """An item for each step that the loop took itself. However busy the machine is, none counts as slow."""
+    monkeypatch.setattr("evoframe.engine.strides.pacing._STRIDE_SECONDS", 10.0)
     taken, ask = [], Engine.ask
     monkeypatch.setattr(Engine, "ask", lambda *given: taken.append(1) or ask(*given))
     return taken
@@ -89,6 +90,7 @@ def test_the_crew_comes_to_the_quickest_size():
     for _ in range(80):
         sizes.append(crew.choose())
         crew.note(paces[sizes[-1]])
+    assert sizes[:3] == [1, 2, 4]
     assert sizes[40:].count(4) == 35
 
 
@@ -112,6 +114,13 @@ def test_a_failure_inside_a_stride_follows_the_policy():
     assert stored(COMPILED, ORDER, **keys) == stored(tour, ORDER, **keys)
     with pytest.raises(ef.EvoframeError, match=r"failed on genome \[.*ValueError: no road"):
         stored(COMPILED, ORDER, fees=fees)
+
+
+def test_slow_steps_are_left_to_the_loop(monkeypatch, steps):
+    monkeypatch.setattr("evoframe.engine.strides.pacing._STRIDE_SECONDS", 1e-12)
+    expected, in_python = stored(tour, ORDER), len(steps)
+    assert stored(COMPILED, ORDER) == expected
+    assert 0.9 * in_python < len(steps) - in_python < in_python
 
 
 def test_a_callback_sees_every_generation_and_ends_the_run_at_once():

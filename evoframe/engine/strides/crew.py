@@ -28,6 +28,12 @@ def dismiss(board: Indices) -> None:
     board[_OVER] = 1
 
 
+def load_helper() -> None:
+    """Beforehand, because the clock would stand still during a stride while a helper waits for its kernel."""
+    dismiss(board := new_board())
+    help_out(board, 1, np.empty(1, np.bool_), 0, 0)
+
+
 class CrewSize:
     """Finds by the clock how many threads are quickest, which is safe because no value depends on them."""
 
@@ -47,7 +53,9 @@ class CrewSize:
     def note(self, seconds_each: float) -> None:
         """The pace of the stride for which it last chose."""
         self._paces[self._tried] = seconds_each
-        self._best = self._paces.index(min(self._paces))
+        before, self._best = self._best, self._paces.index(min(self._paces))
+        if self._best > before:  # so that the next stride tries the next size
+            self._strides = 1
 
 
 @inlined

@@ -17,7 +17,7 @@ from evoframe.engine.population.demes import needs_population
 from evoframe.engine.population.turns import in_play
 from evoframe.engine.progress import UNRANKED
 from evoframe.engine.state import Population, State
-from evoframe.engine.strides.crew import CrewSize, dismiss, help_out, new_board
+from evoframe.engine.strides.crew import CrewSize, dismiss, help_out, load_helper, new_board
 from evoframe.engine.strides.steps import COUNTERS, ENTRIES, GENERATIONS, IN_ROUND, STEPS, Books, Limits, Log
 
 _STRIDE_SECONDS = 0.02  # between two looks at the clock and at signals; a stride has 0.1 ms of fixed cost
@@ -62,6 +62,8 @@ class Pacer:
         recipe, deme = plan.recipes[member], demes[member]
         if not (recipe.can_stride and deme.age and deme.population) or needs_population(recipe, deme):
             return None
+        if state.extras or any(each.outcomes.shape[1] > 1 for each in state.populations):
+            return None  # given values, or an earlier objective, reported more than this one can
         return member if len(deme.population.genomes) <= (plan.round or math.inf) else None
 
     def _stride(self, state: State, member: int) -> "_Track | None":
@@ -71,7 +73,7 @@ class Pacer:
         size, threads, track = len(deme.population.genomes), self._engine.threads, self._tracks.get(member)
         if track is None or track.size != size:
             track = self._tracks[member] = _Track(plan, deme.population)
-        if not track.closures:
+        if not track.closures or deme.age in track.rest:
             return None
         limits, crew, bits = (
             self._limits(state, member, track.steps),
@@ -92,7 +94,10 @@ class Pacer:
         bits.random_raw(2 * steps, output=False)
         pace = max(clock.seconds(), 1e-9) / steps
         track.crew.note(pace)
-        track.steps = max(1, min(int(_STRIDE_SECONDS / pace), 4 * track.steps))
+        # The loop can stop inside a slow step. The rests grow, in case it was only the machine that paused.
+        rest = 2 * len(track.rest) + 8 if pace > _STRIDE_SECONDS else 0
+        track.rest = range(deme.age + steps, deme.age + steps + rest)
+        track.steps = max(1, min(int(_STRIDE_SECONDS / pace), max(4 * steps, track.steps)))
         return track
 
     def _limits(self, state: State, member: int, steps: int) -> Limits:
@@ -161,6 +166,9 @@ class _Track:
         values = self._outcomes[self.size :, 0]
         self.closures = problem.closures(self._children, values, min(plan.threads, self.size))
         self.crew = CrewSize(len(self.closures))
+        self.rest = range(0)  # the ages at which the loop takes the steps
+        if len(self.closures) > 1:
+            load_helper()
 
     def begin(
         self, population: Population, in_round: int, record: float, limits: Limits, crew: int, seeds: Array
