@@ -6,9 +6,9 @@ seconds of the processor on one thread, and the figures are medians over the see
 """
 
 import itertools
-import statistics
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numba
@@ -22,6 +22,7 @@ from evoframe.compute.arrays import Array, Floats
 
 SECONDS, SEEDS, TUNING_SEED = 1.4, range(1, 6), 101
 INVERSION, INSERTION, SWAP, CHANGE = range(4)
+ALONE = {"algorithm": "annealing", "round": 100}
 
 
 class Task(NamedTuple):
@@ -141,21 +142,25 @@ def evaluations_in_time(run: Callable[[int], object]) -> int:
     """How many fit into the seconds. The first run compiles."""
     count = 20_000
     run(count)
-    for _ in range(2):
-        count = int(count * SECONDS / timed(lambda count=count: run(count))[1])
+    for aim in (SECONDS / 2, SECONDS):
+        count = int(count * aim / timed(partial(run, count))[1])
     return count
 
 
-def race(task: Task) -> list[object]:
+def race(name: str, task: Task) -> Iterator[list[object]]:
+    """The contenders take turns, so that a busy spell of the machine falls on all."""
     steps = evaluations_in_time(lambda count: annealer(task, (1e-9, 1e-9), count, TUNING_SEED))
-    budget = evaluations_in_time(lambda count: ours(task, count, TUNING_SEED))
-    heat, rows = tuned_heat(task, steps), []
-    for seed in SEEDS:
-        result, seconds = timed(lambda seed=seed: ours(task, budget, seed))
-        least, theirs = timed(lambda seed=seed: annealer(task, heat, steps, seed))
-        rows.append((1e6 * seconds / result.evaluations, 1e6 * theirs / steps, result.best_value, least))
-    pace, their_pace, value, their_value = map(statistics.median, zip(*rows, strict=True))
-    return [pace, their_pace, pace / their_pace, f"{value:.5g}", f"{their_value:.5g}"]
+    heat = tuned_heat(task, steps)
+    runs = {"by hand": lambda count, seed: annealer(task, heat, count, seed)}
+    runs["`auto`"] = lambda count, seed: ours(task, count, seed).best_value
+    if task.move == CHANGE:  # for a permutation, this is what `auto` runs
+        runs["`annealing`"] = lambda count, seed: ours(task, count, seed, **ALONE).best_value
+    counts = {each: evaluations_in_time(partial(run, seed=TUNING_SEED)) for each, run in runs.items()}
+    results = [[timed(partial(run, counts[each], seed)) for each, run in runs.items()] for seed in SEEDS]
+    values, seconds = np.median(results, axis=0).T
+    paces = 1e6 * seconds / list(counts.values())
+    for each, value, spent, pace in zip(runs, values, seconds, paces, strict=True):
+        yield [name, each, spent, pace, pace / paces[0], f"{value:.5g}"]
 
 
 def on_two_threads() -> Iterator[list[object]]:
@@ -170,10 +175,10 @@ def on_two_threads() -> Iterator[list[object]]:
         yield [name, one, two, two / one]
 
 
-_RACE = ["problem", "our µs an evaluation", "the annealer's", "ratio", "our value", "the annealer's"]
+_RACE = ["problem", "search", "seconds", "µs an evaluation", "over that by hand", "value"]
 TABLES = {
     "annealer": lambda: print_table(
-        f"{SECONDS} s on one thread", _RACE, ([name, *race(task)] for name, task in tasks().items())
+        f"{SECONDS} s on one thread", _RACE, (row for each in tasks().items() for row in race(*each))
     ),
     "threads": lambda: print_table(
         f"Evaluations in {SECONDS} s", ["problem", "one thread", "two", "ratio"], on_two_threads()
