@@ -26,7 +26,7 @@ def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
         complaint = f"must be at most the population, {population}, got {islands.migrants}"
         yield Mistake(("islands", "migrants"), complaint)
     if isinstance(settings.on_error, OnError) and settings.on_error.timeout and not problem.runs_user_code:
-        yield Mistake(("on_error", "timeout"), "is for your own objective; stop.seconds limits a run")
+        yield Mistake(("on_error", "timeout"), "is only for your own objective; to limit a run, use stop.seconds")
     if problem.objectives > 1:
         complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
         for rule in ("target", "patience") if problem.objectives > MOST_OBJECTIVES else ("target",):
@@ -60,8 +60,8 @@ def without_effect(given: Keys, settings: RunSettings, problem: Problem) -> Iter
         if settings.workers not in (None, 1):
             yield Mistake(
                 ("workers",),
-                "has no effect on a built-in problem, which is evaluated sooner than its genomes could be "
-                "sent; it uses `threads`, and only islands or a comparison use workers",
+                "has no effect on a built-in problem, which already runs on `threads`; "
+                "to use workers for it, add `islands` or `compare`",
             )
         if isinstance(rule := settings.on_error, OnError) and rule.action != "stop" and not rule.timeout:
             yield Mistake(("on_error",), "has no effect on a built-in problem, which cannot fail")

@@ -31,7 +31,7 @@ from tests.support import BOX, GLASS, ONEMAX, sphere, write
         ({"workers": {"desk": "x"}}, "workers.desk is not a known key; did you mean 'dask'?"),
         ({"on_error": "rank-lats"}, "did you mean 'rank_last'?"),
         ({"on_error": {"timeout": 0}}, "on_error.timeout must be above 0, got 0"),
-        ({"on_error": {"timeout": 1}}, "on_error.timeout is for your own objective"),
+        ({"on_error": {"timeout": 1}}, "on_error.timeout is only for your own objective"),
         ({"islands": 1}, "islands.count must be between 2 and 10000, got 1"),
         ({"islands": {"topology": "star"}}, "choose from full, ring"),
         ({"islands": {"migrants": 11}, "population": 10}, "islands.migrants must be at most the population"),
