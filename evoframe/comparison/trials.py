@@ -57,16 +57,19 @@ def run_trials(
 
 
 def begins_alike(plan: Plan, trial: Trial, interruption: Interruption) -> bool:
-    """Whether the plan's first generation has the best value that it had in this stored run."""
-    is_cut = len(trial.curve) < 2 and trial.stop_reason == "seconds"  # within that generation
-    if is_cut or not trial.curve or trial.curve[0][1] is None:
+    """Whether the plan's first two generations have the best values that they had in this stored run."""
+    stored = [value for _, value in (trial.curve[:-1] or trial.curve)[:2]]
+    is_cut = len(trial.curve) < 2 and trial.stop_reason == "seconds"  # within the first generation
+    if is_cut or not stored or None in stored:
         return True
     plan = replace(plan, workers=None, archive=None, is_compared=True)
-    reason = search(plan, state := new_state(plan), [lambda _: True], interruption=interruption)
+    state = new_state(plan)
+    reason = search(plan, state, [lambda _: len(state.history) >= len(stored)], interruption=interruption)
     if not state.history and reason in ("interrupted", "seconds"):
         return True
-    value = state.history[0].best if state.history else summarise(plan, state, None).best_value
-    return value is not None and math.isclose(value, trial.curve[0][1], rel_tol=1e-9)
+    values = [row.best for row in state.history] or [summarise(plan, state, None).best_value]
+    pairs = zip(values, stored, strict=False)
+    return all(now is not None and math.isclose(now, then, rel_tol=1e-9) for now, then in pairs)
 
 
 def _trial_at(worker_context: WorkerContext, isolate: bool, label: str, seed: int) -> Trial:

@@ -26,7 +26,9 @@ def conflicts(settings: RunSettings, problem: Problem) -> Iterator[Mistake]:
         complaint = f"must be at most the population, {population}, got {islands.migrants}"
         yield Mistake(("islands", "migrants"), complaint)
     if isinstance(settings.on_error, OnError) and settings.on_error.timeout and not problem.runs_user_code:
-        yield Mistake(("on_error", "timeout"), "is only for your own objective; to limit a run, use stop.seconds")
+        yield Mistake(
+            ("on_error", "timeout"), "is only for your own objective; to limit a run, use stop.seconds"
+        )
     if problem.objectives > 1:
         complaint = f"needs a single best value, but the problem has {problem.objectives} objectives"
         for rule in ("target", "patience") if problem.objectives > MOST_OBJECTIVES else ("target",):

@@ -67,7 +67,8 @@ def test_numbers_bits_and_choices_stay_in_a_box():
 
 def test_a_users_genome_is_a_part_with_its_own_operators():
     space = ef.Mixed({"stamp": Stamps(), "x": ef.Binary(2)})
-    assert ef.minimize(lambda genome: int(genome["stamp"]), space, **SHORT).best_genome["stamp"] == "-1"
+    result = ef.minimize(lambda genome: int(genome["stamp"]), space, **SHORT)
+    assert int(result.best_genome["stamp"]) < 0  # they are drawn from 5 up, and its mutation counts down
     with pytest.raises(ef.EvoframeError, match="part 'stamp' must store whole numbers up to 2"):
         ef.minimize(len, ef.Mixed({"stamp": Stamps(top=2**60)}), **SHORT)
 

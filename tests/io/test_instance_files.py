@@ -148,7 +148,7 @@ def test_lines_are_counted_across_the_blocks_of_a_large_file(tmp_path):
 
 @given(
     st.lists(
-        st.from_regex(r"[-+]?([0-9]{1,10}\.?[0-9]{0,10}|\.[0-9]{1,18})(e-?[0-9]{1,2})?", fullmatch=True)
+        st.from_regex(r"[-+]?([0-9]{1,10}(\.[0-9]{0,10})?|\.[0-9]{1,18})(e-?[0-9]{1,2})?", fullmatch=True)
         | st.floats(-1e99, 1e99).map(repr),
         min_size=10,
     )

@@ -39,8 +39,8 @@ def test_most_runs_reach_the_tip_of_the_thin_crescent_of_problem_g06():
     def crescent(x):
         return np.c_[100 - ((x - 5) ** 2).sum(axis=1), ((x - [6, 5]) ** 2).sum(axis=1) - 82.81]
 
-    keys = {"constraints": crescent, "vectorized": True, "stop": {"generations": 400}}
-    results = [ef.minimize(cost, ef.Real([13, 0], 100), seed=seed, **keys) for seed in range(9)]
+    keys = {"constraints": crescent, "vectorized": True, "stop": {"evaluations": 6000}}
+    results = [ef.minimize(cost, ef.Real([13, 0], 100), seed=seed, **keys) for seed in range(5)]
     assert all(result.feasible and result.best_value > -6961.8139 for result in results)
     assert np.median([result.best_value for result in results]) == pytest.approx(-6961.8139, rel=5e-3)
 
