@@ -13,9 +13,10 @@ from evoframe.core.keys import Keys, merge_choice
 _USUAL_EVALUATIONS = 25_000  # of a run without a budget
 _LEAST_POPULATION = 8
 _MOST_FOR_SUMS = 3  # objectives; a few sums say little about a front of more
+_LEAST_FOR_CMA = 100  # evaluations for each gene; on fewer, its share would not reach the front
 # Steps without a gain after which the annealer takes other weights, for each 1000 evaluations of the budget.
 # Fewer give more points of the front, and more give better ones.
-_PATIENCE_OF_ORDERS, _PATIENCE_OF_GENES = 0.5, 1.0
+_PATIENCE_OF_ORDERS, _PATIENCE_OF_GENES = 0.5, 2.0
 
 
 def by_dominance(task: Task) -> str:
@@ -23,33 +24,44 @@ def by_dominance(task: Task) -> str:
 
 
 def members(task: Task, classic: Keys) -> list[Keys]:
-    """None where the search by dominance does best alone. `classic` are the keys of `ga`."""
+    """Empty where the search by dominance does best alone. `classic` holds the keys of `ga`."""
     problem, budget = task.problem, task.evaluations or _USUAL_EVALUATIONS
     if task.noisy or problem.objectives > _MOST_FOR_SUMS:  # the learners trust single values
         return []
+    # A smaller population reaches the front sooner, and a larger one is less often caught on a false one.
     size = min(classic["population"], round(0.8 * math.sqrt(budget)))
 
-    def ranking(population: int, **keys: object) -> Keys:
+    def ranking(population: int, recalled: float, **keys: object) -> Keys:
+        """The more it recalls of the run's front, the sooner it follows the others, right or wrong."""
         population = max(population, _LEAST_POPULATION)
-        survival = merge_choice(classic["survival"], {"recall": (task.population or population) // 4})
+        recall = math.ceil(recalled * (task.population or population))
+        survival = merge_choice(classic["survival"], {"recall": recall})
         return {"algorithm": by_dominance(task), "population": population, "survival": survival, **keys}
 
     single = replace(task, problem=problem.as_one_cost())
     if any(kind.recipe(single) for kind in (labels, bits, orders)):
-        return [ranking(size // 2), _annealer(task, budget)]
-    if not problem.space.has("bounded"):
-        return [ranking(size)]
-    if problem.constrained:  # an allowance crosses infeasible ground, and strict ranking refines the edge
-        return [ranking(size // 2), ranking(size // 2, constraint_handling="allowance"), _cma(0.7)]
-    return [ranking(size), _cma(0.25)]
+        return [ranking(size // 2, 0.25), _annealer(task, budget)]
+    if not problem.space.has("bounded") or budget < _LEAST_FOR_CMA * problem.space.genes:
+        return [ranking(size, 0.25)]
+    if not problem.constrained:
+        if problem.objectives > 2:  # sums took more from the rest of a surface than they added
+            return [] if size == classic["population"] else [ranking(size, 0)]
+        return [ranking(size, 0.25), _cma(share=0.25, patience=20)]
+    return [  # strict ranking refines the edge of the feasible region, and an allowance crosses its gaps
+        ranking(size, 0.1, crossover="sbx", share=1.5),
+        ranking(size, 0.1, constraint_handling="allowance"),
+        _cma(share=0.4, patience=10),
+    ]
 
 
 def _annealer(task: Task, budget: int) -> Keys:
-    pace = _PATIENCE_OF_ORDERS if task.problem.space.has("permutation") else _PATIENCE_OF_GENES
+    pace, share = (
+        (_PATIENCE_OF_ORDERS, 5.0) if task.problem.space.has("permutation") else (_PATIENCE_OF_GENES, 2.0)
+    )
     restart = {"patience": max(5, round(pace * budget / 1000))}
-    return {"algorithm": "annealing", "weights": "varying", "share": 5.0, "restart": restart}
+    return {"algorithm": "annealing", "weights": "varying", "share": share, "restart": restart}
 
 
-def _cma(share: float) -> Keys:
-    restart = {"patience": 20, "population_growth": 1}
+def _cma(share: float, patience: int) -> Keys:
+    restart = {"patience": patience, "population_growth": 1}
     return {"algorithm": "cma_es", "weights": "varying", "share": share, "restart": restart}

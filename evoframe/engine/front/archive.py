@@ -23,7 +23,8 @@ from evoframe.operators.survival.replacement import Nsga2
 # More would draw a finer curve, and slow each step.
 _MEMBERS, _MEMBERS_BYTES = 500, 2 << 20
 _BOUNDS = 16  # for each of those members
-_MOST_FOR_ALL = 3  # objectives. Among more, hardly any genome is dominated, however poor it is
+# Among three or more objectives most children enter, and so each step must compare with fewer.
+_MEMBERS_OF_MANY = 250
 
 
 def add(plan: Plan, state: State, genomes: Genomes, outcomes: Floats) -> None:
@@ -51,8 +52,7 @@ def present(plan: Plan, state: State) -> tuple[Genomes, Floats]:
     if plan.problem.objectives > 2 and len(rows) > _population(plan, state) and state.populations:
         # Only survival tells a good genome from one that escapes domination by a hair in one objective.
         leaders = _nearest_to_populations(plan.problem, state, front)
-        is_inside = (front.costs <= front.costs[leaders].max(axis=0)).all(axis=1)
-        rows = rows[is_inside] if plan.problem.objectives <= _MOST_FOR_ALL else leaders
+        rows = rows[(front.costs <= front.costs[leaders].max(axis=0)).all(axis=1)]
     rows = rows[np.lexsort(front.outcomes[rows, plan.problem.objectives - 1 :: -1].T)]
     return front.genomes[rows], front.outcomes[rows]
 
@@ -129,7 +129,8 @@ def _population(plan: Plan, state: State) -> int:
 
 def _thinned(plan: Plan, state: State, front: Front) -> Front:
     problem = plan.problem
-    room = max(_population(plan, state), min(_MEMBERS, _MEMBERS_BYTES // genome_bytes(problem.space)))
+    usual = _MEMBERS if problem.objectives == 2 else min(_MEMBERS, _MEMBERS_OF_MANY)
+    room = max(_population(plan, state), min(usual, _MEMBERS_BYTES // genome_bytes(problem.space)))
     if len(front.costs) > 2 * room:
         if problem.objectives == 2:
             rows = _evenly_spread(front.costs, room)
@@ -137,7 +138,7 @@ def _thinned(plan: Plan, state: State, front: Front) -> Front:
             leaders = _nearest_to_populations(problem, state, front)[-room:]
             rows = np.union1d(leaders, np.arange(len(front.costs) - room + len(leaders), len(front.costs)))
         front = _with_only(front, rows)
-    if len(front.bounds) > (most := _BOUNDS * max(room, _MEMBERS)):
+    if len(front.bounds) > (most := _BOUNDS * max(room, usual)):
         needed = front.bounds[~covered(front.bounds, front.costs)]
         front = front._replace(bounds=np.asfortranarray(coarsened(needed, most * 3 // 4, front.costs)))
     return front
