@@ -2,7 +2,7 @@
 
 A figure is the median hypervolume, as a share of that of all the runs together. The reference point lies a
 tenth of that joint front's extent beyond it. pymoo's front is its last population of 100, and ours may hold
-more, so ours is also given when thinned to 100.
+more, so ours is also given when thinned to 100. Discrete problems are also solved by `sums_first`.
 
     python -m benchmarks.front_quality [--seeds 5] [tours osy ...]
 """
@@ -144,8 +144,9 @@ def thinned(front: Floats) -> Floats:
 def row(name: str, problem: FrontProblem, seeds: range) -> list[object]:
     fronts = [ours(problem, seed) for seed in seeds]
     theirs = [[peer(algorithm, problem, seed) for seed in seeds] for algorithm in PEERS]
-    plain = [sums_first(problem, seed) for seed in seeds]
-    return [name, *map(statistics.median, shares([fronts, list(map(thinned, fronts)), plain, *theirs]))]
+    plain = [] if isinstance(problem.genome, ef.Real) else [sums_first(problem, seed) for seed in seeds]
+    groups = shares([fronts, list(map(thinned, fronts)), plain, *theirs])
+    return [name, *(statistics.median(group) if group else "" for group in groups)]
 
 
 def bowls_row(evaluations: int, seeds: range) -> list[object]:
