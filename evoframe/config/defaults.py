@@ -115,8 +115,6 @@ def _expanded(choice: Any, above: list[Keys], task: Task, depth: int) -> Keys:
     if inner:
         named = {} if isinstance(algorithm, Auto) else {"algorithm": algorithm}
         return _expanded(inner, [keys, *above], task, depth + 1) | named
-    if isinstance(algorithm, GeneticAlgorithm) and task.problem.objectives > 1:
-        keys = {}  # its own operators must not count as picked, which would change the survival
     # `ga` fills in what another algorithm leaves out, to suit the operators of that one.
     classic = {} if isinstance(algorithm, GeneticAlgorithm) else _GA.recipe(_under(task, [keys, *above]))
     return merge_keys(classic, keys, *above) | {"algorithm": algorithm}

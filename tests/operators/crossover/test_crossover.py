@@ -167,6 +167,8 @@ def test_edge_recombination_inherits_nearly_every_edge():
     one, other = rng.permutation(100), rng.permutation(100)
     children, _ = mate("edge_recombination", ef.Permutation(100), one, other, pairs=50)
     assert np.mean([len(edges(child) - edges(one) - edges(other)) for child in children]) < 6
+    for parent in one, other:  # and from both parents alike
+        assert np.mean([len(edges(child) & edges(parent)) for child in children]) == pytest.approx(49, abs=4)
 
 
 def differential_children(space, members, share):
