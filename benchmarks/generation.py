@@ -103,6 +103,20 @@ def beside_peers() -> Iterator[list[Any]]:
         yield [title, population, theirs, *cells, others]
 
 
+def fixed_cost() -> Iterator[list[Any]]:
+    """A tiny population, and an objective that only notes the time. A low quantile leaves out pauses."""
+    marks: list[float] = []
+    values = np.random.default_rng(1).random(10_000)
+
+    def noting(genomes: Array) -> Array:
+        marks.append(time.perf_counter())
+        return values[len(marks) : len(marks) + len(genomes)]
+
+    keys = PLAIN_GA | ON_BITS | {"population": 10, "stop": {"generations": 6000}}
+    ef.maximize(noting, ef.Binary(32), vectorized=True, **keys)
+    yield ["10 members of 32 bits", 1e3 * float(np.quantile(np.diff(marks), 0.02))]
+
+
 def copy_milliseconds(rows: int, bits: int) -> float:
     """numpy gathering a population's rows at random, which every GA must do at least once a generation."""
     genomes, pool = np.ones((rows, bits), np.int8), np.random.default_rng(1).integers(rows, size=rows)
@@ -154,6 +168,7 @@ _GROWTH = ["population", "bits", "ms a generation", "× a tenth of the size", "t
 TABLES = {
     "memory": lambda: print_table("Memory", ["measure", "evoframe"], memory()),
     "peers": lambda: print_table("Milliseconds a generation, one thread", _PEERS, beside_peers()),
+    "fixed": lambda: print_table("The fixed cost of a generation", ["work", "ms"], fixed_cost()),
     "growth": lambda: print_table(
         "OneMax, ten times larger at each step from 1000 × 1000", _GROWTH, growth()
     ),
