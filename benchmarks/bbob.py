@@ -1,7 +1,7 @@
 """Real genes: the 24 BBOB functions through `ioh`, at default settings, beside pycma and SciPy's COBYQA.
 
 python -m benchmarks.bbob --genes 10 --instances 1 2 3 --solvers evoframe
-python -m benchmarks.bbob --genes 5 10 --instances 1 2 --budget 50 --solvers evoframe long-run cobyqa lq-cma
+python -m benchmarks.bbob --genes 5 10 --instances 1 2 --budget 50 --solvers evoframe no-budget cobyqa lq-cma
 """
 
 import argparse
@@ -61,11 +61,10 @@ def with_pycma(function: Recorded, evaluations: int, seed: int) -> None:
     )
 
 
-def with_long_run(function: Recorded, evaluations: int, seed: int) -> None:
+def without_budget(function: Recorded, evaluations: int, seed: int) -> None:
     """The start of a run that was not told how soon it would be stopped."""
     genome = ef.Real(-REACH, REACH, size=function.genes)
-    stop = {"evaluations": BUDGETS[-1] * function.genes, "target": function.target}
-    keys = {"stop": stop, "callback": lambda _: len(function.values) >= evaluations}
+    keys = {"stop": {"target": function.target}, "callback": lambda _: len(function.values) >= evaluations}
     ef.minimize(function, genome, vectorized=True, seed=seed, threads=1, **keys)
 
 
@@ -103,7 +102,7 @@ SOLVERS: dict[str, Solver] = {
     "evoframe": with_evoframe,
     "single-recipe": partial(with_evoframe, portfolio="none"),
     "pycma": with_pycma,
-    "long-run": with_long_run,
+    "no-budget": without_budget,
     "cobyqa": with_cobyqa,
     "lq-cma": with_lq_cma,
 }

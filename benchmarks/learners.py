@@ -145,7 +145,7 @@ def main() -> None:
     parser.add_argument(
         "--solvers", nargs="+", choices=["evoframe", "optuna"], default=["evoframe", "optuna"]
     )
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, default=10)
     options = parser.parse_args()
     title = f"Least error on held-out rows: mean and standard error of {options.seeds} seeds"
     columns = ["task", "solver", *(f"within {budget}" for budget in BUDGETS)]
