@@ -14,7 +14,6 @@ from evoframe.core.outcomes import Extras, stacked, total_violations, weighted, 
 from evoframe.engine import rounds
 from evoframe.engine.evaluation import archive, cache, extras
 from evoframe.engine.evaluation.evaluator import Evaluate
-from evoframe.engine.evaluation.observers import show_observers
 from evoframe.engine.evaluation.requests import Request, seeded_request
 from evoframe.engine.front import archive as front_archive
 from evoframe.engine.front import growth, weighting
@@ -23,6 +22,7 @@ from evoframe.engine.plan import Plan
 from evoframe.engine.population import turns
 from evoframe.engine.population.demes import Proposal, has_no_value, needs_population, propose, settle
 from evoframe.engine.population.novelty import MOST_IDLE_STEPS, unseen_genomes
+from evoframe.engine.population.observers import show_observers
 from evoframe.engine.progress import leader, rank_key
 from evoframe.engine.start import require_known_constraints
 from evoframe.engine.state import NO_ROWS, Deme, Offspring, Origin, Population, State

@@ -6,9 +6,9 @@ from evoframe.compute.arrays import Floats, Genomes
 from evoframe.core.outcomes import Report
 from evoframe.core.ranking import score
 from evoframe.engine.evaluation import archive, cache, extras
-from evoframe.engine.evaluation.observers import show_observers
 from evoframe.engine.front import archive as front_archive
 from evoframe.engine.plan import Plan
+from evoframe.engine.population.observers import show_observers
 from evoframe.engine.state import Deme, Island, Population, State
 from evoframe.errors import InputError
 
