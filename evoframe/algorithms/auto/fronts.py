@@ -42,7 +42,7 @@ def members(task: Task, classic: Keys) -> list[Keys]:
     if any(kind.recipe(single) for kind in (labels, bits, orders)):
         return [ranking(size // 2, 0.25), _annealer(task, budget)]
     if not problem.space.has("bounded") or budget < _LEAST_FOR_CMA * problem.space.genes:
-        return [ranking(size, 0.25)]
+        return [ranking(size, 0.1)]
     if not problem.constrained:
         if problem.objectives > 2:  # sums took more from the rest of a surface than they added
             return [] if size == classic["population"] else [ranking(size, 0)]

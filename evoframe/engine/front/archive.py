@@ -23,8 +23,8 @@ from evoframe.operators.survival.replacement import Nsga2
 # More would draw a finer curve, and slow each step.
 _MEMBERS, _MEMBERS_BYTES = 500, 2 << 20
 _BOUNDS = 16  # for each of those members
-# Among three or more objectives most children enter, and so each step must compare with fewer.
-_MEMBERS_OF_MANY = 250
+# Most children enter a front of three objectives, so fewer members save time. More objectives need them all.
+_MEMBERS_OF_THREE = 250
 
 
 def add(plan: Plan, state: State, genomes: Genomes, outcomes: Floats) -> None:
@@ -129,7 +129,7 @@ def _population(plan: Plan, state: State) -> int:
 
 def _thinned(plan: Plan, state: State, front: Front) -> Front:
     problem = plan.problem
-    usual = _MEMBERS if problem.objectives == 2 else min(_MEMBERS, _MEMBERS_OF_MANY)
+    usual = min(_MEMBERS, _MEMBERS_OF_THREE) if problem.objectives == 3 else _MEMBERS
     room = max(_population(plan, state), min(usual, _MEMBERS_BYTES // genome_bytes(problem.space)))
     if len(front.costs) > 2 * room:
         if problem.objectives == 2:
