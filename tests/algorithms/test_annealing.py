@@ -47,6 +47,9 @@ def test_the_walk_goes_on_from_a_worse_child_and_the_best_member_stays():
     pool = pool_of(genomes[:3], genomes[3:], [1, 9, 5, 3], lineage=[1])
     Latest().learn(pool, np.array([1, 2, 3]), context)
     assert Latest().select(np.array([9.0, 5, 3]), 2, context).tolist() == [2, 2]
+    pool = pool_of(genomes[:2], genomes[2:], [1, 9, 7, 3], lineage=[1, 1])
+    Latest().learn(pool, np.array([2, 3]), context)  # of two that came in, the better
+    assert Latest().select(np.array([7.0, 3]), 1, context).tolist() == [0]
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

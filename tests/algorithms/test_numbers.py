@@ -11,7 +11,10 @@ from evoframe.algorithms import shade
 from evoframe.algorithms.cma_es import operator
 from evoframe.algorithms.cma_es.gaussian import Distribution
 from evoframe.config.resolving import resolve
+from evoframe.core import Crossover, SurvivalPool
+from evoframe.core.declarations import choose
 from evoframe.operators.constraint_handling import allowance
+from tests.operators.arenas import context_for
 from tests.support import config_of, final_state, whole
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -175,6 +178,16 @@ def test_an_operator_gains_beside_any_other_keys(crossover, mutation, keys):
     """No other operator makes a new genome, so every gain is this one's."""
     result = minimum(mixed_loss, MIXED, 400, crossover=crossover, mutation=mutation, **keys)
     assert result.best_value < 0.9 * result.history[0]["best"]
+
+
+def test_shade_remembers_the_settings_of_the_children_that_won():
+    """Weighted by their gains: the Lehmer mean of the scales, and the plain mean of the rates."""
+    context, genomes = context_for(ef.Real(0, 1)), np.zeros((3, 1))
+    context.notes["shade_settings"] = np.array([[0.2, 0.4], [0.9, 0.9], [0.6, 0.8]])
+    scores = np.array([0.0, 0, 0, 1, -5, 3])
+    pool = SurvivalPool(genomes, genomes, np.arange(3), scores, -scores[:, None])
+    choose(Crossover, "shade").learn(pool, np.array([3, 1, 5]), context)
+    assert shade.ShadeState(context.memory).successes[-1] == pytest.approx([1.12 / 2, 0.7])
 
 
 def test_a_resumed_run_is_the_unbroken_one(tmp_path):

@@ -106,6 +106,15 @@ def test_a_wrong_operator_is_refused_by_its_part(mutation, message):
         ef.minimize(checksum, PLAN, mutation=mutation, **SHORT)
 
 
+def test_each_part_is_crossed_between_the_same_two_parents():
+    space = ef.Mixed({"order": ef.Permutation(6), "on": ef.Binary(20)})
+    parents = space.encode([{"order": range(6), "on": [0] * 20}, {"order": range(5, -1, -1), "on": [1] * 20}])
+    crossover = resolve({"problem": custom(space), "algorithm": "ga"}).plan.recipes[0].crossover
+    children = space.decode(crossover.cross(parents, np.arange(200) % 2, context_for(space)))
+    assert len({tuple(child["order"]) for child in children}) > 5
+    assert np.mean([0 < child["on"].sum() < 20 for child in children]) == pytest.approx(0.9, abs=0.08)
+
+
 class Counting(Mutation):
     by: int
 
