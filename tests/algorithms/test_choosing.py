@@ -117,6 +117,18 @@ def test_an_operator_key_adjusts_or_replaces_its_part():
     assert (recipe.crossover.name, recipe.survival.name) == ("shade", "plus")
 
 
+@pytest.mark.parametrize(("name", "objectives"), [("nsga2", 4), ("nsga3", 2)])
+def test_a_named_search_for_fronts_is_used_where_the_other_is_the_default(name, objectives):
+    problem = {"name": "dtlz2", "objectives": objectives}
+    (recipe,) = load_config({"problem": problem}, {"algorithm": name}).plan.recipes
+    assert recipe.survival.name == name
+
+
+def test_gomea_solves_traps_that_the_classic_recipe_does_not():
+    keys = {"problem": {"name": "trap", "size": 40}, "stop": {"target": 40, "evaluations": 10_000}, "seed": 1}
+    assert ef.run(keys, algorithm="gomea").best_value == 40 > ef.run(keys, algorithm="ga").best_value
+
+
 def test_a_portfolio_lists_algorithms_by_name():
     mine = plan(portfolio=["cma_es", "shade", {"algorithm": "ga", "selection": "roulette", "share": 2}])
     assert [recipe.crossover.name for recipe in mine.recipes] == ["cma", "shade", "differential"]

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import evoframe as ef
 from benchmarks import polynomial_instances as make
 from evoframe.compute.threads import Threads
+from evoframe.config.resolving import resolve
 from evoframe.problems.polynomial.declared import Cqm
 from evoframe.problems.polynomial.problem import PolynomialProblem
 from evoframe.problems.polynomial.walk import Ramp, Walks, anneal_rows
@@ -82,6 +83,11 @@ def test_linear_models_reach_the_optimum_that_highs_proves(cqm):
     result = run_cqm(cqm, stop={"target": optimum, "generations": 30})
     assert (result.best_value, result.feasible, result.algorithm) == (bound, True, "chain_search")
     assert cqm.check_feasible(result.details["assignment"])
+
+
+def test_short_and_long_chains_take_turns_where_there_are_constraints():
+    recipes = resolve({"problem": {"name": "cqm", "model": make.knapsack(10, 2, seed=1)}}).plan.recipes
+    assert sorted(recipe.local_search.depth for recipe in recipes) == [1, 4, 12]
 
 
 def test_chains_swap_two_places_of_a_permutation():

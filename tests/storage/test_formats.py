@@ -1,4 +1,7 @@
-"""Folders of format 2 keep opening and go on. `python -m tests.storage.test_format2 DIR` makes them."""
+"""Folders of format 2 and later keep opening and go on.
+
+`python -m tests.storage.test_formats DIR` makes those of the present format.
+"""
 
 import json
 import shutil
@@ -10,9 +13,10 @@ import pytest
 
 import evoframe as ef
 from evoframe.storage.checkpoint import read_checkpoint
+from evoframe.storage.formats import FORMAT
 from tests.support import cli
 
-FIXTURES = Path(__file__).parent / "format2"
+FIXTURES = {number: Path(__file__).with_name(f"format{number}") for number in range(2, FORMAT + 1)}
 GENOME = ef.Integer(0, 99, size=4)
 NOTHING_ELSE = dict.fromkeys(["local_search", "schedule", "constraint_handling", "restart"], "none")
 RELEASED = {
@@ -50,9 +54,39 @@ def comparison(seeds, out=None):
     return ef.compare(base, out, compare={"seeds": seeds, "grid": {"population": [4, 8]}})
 
 
+def trade_off(x):
+    return abs(x - 30).sum(), abs(x - 60).sum()
+
+
+DEFAULT_RUNS = {  # cut short, so that each algorithm's memory is stored
+    "numbers": (lambda x: x @ x, ef.Real(-5, 5, size=3), {}),
+    "labels": (lambda x: (x[1:] == x[:-1]).sum() + x[0], ef.Categorical(range(3), size=24), {}),
+    "order": (lambda x: x @ np.arange(12), ef.Permutation(12), {}),
+    "front": (trade_off, GENOME, {"objectives": 2}),
+}
+
+
+@pytest.fixture(params=FIXTURES)
+def stored(request):
+    return FIXTURES[request.param]
+
+
 @pytest.fixture
-def copies(tmp_path):
-    return shutil.copytree(FIXTURES, tmp_path / "copies")
+def copies(stored, tmp_path):
+    return shutil.copytree(stored, tmp_path / "copies")
+
+
+@pytest.mark.parametrize("name", DEFAULT_RUNS)
+def test_a_default_run_of_format_3_goes_on_from_what_it_had(name, tmp_path):
+    folder = shutil.copytree(FIXTURES[3] / name, tmp_path / name)
+    before, objective = json.loads((folder / "result.json").read_text()), DEFAULT_RUNS[name][0]
+    opened = ef.resume(folder, objective)
+    for field in "best_value", "best_genome", "front", "evaluations", "algorithm":
+        assert json.loads(opened.to_json()).get(field) == before.get(field)
+    later = ef.resume(folder, objective, stop={"evaluations": 600})
+    assert later.evaluations == 600
+    assert later.history[:2] == opened.history[:2]
+    assert later.history[-1]["best"] <= opened.history[-1]["best"]
 
 
 def test_a_portfolio_cut_inside_a_generation_goes_on_exactly(copies, capfd):
@@ -68,10 +102,10 @@ def test_a_portfolio_cut_inside_a_generation_goes_on_exactly(copies, capfd):
     assert resumed.history == unbroken.history
 
 
-def test_what_the_folder_said_is_what_it_still_means(copies):
+def test_what_the_folder_said_is_what_it_still_means(copies, stored):
     ef.resume(copies / "run", simulate, mutation=narrowing)
     for name in "archive.csv", "history.csv":
-        assert (copies / "run" / name).read_text() == (FIXTURES / "run" / name).read_text()
+        assert (copies / "run" / name).read_text() == (stored / "run" / name).read_text()
 
 
 def test_a_comparison_of_several_objectives_goes_on(copies):
@@ -84,12 +118,14 @@ def test_a_comparison_of_several_objectives_goes_on(copies):
     assert column(grown, "best_value") == pytest.approx(column(comparison(2), "best_value"))
 
 
-def test_they_hold_no_path():
-    keys = read_checkpoint(FIXTURES / "run").keys
-    texts = [path.read_text() for path in FIXTURES.rglob("*.*") if path.suffix in (".json", ".yaml", ".csv")]
+def test_they_hold_no_path(stored):
+    keys = read_checkpoint(stored / "run").keys
+    texts = [path.read_text() for path in stored.rglob("*.*") if path.suffix in (".json", ".yaml", ".csv")]
     assert not any("/" in text or "\\\\" in text for text in [repr(keys), *texts])
 
 
 if __name__ == "__main__":
     run(CUT, Path(sys.argv[1], "run"))
     comparison(1, Path(sys.argv[1], "comparison"))
+    for name, (objective, genome, keys) in DEFAULT_RUNS.items():
+        ef.minimize(objective, genome, stop={"evaluations": 333}, seed=1, out=Path(sys.argv[1], name), **keys)
