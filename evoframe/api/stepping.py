@@ -14,7 +14,7 @@ from evoframe.compute.threads import Threads
 from evoframe.config.loading import load_config
 from evoframe.core.problem import Problem, ProblemSettings
 from evoframe.core.space import Space
-from evoframe.core.validation import means_none, spelt
+from evoframe.core.validation import in_usual_spelling, is_switched_off
 from evoframe.engine.loop import Engine
 from evoframe.engine.plan import Plan
 from evoframe.engine.start import new_state
@@ -61,10 +61,14 @@ class GA:
         elif sense is not None:
             raise InputError(f"sense goes with a genome, and a problem has its own; got {short_repr(sense)}")
         for key in ("workers", "on_error", "islands", "checkpoint", "compare"):
-            if not means_none(spelt(keys).get(key)):
+            if not is_switched_off(in_usual_spelling(keys).get(key)):
                 raise InputError(f"{key} goes with run, minimize or maximize; with GA, the loop is yours")
         plan = self._plan_for_steps = load_config({"problem": problem}, keys).plan
-        if plan.round and not spelt(keys).get("stop") and not spelt(keys).get("population"):
+        if (
+            plan.round
+            and not in_usual_spelling(keys).get("stop")
+            and not in_usual_spelling(keys).get("population")
+        ):
             # A loop of plain asks counts its own steps, so each should be a whole round.
             own = {"population": plan.round, "seed": plan.seed}
             self._plan_for_steps = load_config(plan.problem, keys | own).plan

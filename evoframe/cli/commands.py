@@ -13,7 +13,7 @@ from evoframe.comparison.variants import resolve_comparison
 from evoframe.config.loading import load, load_config, parse_assignments
 from evoframe.config.resolving import resolve
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import is_switched_off, spelling
 from evoframe.engine.interruption import Interruption
 from evoframe.result.display import labelled_lines
 from evoframe.result.result import summary
@@ -97,7 +97,7 @@ def _check(options: Namespace) -> int:
 
 def _checked(given: Mapping[str, Any]) -> tuple[dict[str, Any], Problem]:
     """A comparison is shown as its variants, since each has defaults of its own."""
-    if all(spelling(key) != "compare" or means_none(value) for key, value in given.items()):
+    if all(spelling(key) != "compare" or is_switched_off(value) for key, value in given.items()):
         config = resolve(given)
         return config.plain(), config.plan.problem
     variants, seeds = resolve_comparison(given)

@@ -10,7 +10,7 @@ from evoframe.comparison.variants import Variant
 from evoframe.config.resolving import Config, resolve
 from evoframe.core.declarations import plain
 from evoframe.core.plain_data import other_objects
-from evoframe.core.validation import spelt
+from evoframe.core.validation import in_usual_spelling
 from evoframe.storage.encoding import decoded, encoded
 from evoframe.storage.saved_keys import (
     as_data,
@@ -44,7 +44,7 @@ def told_apart(entries: dict[str, Entry], configs: dict[str, Config]) -> dict[st
 
 def rules_in(given: Mapping[str, Any]) -> dict[str, Any]:
     """What is written under `compare`."""
-    return spelt(spelt(given)["compare"])
+    return in_usual_spelling(in_usual_spelling(given)["compare"])
 
 
 def _entry(variant: Variant) -> Entry:
@@ -80,7 +80,7 @@ def taken_up(old: Entry, new: Entry, config: Config) -> tuple[Entry, Config] | N
 
 
 def _own(keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in spelt(keys).items() if key not in _SHARED}
+    return {key: value for key, value in in_usual_spelling(keys).items() if key not in _SHARED}
 
 
 def _digest(keys: Any) -> str:

@@ -9,7 +9,7 @@ from evoframe.core.hypervolume import MOST_OBJECTIVES
 from evoframe.core.keys import RECIPE_KEYS, Keys
 from evoframe.core.operators import Operator
 from evoframe.core.problem import Problem
-from evoframe.core.validation import spelt
+from evoframe.core.validation import in_usual_spelling
 from evoframe.engine.plan import Islands, OnError
 from evoframe.errors import KeyPath, Mistake
 from evoframe.operators.schedule.falling import Cooling
@@ -84,7 +84,9 @@ def _written_members(given: Keys) -> list[Keys]:
 def _replaces(own: Any, shared: Any) -> bool:
     """Whether nothing of a shared key shows through a member's."""
     if isinstance(own, Mapping):
-        return spelt(own).keys() >= (spelt(shared).keys() if isinstance(shared, Mapping) else {"name"})
+        return in_usual_spelling(own).keys() >= (
+            in_usual_spelling(shared).keys() if isinstance(shared, Mapping) else {"name"}
+        )
     return not isinstance(shared, Mapping) or own is None
 
 

@@ -24,7 +24,7 @@ from evoframe.core.operators import OPERATOR_ROLES
 from evoframe.core.problem import Problem
 from evoframe.core.space import count_of
 from evoframe.core.user_code import describe_exception
-from evoframe.core.validation import means_none
+from evoframe.core.validation import is_switched_off
 from evoframe.errors import EvoframeError, SettingsError, short_repr, wrong
 from evoframe.genomes.mixed import Mixed
 
@@ -132,7 +132,9 @@ def _members(
         layers = [*below, only(member, RECIPE_KEYS), *(only(layer, RECIPE_KEYS) for layer in above)]
         choice = merge_keys({"algorithm": default}, only(member, ("algorithm",)))["algorithm"]
         seen = (
-            task if means_none(member.get("weights")) else replace(task, problem=task.problem.as_one_cost())
+            task
+            if is_switched_off(member.get("weights"))
+            else replace(task, problem=task.problem.as_one_cost())
         )
         try:
             keys = _expanded(choice, layers, seen, depth)

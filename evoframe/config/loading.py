@@ -10,7 +10,7 @@ from evoframe.config.settings import SHORT_FORMS
 from evoframe.config.yaml_reader import Document, RepeatedKeys, parse_value, read_yaml
 from evoframe.core.keys import RECIPE_KEYS
 from evoframe.core.problem import Problem, ProblemSettings
-from evoframe.core.validation import means_none, spelling, spelt
+from evoframe.core.validation import in_usual_spelling, is_switched_off, spelling
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, wrong
 from evoframe.io.paths import relative_to
 
@@ -74,7 +74,7 @@ def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[st
     for dotted, value in overrides.items():
         head, dot, rest = dotted.partition(".")
         key = next((key for key in result if spelling(key) == spelling(head)), head)
-        if "portfolio" not in spelt(overrides) and (members := _members_with(head, result)):
+        if "portfolio" not in in_usual_spelling(overrides) and (members := _members_with(head, result)):
             result = overridden(result, {f"portfolio.{index}.{dotted}": value for index in members})
         elif dot and spelling(key) == "portfolio":
             result[key] = _with_member_key(result.get(key), rest, value)
@@ -85,10 +85,12 @@ def overridden(keys: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[st
 
 def _members_with(key: str, keys: Mapping[str, Any]) -> range:
     """All members of the portfolio if each has this key, since it would have no effect at the top level."""
-    members = spelt(keys).get("portfolio")
+    members = in_usual_spelling(keys).get("portfolio")
     if spelling(key) not in RECIPE_KEYS or not isinstance(members, list | tuple):
         return range(0)
-    is_everywhere = all(isinstance(each, Mapping) and spelling(key) in spelt(each) for each in members)
+    is_everywhere = all(
+        isinstance(each, Mapping) and spelling(key) in in_usual_spelling(each) for each in members
+    )
     return range(len(members) if is_everywhere else 0)
 
 
@@ -110,9 +112,9 @@ def _as_mapping(key: str, value: Any) -> Mapping[str, Any]:
         return value
     if hasattr(value, "plain"):
         return _as_mapping(key, value.plain())
-    if spelling(key) in SHORT_FORMS and not means_none(value):
+    if spelling(key) in SHORT_FORMS and not is_switched_off(value):
         return {SHORT_FORMS[spelling(key)]: value}
-    return {} if means_none(value) or isinstance(value, int) else {"name": value}
+    return {} if is_switched_off(value) or isinstance(value, int) else {"name": value}
 
 
 def _with_local_files(overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -129,8 +131,8 @@ def _located(mistakes: tuple[Mistake, ...], document: Document, overrides: Mappi
     overriding = [tuple(map(spelling, key.split("."))) for key in overrides]
 
     def line(path: KeyPath) -> int:
-        spelt = tuple(map(spelling, path))
-        is_overridden = any(spelt[: len(keys)] == keys or (*spelt, "name") == keys for keys in overriding)
+        spelled = tuple(map(spelling, path))
+        is_overridden = any(spelled[: len(keys)] == keys or (*spelled, "name") == keys for keys in overriding)
         return 0 if is_overridden else document.line(path)
 
     return [

@@ -22,7 +22,7 @@ from evoframe.core.operators import (
     Survival,
 )
 from evoframe.core.problem import ProblemSettings
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import is_switched_off, spelling
 from evoframe.engine.plan import Dask, Islands, OnError
 from evoframe.engine.restarts import Restart
 from evoframe.engine.stopping import Stop
@@ -39,7 +39,7 @@ _MOST_MEMBERS = 100
 
 
 def _operator(base: type[Operator], choice: Any) -> Operator | None:
-    if means_none(choice):
+    if is_switched_off(choice):
         if base.role in REQUIRED_ROLES:
             raise wrong("", "cannot be none; leave the key out for the default")
         return None
@@ -174,7 +174,7 @@ class RecipeSettings(Settings):
 
 
 def _weights(given: Any) -> tuple[float, ...] | str | None:
-    if means_none(given):
+    if is_switched_off(given):
         return None
     if isinstance(given, str) and spelling(given) == "varying":
         return "varying"

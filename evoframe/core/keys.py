@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from evoframe.core.declarations import Declared, name_and_parameters
 from evoframe.core.operators import OPERATOR_ROLES
-from evoframe.core.validation import means_none, spelling
+from evoframe.core.validation import is_switched_off, spelling
 
 Keys: TypeAlias = dict[str, Any]
 
@@ -34,7 +34,7 @@ def _respelt(given: Mapping[Any, Any]) -> Keys:
 
 
 def _normal_value(key: str, value: Any) -> Any:
-    if means_none(value):
+    if is_switched_off(value):
         return False if key in ("unique", "cache", "rescore", "asynchronous") and value is not None else None
     if key == "portfolio" and isinstance(value, list | tuple):
         return [_normal_member(member) for member in value]
@@ -46,7 +46,7 @@ def _normal_value(key: str, value: Any) -> Any:
         return {"name" if spelling(name) == "name" else name: item for name, item in value.items()}
     if key == "stop":
         rules = _respelt(value).items()
-        return {rule: limit for rule, limit in rules if not (rule in _STOP_RULES and means_none(limit))}
+        return {rule: limit for rule, limit in rules if not (rule in _STOP_RULES and is_switched_off(limit))}
     return _respelt(value) if key == "restart" else value
 
 
@@ -100,7 +100,7 @@ def name_of(choice: Any) -> str | None:
     if isinstance(choice, Declared):
         return getattr(choice, "name", "")
     name = name_and_parameters(choice)[0]
-    return None if means_none(name) else spelling(name)
+    return None if is_switched_off(name) else spelling(name)
 
 
 def only(keys: Mapping[str, Any], names: tuple[str, ...]) -> Keys:

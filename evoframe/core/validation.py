@@ -33,11 +33,11 @@ def spelling(word: object) -> str:
     return str(word).strip().lower().replace("-", "_")
 
 
-def spelt(keys: Mapping[Any, Any]) -> dict[str, Any]:
+def in_usual_spelling(keys: Mapping[Any, Any]) -> dict[str, Any]:
     return {spelling(key): value for key, value in keys.items()}
 
 
-def means_none(value: object) -> bool:
+def is_switched_off(value: object) -> bool:
     """Whether a value switches something off."""
     if isinstance(value, str):
         return spelling(value) in {"none", "no", "off", "null", "false"}
@@ -75,7 +75,7 @@ def tidy(given: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> tuple[dic
             value = value.item()
         if isinstance(value, str) and spelling(value) in words(fields[key]):
             value = spelling(value)
-        elif NoneType in members and bool not in members and means_none(value):
+        elif NoneType in members and bool not in members and is_switched_off(value):
             value = None
         elif bool in members and isinstance(value, str) and spelling(value) == "none":
             value = None if NoneType in members else False

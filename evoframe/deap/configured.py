@@ -15,7 +15,7 @@ from evoframe.config.loading import Source, load
 from evoframe.config.resolving import resolve
 from evoframe.core.context import Context, Memory
 from evoframe.core.ranking import score
-from evoframe.core.validation import spelt
+from evoframe.core.validation import in_usual_spelling
 from evoframe.deap.arguments import members_and_count, whole_number
 from evoframe.deap.chance import new_generator
 from evoframe.deap.cloning import clone
@@ -170,11 +170,11 @@ class Configured:
 
 def _plan_for_a_toolbox(keys: Mapping[str, Any]) -> Plan:
     """Refuse what only the engine's loop can drive."""
-    is_open = not spelt(keys).keys() & {"algorithm", "portfolio"}
+    is_open = not in_usual_spelling(keys).keys() & {"algorithm", "portfolio"}
     settings, plan = resolve({**keys, "algorithm": "ga"} if is_open else keys, strict=False)
     if settings.portfolio:
         raise wrong("portfolio", "cannot go into a toolbox, which holds one operator for each role")
-    for role in [role for role in _ROLES if spelt(keys).keys() & {role, "algorithm"}]:
+    for role in [role for role in _ROLES if in_usual_spelling(keys).keys() & {role, "algorithm"}]:
         if (operator := getattr(settings, role)) and must_learn(operator):
             reason = "learns from whole generations, which a toolbox does not see; use evoframe.run"
             raise wrong(role, f"{str(operator.known_as())!r} {reason}")

@@ -15,7 +15,7 @@ from evoframe.core.declarations import REGISTRY, is_built_in
 from evoframe.core.keys import merge_choice, normalise_keys
 from evoframe.core.operators import Crossover, Mutation, Operator, SurvivalPool
 from evoframe.core.problem import Problem
-from evoframe.core.validation import means_none
+from evoframe.core.validation import is_switched_off
 from evoframe.errors import InputError, KeyPath, Mistake, SettingsError, short_repr, suggest, wrong
 from evoframe.genomes.composite import Composite
 from evoframe.genomes.parts import Part
@@ -93,7 +93,7 @@ class ByPart(Operator):
     def _fitted_to(self, problem: Problem, choice: Any, population: int, groups: int) -> Operator | str:
         default = normalise_keys(problem.space.defaults()).get(self.role)
         choice = default if choice is None else merge_choice(default, choice)
-        if means_none(choice):
+        if is_switched_off(choice):
             return _NONE
         operator = choose_operator(_BASES[self.role], choice)
         if not operator.fits(problem):
