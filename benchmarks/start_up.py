@@ -10,14 +10,13 @@ from pathlib import Path
 from benchmarks.measure import print_table
 
 CONFIGS = Path(__file__).parents[1] / "configs"
+SCRIPT = "import evoframe as ef; ef.minimize(lambda x: ((x - 1) ** 2).sum(), ef.Real(-5, 5, size=10), seed=1)"
 
 
 def seconds(arguments: list[str], cache: str) -> float:
     began = time.perf_counter()
     environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-    subprocess.run(
-        [sys.executable, "-m", "evoframe", *arguments], env=environment, check=True, capture_output=True
-    )
+    subprocess.run([sys.executable, *arguments], env=environment, check=True, capture_output=True)
     return time.perf_counter() - began
 
 
@@ -26,23 +25,18 @@ def first_and_later(label: str, arguments: list[str]) -> list[object]:
         return [label, seconds(arguments, cache), min(seconds(arguments, cache) for _ in range(5))]
 
 
+def run(config: str, *keys: str) -> list[str]:
+    return ["-m", "evoframe", "run", str(CONFIGS / config), *(f"--set={key}" for key in keys)]
+
+
 def main() -> None:
-    commands = {"evoframe --help": ["--help"]}
-    for name, generations in (("spin_glass", 25), ("tsp", 2)):
-        stop = f"stop.generations={generations}"
-        commands[f"{name}.yaml, {generations} generations"] = [
-            "run",
-            str(CONFIGS / f"{name}.yaml"),
-            "--set",
-            stop,
-        ]
-    for name in ("trap", "continuous"):  # a budget in evaluations, so that every member of the default breeds
-        commands[f"{name}.yaml, 2000 evaluations"] = [
-            "run",
-            str(CONFIGS / f"{name}.yaml"),
-            "--set",
-            "stop={evaluations: 2000}",
-        ]
+    commands = {
+        "evoframe --help": ["-m", "evoframe", "--help"],
+        "The README's script": ["-c", SCRIPT],
+        "spin_glass.yaml, as in `make run`": run("spin_glass.yaml"),
+        "tsp.yaml, 2 generations": run("tsp.yaml", "stop.generations=2"),
+        "trap.yaml, 2000 evaluations": run("trap.yaml", "stop={evaluations: 2000}"),
+    }
     rows = (first_and_later(label, arguments) for label, arguments in commands.items())
     print_table("Seconds for a whole process", ["command", "first, compiling", "later"], rows)
 
