@@ -6,7 +6,7 @@ from evoframe.compute.arrays import Floats, Indices, Mask
 from evoframe.compute.kernels import kernel
 
 _MOST_PAIRS = 10**6  # beyond this, sorting two objectives is quicker than comparing all with all
-_BLOCK = 256  # rivals that are compared without a branch
+_BLOCK = 63  # rows that are tested together, as the bits of a word; six halvings find a place among them
 
 
 def covered(costs: Floats, rivals: Floats) -> Mask:
@@ -15,9 +15,16 @@ def covered(costs: Floats, rivals: Floats) -> Mask:
         firsts, seconds = rivals[rivals[:, 0].argsort(kind="stable")].T
         least = np.append(np.inf, np.minimum.accumulate(seconds))
         return np.asarray(least[firsts.searchsorted(costs[:, 0], "right")] <= costs[:, 1])
-    is_covered = np.zeros(len(costs), np.bool_)
-    _mark_covered(np.ascontiguousarray(costs), np.ascontiguousarray(rivals.T), is_covered)
-    return is_covered
+    # The smaller side is sorted. With the signs turned round, to be covered is to cover.
+    return _compared(costs, rivals)[0] if len(costs) <= len(rivals) else _compared(-rivals, -costs)[1]
+
+
+def _compared(costs: Floats, rivals: Floats) -> tuple[Mask, Mask]:
+    """The rows that some rival covers, and the rivals that cover some row."""
+    marks = np.zeros(len(costs), np.bool_), np.zeros(len(rivals), np.bool_)
+    ladders, above = np.empty((costs.shape[1], _BLOCK)), np.empty((costs.shape[1], _BLOCK + 1), np.int64)
+    _mark(np.ascontiguousarray(costs), np.ascontiguousarray(rivals.T), ladders, above, *marks)
+    return marks
 
 
 def coarsened(bounds: Floats, most: int, members: Floats) -> Floats:
@@ -47,19 +54,33 @@ def _neighbours(points: Floats) -> Indices:
 
 
 @kernel
-def _mark_covered(costs: Floats, columns: Floats, is_covered: Mask) -> None:
-    excesses = np.empty(_BLOCK)
-    for start in range(0, columns.shape[1], _BLOCK):
-        for row in range(len(costs)):
-            if is_covered[row]:
-                continue
+def _mark(
+    costs: Floats, columns: Floats, ladders: Floats, above: Indices, is_covered: Mask, covers: Mask
+) -> None:
+    """A block's costs are sorted into `ladders`. `above` has, for each rung, the rows from there upward."""
+    for start in range(0, len(costs), _BLOCK):
+        block = costs[start : start + _BLOCK]
+        for objective in range(len(columns)):
+            for rung in range(_BLOCK):
+                ladders[objective, rung], above[objective, rung + 1] = np.inf, 0
+            for row in range(len(block)):
+                cost, rung = block[row, objective], 0
+                for other in range(len(block)):
+                    rung += (block[other, objective] < cost) | (
+                        (block[other, objective] == cost) & (other < row)
+                    )
+                ladders[objective, rung], above[objective, rung] = cost, 1 << row
+            for rung in range(_BLOCK - 1, -1, -1):
+                above[objective, rung] |= above[objective, rung + 1]
+        found = 0
+        for rival in range(columns.shape[1]):
+            rows = -1
             for objective in range(len(columns)):
-                cost, rivals = costs[row, objective], columns[objective, start : start + _BLOCK]
-                covering = 0
-                for rival in range(len(rivals)):
-                    before = excesses[rival] if objective else 0.0
-                    excess = excesses[rival] = 1.0 if rivals[rival] > cost else before
-                    covering += excess == 0
-                if not covering:
-                    break
-            is_covered[row] = covering > 0
+                rung = 0
+                for stride in (32, 16, 8, 4, 2, 1):
+                    rung += stride * (ladders[objective, rung + stride - 1] < columns[objective, rival])
+                rows &= above[objective, rung]
+            found |= rows
+            covers[rival] |= rows != 0
+        for row in range(len(block)):
+            is_covered[start + row] = found >> row & 1
