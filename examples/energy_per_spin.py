@@ -14,7 +14,7 @@ from scipy.stats import sem
 
 import evoframe as ef
 
-INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 5
+INSTANCES = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 
 GLASSES = [
     ("3D ±J, L = 10", {"size": 10, "couplings": "pm1"}, -1.787, "Pál; Hartmann, for infinite L"),

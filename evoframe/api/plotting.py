@@ -1,6 +1,9 @@
 """Draw what a folder holds. It takes no lock, so a run can be watched, and runs none of the user's code."""
 
+import csv
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +17,7 @@ from evoframe.plotting.pictures import Run, draw_run
 from evoframe.result.result import history_columns
 from evoframe.result.volumes import volumes_of
 from evoframe.storage.checkpoint import has_checkpoint, read_checkpoint
-from evoframe.storage.folder import COMPARISON, RESULT
+from evoframe.storage.folder import COMPARISON, HISTORY, RESULT
 from evoframe.storage.formats import reading_json
 from evoframe.storage.saved_keys import restored
 
@@ -33,6 +36,14 @@ def plot_folder(folder: Path, path: Path, warn: Callable[[str], object]) -> None
         raise InputError(f"{folder} holds neither a run nor a comparison")
 
 
+def _later_rows(path: Path, known: int) -> list[dict[str, float]]:
+    """A run that ended within a round has a row for it in its table, and none in its state."""
+    with suppress(OSError, ValueError, TypeError), path.open(encoding="utf-8", newline="") as file:
+        rows = islice(csv.DictReader(file), known, known + 1)
+        return [{name: float(cell or "nan") for name, cell in row.items()} for row in rows]
+    return []
+
+
 def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
     keys, state = read_checkpoint(folder)
     problem: Problem | None = None
@@ -45,6 +56,7 @@ def _run_in(folder: Path, warn: Callable[[str], object]) -> Run:
         genome, front = result["best_genome"], np.array(result["front"], float) if "front" in result else None
     columns = history_columns(len(state.parts[0].demes))
     history = [dict(zip(columns, row, strict=False)) for row in state.history]
+    history += _later_rows(folder / HISTORY, len(history))
     hypervolumes = []
     if (point := result.get("reference_point")) and front is not None and np.isfinite(front).all():
         is_maximised = np.array(point, float) < front.min(axis=0)  # since the point lies beyond the worst

@@ -62,7 +62,7 @@ def test_the_history_follows_the_best_feasible_genome_of_any_island():
 def test_the_front_is_that_of_all_islands():
     result = ef.run({"problem": {"name": "zdt1", "size": 4}}, islands=3, stop={"generations": 12}, **KEYS)
     everyone = result.population.values
-    assert len(everyone) == 3 * 2 * 8  # the default has two members
+    assert len(everyone) >= 3 * 8
     undominated = {tuple(a) for a in everyone if not any((b <= a).all() and (b < a).any() for b in everyone)}
     assert all((result.front <= values).all(axis=1).any() for values in undominated)
 

@@ -73,7 +73,9 @@ def test_a_space_smaller_than_the_budget_is_evaluated_once_and_the_run_ends(opti
 def test_the_cache_saves_calls_and_changes_nothing_else(monkeypatch, capacity):
     monkeypatch.setattr(cache, "CAPACITY", capacity)
     keys = {"constraints": lambda x: x[:3].sum() - 1, "stop": {"generations": 15}, "seed": 1}
-    plain, cached = (ef.maximize(sum, ef.Binary(10), cache=on, **keys) for on in (False, True))
+    plain, cached = (
+        ef.maximize(sum, ef.Binary(10), algorithm="ga", cache=on, **keys) for on in (False, True)
+    )
     assert cached.evaluations < plain.evaluations
     assert [row["mean"] for row in cached.history] == [row["mean"] for row in plain.history]
     assert len(final_state({"problem": "onemax"}, cache=True, stop=keys["stop"]).cache) <= capacity

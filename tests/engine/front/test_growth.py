@@ -38,7 +38,7 @@ def test_the_history_has_the_hypervolume_of_each_front_as_it_was():
 
 def test_a_maximised_front_is_measured_from_below(tmp_path):
     keys = {"objectives": 2, "stop": {"generations": 3}, "seed": 1, "out": tmp_path / "run"}
-    result = ef.maximize(lambda x: (x[0], 10 - x[0]), ef.Integer(0, 10), cache=False, **keys)
+    result = ef.maximize(lambda x: (x[0], 10 - x[0]), ef.Integer(0, 10), **keys)
     assert result.hypervolume([0, 0]) == 45
     stored = json.loads((tmp_path / "run" / "result.json").read_text())
     assert (stored["reference_point"], stored["hypervolume"]) == ([-1, -1], 66)
