@@ -25,7 +25,7 @@ GLASSES = [
 
 def energy_per_spin(glass, instance):
     problem = {"name": "spin_glass", **glass, "seed": instance}
-    return ef.run({"problem": problem}, stop={"generations": 80}, seed=1).details["energy_per_spin"]
+    return ef.run({"problem": problem}, stop={"generations": 50}, seed=1).details["energy_per_spin"]
 
 
 for label, glass, published, source in GLASSES:

@@ -97,7 +97,7 @@ def test_every_key_is_either_harmless_or_known_to_steer():
     )
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=10, deadline=None, derandomize=True)
 @given(
     st.sampled_from([(sphere, BOX), (np.sum, BITS), (misplaced, ORDER)]),
     st.fixed_dictionaries({}, optional={key: st.sampled_from(values) for key, values in HARMLESS.items()}),

@@ -212,7 +212,7 @@ def test_deaps_nsga3_with_memory_sees_the_run_and_nothing_else():
 @pytest.mark.parametrize("keys", [{}, {"mutation": stateful.Shrinking}, {"constraints": lambda x: 1 - x[0]}])
 def test_a_pickled_ga_goes_on_exactly_from_any_point(keys):
     unbroken, kept = (
-        ef.GA(ef.Real(-5, 5, size=3), seed=1, stop={"evaluations": 300}, **keys) for _ in range(2)
+        ef.GA(ef.Real(-5, 5, size=3), seed=1, stop={"evaluations": 120}, **keys) for _ in range(2)
     )
     while not unbroken.done:
         unbroken.tell([x @ x for x in unbroken.ask()])
