@@ -1,7 +1,10 @@
 """Every snippet of the manual, every example and every config runs as a user would run it."""
 
 import re
+import runpy
+import sys
 
+import matplotlib.pyplot as plt
 import pytest
 
 import evoframe as ef
@@ -31,8 +34,15 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("example", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
-def test_examples_run_and_are_listed(tmp_path, example):
-    assert run_python(tmp_path, f"examples/{example}").strip()
+def test_examples_run_and_are_listed(tmp_path, example, monkeypatch, capsys):
+    figures = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [example])
+    monkeypatch.setattr(plt, "show", lambda: figures.append(plt.gcf()))
+    runpy.run_path(str(ROOT / "examples" / example), run_name="__main__")
+    assert capsys.readouterr().out.strip()
+    assert any(axes.has_data() for figure in figures for axes in figure.axes)
+    plt.close("all")
     assert f"({example})" in (ROOT / "examples" / "README.md").read_text("utf-8")
 
 

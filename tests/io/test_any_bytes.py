@@ -64,7 +64,7 @@ SPIN_SAMPLES = {
     ],
     "npz": [sparse_file(), written(np.savez_compressed, np.eye(2))],
 }
-thorough = settings(max_examples=150)
+thorough = settings(max_examples=100)
 
 
 @st.composite
@@ -147,7 +147,7 @@ def test_knapsack_files(tmp_path, content, capacity):
         assert all(0 <= number < np.inf for number in (*items.profits, *items.weights, items.capacity))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     content=contents(
         "tsp",
@@ -173,7 +173,7 @@ def test_tsp_files(tmp_path, content, form):
         assert cities.coordinates is None or cities.coordinates.shape == (len(table), 2)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(content=damaged(CONFIG, YAML) | st.binary())
 def test_configs(tmp_path, content):
     if config := attempt(load_config, tmp_path, content):

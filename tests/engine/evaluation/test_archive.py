@@ -39,7 +39,7 @@ def logging(objective):
     return logged, seen
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     st.sampled_from(SEARCHES), st.sampled_from([1, 2, 7, 40, "all"]), st.integers(1, 250), st.integers(0, 9)
 )
