@@ -16,7 +16,13 @@ import numpy as np
 
 import evoframe as ef
 from benchmarks.measure import print_table
-from benchmarks.permutations import distances_on_a_plane, flow_shop, random_weights
+from benchmarks.permutations import (
+    assignment_cost,
+    distances_on_a_plane,
+    flow_shop,
+    random_weights,
+    tour_length,
+)
 from benchmarks.report import report
 from evoframe.compute.arrays import Array, Floats
 
@@ -34,14 +40,6 @@ class Task(NamedTuple):
 
 
 @numba.njit(nogil=True)
-def tour_length(order: Array, distances: Floats) -> float:
-    total = 0.0
-    for place in range(len(order)):
-        total += distances[order[place - 1], order[place]]
-    return total
-
-
-@numba.njit(nogil=True)
 def flow_time(order: Array, times: Floats) -> float:
     ends, total = np.zeros(times.shape[1]), 0.0
     for job in order:
@@ -49,15 +47,6 @@ def flow_time(order: Array, times: Floats) -> float:
         for machine in range(len(ends)):
             end = ends[machine] = max(end, ends[machine]) + times[job, machine]
         total += end
-    return total
-
-
-@numba.njit(nogil=True)
-def assignment_cost(order: Array, matrices: Floats) -> float:
-    total = 0.0
-    for one in range(len(order)):
-        for other in range(len(order)):
-            total += matrices[0, one, other] * matrices[1, order[one], order[other]]
     return total
 
 

@@ -32,7 +32,7 @@ class Task(NamedTuple):
     best_known: float | None = None
 
 
-@numba.njit
+@numba.njit(nogil=True)
 def assignment_cost(order: Array, matrices: Floats) -> float:
     total = 0.0
     for one in range(len(order)):
@@ -51,7 +51,7 @@ def makespan(order: Array, times: Floats) -> float:
     return float(ends[-1])
 
 
-@numba.njit
+@numba.njit(nogil=True)
 def tour_length(order: Array, distances: Floats) -> float:
     total = 0.0
     for place in range(len(order)):
