@@ -109,8 +109,8 @@ def _recombining(survey: Survey) -> float:
 
 
 def _population(survey: Survey, most: int) -> int:
-    model = survey.model
-    return _BATCH * max(1, min(most, _MOST_ENTRIES // (model.rows.weights.size + model.size)) // _BATCH)
+    entries = survey.model.rows.weights.size + survey.genes
+    return _BATCH * max(1, min(most, _MOST_ENTRIES // entries) // _BATCH)
 
 
 def _flipping(survey: Survey, schedule: str | None) -> dict[str, Any]:

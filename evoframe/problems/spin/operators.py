@@ -43,6 +43,13 @@ def _charge(context: Context, work: float) -> None:
     context.work += _spins(context.problem).in_evaluations(work)
 
 
+def _climb(genomes: Genomes, patience: int, context: Context) -> None:
+    problem, origins = _spins(context.problem), context.origins
+    origins = origins and (problem.spins_in(origins[0]), origins[1])
+    with problem.changing(genomes) as spins:
+        _charge(context, problem.model.climb(spins, patience, origins, context.threads))
+
+
 class _Heated(_OnSpins, Mutation):
     sweeps: int = Field(
         default=10, ge=1, le=10**9, description="Sweeps a generation, times the restarts' effort."
@@ -83,7 +90,8 @@ class Thermal(_Heated):
         model = _model(context.problem, self.reduce)
         if temperature := self._temperature(context, model.scale):
             sweeps, seed = round(self.sweeps * context.effort), draw_seed(context.rng)
-            _charge(context, model.sweep(genomes, temperature, self.hubs, sweeps, seed, context.threads))
+            with _spins(context.problem).changing(genomes) as spins:
+                _charge(context, model.sweep(spins, temperature, self.hubs, sweeps, seed, context.threads))
 
 
 class ExchangeMoves(_Heated):
@@ -117,8 +125,9 @@ class ExchangeMoves(_Heated):
         moves = found[self.keep or next(iter(found))]
         if temperature := self._temperature(context, moves.scale):
             sweeps, seed = round(self.sweeps * context.effort), draw_seed(context.rng)
-            _charge(context, moves.sweep(genomes, temperature, sweeps, seed, threads))
-            _charge(context, moves.sweep(genomes, 0.0, UNTIL_STILL, seed, threads))
+            with _spins(context.problem).changing(genomes) as spins:
+                _charge(context, moves.sweep(spins, temperature, sweeps, seed, threads))
+                _charge(context, moves.sweep(spins, 0.0, UNTIL_STILL, seed, threads))
 
 
 class Cluster(_OnSpins, Crossover):
@@ -142,10 +151,12 @@ class Cluster(_OnSpins, Crossover):
     reduce: bool = Field(default=False, description=_REDUCE)
 
     def cross(self, genomes: Genomes, pool: Indices, context: Context) -> Genomes:
-        model, children = _model(context.problem, self.reduce), genomes[pool]
+        problem, children = _spins(context.problem), genomes[pool]
+        model, parents = _model(problem, self.reduce), problem.spins_in(genomes)
         families = families_in(pool, self.parents, context.rng)
         settings = Clustering(self.shrink, self.patience)
-        _charge(context, model.recombine(genomes, families, children, settings, context.threads))
+        with problem.changing(children) as spins:
+            _charge(context, model.recombine(parents, families, spins, settings, context.threads))
         return children
 
 
@@ -155,7 +166,7 @@ class Descent(_OnSpins, LocalSearch):
     name = "descent"
 
     def improve(self, genomes: Genomes, context: Context) -> None:
-        _charge(context, _model(context.problem).climb(genomes, 0, context.origins, context.threads))
+        _climb(genomes, 0, context)
 
 
 class KernighanLin(_OnSpins, LocalSearch):
@@ -167,9 +178,7 @@ class KernighanLin(_OnSpins, LocalSearch):
     )
 
     def improve(self, genomes: Genomes, context: Context) -> None:
-        _charge(
-            context, _model(context.problem).climb(genomes, self.patience, context.origins, context.threads)
-        )
+        _climb(genomes, self.patience, context)
 
 
 class Tabu(_OnSpins, LocalSearch):
@@ -206,4 +215,5 @@ class Tabu(_OnSpins, LocalSearch):
             tenures = np.full(len(genomes), self.tenure)
         moves = max(1, round(self.moves * model.size * context.effort))
         arguments = (model.down, moves, tenures, draw_seed(rng), context.threads)
-        _charge(context, tabu_search(model.exact_bits, genomes, *arguments))
+        with _spins(context.problem).changing(genomes) as spins:
+            _charge(context, tabu_search(model.exact_bits, spins, *arguments))

@@ -1,7 +1,8 @@
 """One problem class for every quadratic form in two-valued variables."""
 
 import itertools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,7 +43,11 @@ QUADRATIC = Form("value", 0, 0.25)  # w x x
 
 
 class SpinProblem(Problem):
-    """Values come from the terms as given, so no conversion to spins can round them."""
+    """Values come from the terms as given, so no conversion to spins can round them.
+
+    Where most variables have no term, `model` holds only the others, so that work goes by the terms and not
+    by the size that a file declares. `spins_in` picks those from whole genomes.
+    """
 
     first_number = 0  # of a variable without a label, as its file counts them
 
@@ -58,8 +63,14 @@ class SpinProblem(Problem):
         self.form, self.maximise, self.value_name = form, (maximise,), form.value_name
         self.labels, self.lattice, self.offset = labels, lattice, offset
         self._sign = 1.0 if maximise else -1.0
+        genes = terms.size if isinstance(terms, Terms) else len(terms.singles)
+        self.space = Binary(genes) if form == QUADRATIC else Spin(genes)
+        self._sites: Indices | None = None  # the genes that the model holds, unless it holds all
         if isinstance(terms, Terms):
             terms = terms.only(terms.weights != 0)
+            sites = terms.sites() if len(terms.weights) else np.arange(1)  # a model needs a spin
+            if 2 * len(sites) < genes:
+                terms, self._sites = terms.among(sites), sites
             if suits_dense(terms.size, 2 * np.count_nonzero(terms.first != terms.second)):
                 terms = terms.as_matrix()
         self.model: IsingModel
@@ -68,7 +79,6 @@ class SpinProblem(Problem):
             self.model, self._sums = self._sparse_model(terms), TermSums(terms, form == QUADRATIC)
         else:
             self.model, self._sums = self._dense_model(terms), MatrixSums(terms, form == QUADRATIC)
-        self.space = Binary(self.model.size) if form == QUADRATIC else Spin(self.model.size)
 
     def _sparse_model(self, terms: Terms) -> SparseModel:
         _, first, second, weights = terms.only(terms.first != terms.second)
@@ -89,27 +99,43 @@ class SpinProblem(Problem):
             return self._sign * singles / 2 + coupling_sums
         return self._sign * singles
 
+    def spins_in(self, genomes: Genomes) -> Genomes:
+        """The genes that the model holds."""
+        return genomes if self._sites is None else genomes.take(self._sites, axis=1)
+
+    @contextmanager
+    def changing(self, genomes: Genomes) -> Iterator[Genomes]:
+        """`spins_in` the genomes, which then take over what was changed."""
+        yield (spins := self.spins_in(genomes))
+        if self._sites is not None:
+            genomes[:, self._sites] = spins
+
+    def _genes_of(self, spins: Indices) -> Indices:
+        """Where spins of the model stand in a genome. The one past the last stays so."""
+        return spins if self._sites is None else np.append(self._sites, self.space.genes)[spins]
+
     def bonds(self) -> tuple[Indices, Indices, Floats]:
-        """Sites and couplings J, such that a lower H = -sum(J s s) - sum(h s) is better by as much."""
+        """Genes and couplings J, such that a lower H = -sum(J s s) - sum(h s) is better by as much."""
         starts, second, weights = self.model.rows.listed()
         first = np.arange(self.model.size).repeat(np.diff(starts).astype(np.int64))
         once = first < second
-        return first[once], second[once].astype(np.int64), self.model.factor * weights[once]
+        first, second = self._genes_of(first[once]), self._genes_of(second[once].astype(np.int64))
+        return first, second, self.model.factor * weights[once]
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self.model, self._energies)
+        return Survey(self.model, self._energies, self.space.genes)
 
-    def _energies(self, genomes: Genomes) -> Floats:
+    def _energies(self, spins: Genomes) -> Floats:
         """H, up to a constant."""
-        return -self._sign * (self._without_offset(genomes, Threads()))
+        return -self._sign * self._without_offset(spins, Threads())
 
-    def _without_offset(self, genomes: Genomes, threads: Threads) -> Floats:
-        sums = self._sums(genomes, threads)
+    def _without_offset(self, spins: Genomes, threads: Threads) -> Floats:
+        sums = self._sums(spins, threads)
         return self._sums.total - 2 * sums if self.form == ENERGY else sums  # s s is 1, less 2 if they differ
 
     def evaluate(self, genomes: Genomes, threads: Threads) -> Floats:
-        return self.offset + self._without_offset(genomes, threads)
+        return self.offset + self._without_offset(self.spins_in(genomes), threads)
 
     def in_evaluations(self, work: float) -> float:
         """A model's count of ns, in the unit that a portfolio's turns go by."""
@@ -128,16 +154,18 @@ class SpinProblem(Problem):
     def proven_best(self) -> float | None:
         if self.survey.reduced.size:
             return None
-        genome = np.ones((1, self.model.size), np.int8)
-        self.survey.reduced.climb(genome, 0, None, Threads())
-        value = float(self.evaluate(genome, Threads())[0])
+        spins = np.ones((1, self.model.size), np.int8)
+        self.survey.reduced.climb(spins, 0, None, Threads())
+        value = self.offset + float(self._without_offset(spins, Threads())[0])
         return value - self._sign * _ROUNDING * abs(value)  # an equal state may add up in another order
 
     def lowest_states_near(self, genome: Array, count: int) -> Genomes:
         """Up to so many, of those that the search cannot visit because reduction removed their spins."""
         if not isinstance(model := self.survey.reduced, ReducedModel):
             return genome[None]
-        states = excitations(model.elimination, np.where(genome > 0, 1, -1).astype(np.int8), count)
+        owners, others, *_ = bonds = model.elimination
+        bonds = bonds._replace(owners=self._genes_of(owners), others=self._genes_of(others))
+        states = excitations(bonds, np.where(genome > 0, 1, -1).astype(np.int8), count)
         return np.where(np.array(list(itertools.islice(states, count))) > 0, 1, self.form.down).astype(
             np.int8
         )

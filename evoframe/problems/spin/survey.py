@@ -7,6 +7,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Genomes
 from evoframe.compute.threads import Threads
+from evoframe.io.reading import counted
 from evoframe.problems.spin.model import IsingModel
 from evoframe.problems.spin.penalties.detection import penalties_in
 from evoframe.problems.spin.penalties.moves import Kind, Moves
@@ -29,10 +30,10 @@ class Pilot(NamedTuple):
 
 
 class Survey:
-    """`energies` gives H, up to a constant, for whole genomes."""
+    """`energies` gives H, up to a constant, for states of the model. A genome may have more `genes`."""
 
-    def __init__(self, model: IsingModel, energies: Energies) -> None:
-        self.model, self._energies = model, energies
+    def __init__(self, model: IsingModel, energies: Energies, genes: int) -> None:
+        self.model, self._energies, self.genes = model, energies, genes
         self._freezings: dict[Kind, Freezing] = {}
 
     @cached_property
@@ -92,9 +93,11 @@ class Survey:
 
     def findings(self) -> list[str]:
         model, left = self.model, self.reduced.size
-        bonds = np.count_nonzero(model.rows.weights) // 2
+        bonds = int(np.count_nonzero(model.rows.weights)) // 2
         storage = "dense" if model.rows.is_dense else "sparse"
-        lines = [f"{model.size} spins and {bonds} bonds, stored as {storage}"]
+        lines = [f"{counted(model.size, 'spin')} and {counted(bonds, 'bond')}, stored as {storage}"]
+        if model.size < self.genes:
+            lines.append(f"the other {self.genes - model.size} variables have no term, and keep any value")
         if left < model.size:
             lines.append(f"exact reduction leaves {left} of the spins")
         if self.hubs:

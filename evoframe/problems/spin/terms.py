@@ -25,6 +25,18 @@ class Terms(NamedTuple):
         """The chosen terms."""
         return Terms(self.size, self.first[kept], self.second[kept], self.weights[kept])
 
+    def sites(self) -> Indices:
+        """The indices that have a term, in rising order."""
+        has_term = np.zeros(self.size, np.bool_)
+        has_term[self.first] = has_term[self.second] = True
+        return has_term.nonzero()[0]
+
+    def among(self, sites: Indices) -> "Terms":
+        """The same terms, with each index replaced by its place among these rising ones."""
+        return Terms(
+            len(sites), sites.searchsorted(self.first), sites.searchsorted(self.second), self.weights
+        )
+
     def singles(self) -> Floats:
         """The weight on each index alone."""
         alone = self.only(self.first == self.second)

@@ -45,15 +45,15 @@ def read_qplib(source: Source) -> Model:
     why = f"there are {size} variables"
     entries = take(0 if kind[0] == "L" else take(1).count(0, "the number of quadratic terms"))
     _, first, second, weights = within(entries, pairs_in(entries, False), size, 1, why)
-    require_memory(64 * size, f"{source.path}: {size} variables")
-    linear = np.full(size, take(1).numbers[0])
+    usual = take(1).numbers[0]
     entries = take(take(1).count(0, "the number of linear terms"))
     numbers, biases = entries.in_order("i", "coefficient")
-    linear[entries.whole(numbers, f"{why}, so an index", 1, size) - 1] = biases
-    offset, sites = float(take(1).numbers[0]), np.flatnonzero(linear)
-    terms = Terms(
-        size, np.append(first, sites), np.append(second, sites), np.append(weights / 2, linear[sites])
-    )
+    sites, offset = entries.whole(numbers, f"{why}, so an index", 1, size) - 1, float(take(1).numbers[0])
+    if usual:
+        require_memory(64 * size, f"{source.path}: {size} variables")
+        others = np.setdiff1d(np.arange(size), sites)
+        sites, biases = np.append(sites, others), np.append(biases, np.full(len(others), usual))
+    terms = Terms(size, np.append(first, sites), np.append(second, sites), np.append(weights / 2, biases))
     return Model(
         "QPLIB",
         summed(terms),
