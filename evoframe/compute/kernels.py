@@ -70,6 +70,11 @@ def stage(function: Function) -> Function:
     return _compiled(function, _OPTIONS | {"inline": "always"})
 
 
+def portable(function: Function) -> Function:
+    """A part of a kernel that also runs uncompiled. Called from Python, it compiles nothing."""
+    return cast(Function, numba.extending.register_jitable(function))
+
+
 def _compiled(function: Function, options: dict[str, Any]) -> Function:
     # Numba's cache misses a change in a kernel called from another file, so those files go into its name.
     function.__qualname__ += f"_{_callees_checksum(function.__module__):08x}"

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evoframe.compute.arrays import Array, Floats, Indices
-from evoframe.compute.kernels import kernel
+from evoframe.compute.kernels import kernel, portable
 
 # How a cell is written. The mark in a GROUPED one, as in 1.200, could set off thousands. An UNREAD one is
-# anything but a short decimal.
+# anything but a plain decimal.
 POINT, COMMA, GROUPED, ZERO_PADDED, UNREAD, QUOTED = 1, 2, 4, 8, 16, 32
 
 _NUMBER = re.compile(
@@ -18,6 +18,9 @@ _NUMBER = re.compile(
 )
 _NEWLINE, _TAB, _SPACE, _QUOTE, _OPEN, _CLOSE, _MINUS, _POINT, _COMMA, _ZERO, _NINE = b'\n\t "()-.,09'
 _EXACT_DIGITS = 15
+_LONGEST = 10**18  # of digits that are read as one whole number
+_POWERS = np.array([10**power for power in range(23)], np.float64)  # those that a float holds exactly
+_SPLITTER = 2.0**27 + 1
 _FEW_BYTES = 2**15  # Python cuts these sooner than a kernel loads
 
 
@@ -51,7 +54,7 @@ def cut(data: bytes, separator: str) -> tuple[Cells, Indices, Indices]:
 
     Empty cells at the end of a row are left out, and so are empty rows.
     """
-    data, mark = data + b"\n", ord(separator or " ")
+    data, mark = data if data.endswith(b"\n") else data + b"\n", ord(separator or " ")
     characters = np.frombuffer(data, np.uint8)
     rows = np.count_nonzero(characters == _NEWLINE)
     most = rows + np.count_nonzero(characters == mark if separator else characters <= _SPACE)
@@ -96,51 +99,49 @@ def _cut(
     while place < len(data):
         while data[place] == _SPACE or data[place] == tab:
             place += 1
-        start, stop, form = place, -1, 0
+        start, end, after, form = place, len(data), 0, 0  # only a cell in quotes or brackets has an `after`
         if data[place] == _QUOTE or (data[place] == _OPEN and separator == _SPACE):  # NetworkX writes (0, 1)
-            closer, end, breaks = _QUOTE if data[place] == _QUOTE else _CLOSE, place + 1, 0
-            while end < len(data) - 1 and (data[end] != closer or data[end + 1] == closer == _QUOTE):
-                if data[end] == _NEWLINE and separator == _SPACE:
+            closer, close, breaks = _QUOTE if data[place] == _QUOTE else _CLOSE, place + 1, 0
+            while close < len(data) - 1 and (data[close] != closer or data[close + 1] == closer == _QUOTE):
+                if data[close] == _NEWLINE and separator == _SPACE:
                     break
-                breaks += data[end] == _NEWLINE
-                end += 2 if data[end] == closer else 1
-            if data[end] == closer:
-                after = end + 1
-                while separator != _SPACE and data[after] == _SPACE:
-                    after += 1
-                if data[after] in (separator, other_separator, _NEWLINE):
-                    form = QUOTED if closer == _QUOTE else 0
-                    start, stop = (start + 1, end) if form else (start, end + 1)
-                    place, inner_lines = after, inner_lines + breaks
-        if stop < 0:
-            while data[place] != separator and data[place] != _NEWLINE and data[place] != other_separator:
-                place += 1
-            stop = place
+                breaks += data[close] == _NEWLINE
+                close += 2 if data[close] == closer else 1
+            behind = close + (data[close] == closer)
+            while separator != _SPACE and data[behind] == _SPACE:
+                behind += 1
+            if data[close] == closer and data[behind] in (separator, other_separator, _NEWLINE):
+                start, end, form = (start + 1, close, QUOTED) if closer == _QUOTE else (start, close + 1, 0)
+                after, inner_lines = behind, inner_lines + breaks
+
+        stop, mantissa, digits, whole_digits = start, 0, 0, -1
+        while stop < end:
+            character = data[np.uint64(stop)]
+            if _ZERO <= character <= _NINE:
+                mantissa, digits = 10 * min(mantissa, _LONGEST // 10) + (character - _ZERO), digits + 1
+            elif character in (separator, other_separator, _NEWLINE) and not after:
+                break
+            elif character in (_POINT, _COMMA):
+                form, whole_digits = form | (POINT if character == _POINT else COMMA), digits
+            stop += 1
+        place = after or stop
         while stop > start and data[stop - 1] <= _SPACE:
             stop -= 1
         while stop > start and data[start] <= _SPACE:
             start += 1
 
-        # The digits and the power of ten are both exact, so one division rounds correctly (Clinger, 1990).
-        mantissa, scale, digits, whole_digits = 0.0, 1.0, 0, -1
-        lead = start + 1 if data[start] == _MINUS else start
-        for character in data[lead:stop]:
-            if _ZERO <= character <= _NINE:
-                mantissa, digits = 10.0 * mantissa + (character - _ZERO), digits + 1
-                scale *= 10.0 if whole_digits >= 0 else 1.0
-            elif character in (_POINT, _COMMA):
-                form |= (POINT if character == _POINT else COMMA) | (UNREAD if whole_digits >= 0 else 0)
-                whole_digits = digits
-            else:
-                form |= UNREAD
-        if not 0 < digits <= _EXACT_DIGITS:
+        is_negative, has_mark = data[start] == _MINUS, whole_digits >= 0
+        decimals, number = digits - whole_digits if has_mark else 0, np.nan
+        if 0 < digits == stop - start - is_negative - has_mark:
+            number = _decimal(mantissa, digits, decimals)
+        if np.isnan(number):
             form |= UNREAD
-        elif data[lead] == _ZERO:
-            form |= ZERO_PADDED if (digits if whole_digits < 0 else whole_digits) > 1 else 0
-        elif 0 < whole_digits <= 3 and digits == whole_digits + 3 and not form & UNREAD:
+        elif data[start + is_negative] == _ZERO:
+            form |= ZERO_PADDED if digits - decimals > 1 else 0
+        elif decimals == 3 and 0 < whole_digits <= 3:
             form |= GROUPED
         starts[count], stops[count], forms[count] = start, stop, form
-        numbers[count] = (-mantissa if lead > start else mantissa) / scale
+        numbers[count] = -number if is_negative else number
         count += 1
         filled = count if stop > start else filled
         if data[place] == _NEWLINE:
@@ -151,3 +152,26 @@ def _cut(
             line, inner_lines = line + 1 + inner_lines, 0
         place += 1
     return count, rows
+
+
+@portable
+def _decimal(mantissa: int, digits: int, decimals: int) -> float:
+    """The float nearest to mantissa / 10**decimals, or NaN if that is not certain."""
+    if digits <= _EXACT_DIGITS:  # both are exact, so one division rounds correctly (Clinger, 1990)
+        return float(mantissa / _POWERS[decimals])
+    if digits - decimals > _EXACT_DIGITS or decimals >= len(_POWERS) or mantissa >= _LONGEST:
+        return np.nan
+    rounded, scale = float(mantissa), float(_POWERS[decimals])
+    rough = rounded / scale
+    # The halves of two floats multiply without error, which gives the exact remainder (Dekker, 1971).
+    (high, low), (scale_high, scale_low) = _halves(rough), _halves(scale)
+    error = high * scale_high - rough * scale + high * scale_low + low * scale_high + low * scale_low
+    rest = (rounded - rough * scale - error + (mantissa - int(rounded))) / scale
+    is_near_a_tie = rough + 0.999999 * rest != rough + 1.000001 * rest
+    return np.nan if is_near_a_tie else rough + rest
+
+
+@portable
+def _halves(number: float) -> tuple[float, float]:
+    high = _SPLITTER * number - (_SPLITTER * number - number)
+    return high, number - high

@@ -163,8 +163,8 @@ def _numbers(text: str, path: Path) -> Table:
     data = plain.encode()
     if any(mark in data for mark in marks):
         data = data.translate(bytes.maketrans(marks, b" " * len(marks)))
-    table = Table.of(data, path)
-    return replace(table, comments=comment_lines(text), separator=";" * (";" in plain))
+    comments = {} if plain is text else comment_lines(text)
+    return replace(Table.of(data, path), comments=comments, separator=";" * (";" in plain))
 
 
 def _without_comments(table: Table, sample: list[Line], is_guessed: bool) -> Table:

@@ -132,7 +132,7 @@ class Table:
         """A column that has no gap."""
         cells = self.firsts + place
         is_short = self.widths.min(initial=place + 1) <= place
-        may_have_gaps = is_short or (self.separator and (self.cells.forms[cells] & UNREAD).any())
+        may_have_gaps = is_short or (self.separator and (self.cells.forms.take(cells) & UNREAD).any())
         if may_have_gaps and (row := first_true(~self.filled(place))) is not None:
             raise self.fault(row, f"the {what} is missing")
         return cells
@@ -179,8 +179,8 @@ class Table:
 
     def numbers_in(self, groups: Sequence[Indices]) -> list[Floats]:
         """The finite numbers in each group of cells, which all share one kind of decimal mark."""
-        forms = [self.cells.forms[cells] for cells in groups]
-        columns = [self.cells.numbers[cells] for cells in groups]
+        forms = [self.cells.forms.take(cells) for cells in groups]
+        columns = [self.cells.numbers.take(cells) for cells in groups]
         for cells, column, own in zip(groups, columns, forms, strict=True):
             if (unread := np.flatnonzero(own & UNREAD)).size:
                 column[unread] = self._long_numbers(cells[unread])

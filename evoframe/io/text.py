@@ -1,6 +1,7 @@
 """The one way in which configs and instances become text: any usual encoding and line ending."""
 
 import codecs
+import io
 import re
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def decoded(data: bytes, path: Path) -> str:
             raise fault(path, None, f"is {kind}")
     text = data.decode(_encoding(data), "replace").replace("\ufeff", "").removesuffix("\x1a")
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, True).decode(text.replace("\r\r\n", "\n"), True)
     if (position := text.find("\0")) >= 0:
         raise fault(
             path, text.count("\n", 0, position) + 1, "has a zero byte: the file is damaged or not text"

@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import struct
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -157,6 +158,15 @@ def test_numerals_are_read_bit_for_bit_as_python_reads_them(cells):
     table = Table.of(" ".join(cells), Path())
     assert table.numbers.tobytes() == struct.pack(f"{len(cells)}d", *map(float, cells))
     assert table.widths.tolist() == [len(cells)]
+
+
+def test_long_decimals_round_as_in_python_even_beside_a_tie():
+    rng = np.random.default_rng(0)
+    numbers = (rng.random(5000) * 10.0 ** rng.integers(-4, 15, 5000)).tolist()
+    ties = [(Decimal(number) + Decimal(np.nextafter(number, np.inf))) / 2 for number in numbers]
+    cells = [*map(repr, numbers), *(f"{tie:.{digits}g}" for tie in ties for digits in (17, 18, 19))]
+    for part in (cells, cells[-1000:]):  # compiled, and not
+        assert Table.of(" ".join(part), Path()).numbers.tolist() == list(map(float, part))
 
 
 @given(st.text('01-.,e "()\t\n', max_size=30), st.sampled_from(["", ",", "\t"]))

@@ -103,7 +103,7 @@ class _Tsplib:
         numbers, *axes = table.in_order("city number", "x", "y")
         size = self.size() if "dimension" in self.entries else len(table)
         order, self.first_number = numbered_order(table, numbers, size)
-        points = np.column_stack(axes)[order]
+        points = np.column_stack(axes).take(order, axis=0)
         if "dimension" in self.entries:
             self.require(section, self.size(), len(points), "cities")
         return points

@@ -48,6 +48,7 @@ def read_dimacs(source: Source) -> Model:
         raise fault(source.path, program.line, "is a DIMACS graph, not a QUBO; read it as maxcut or ising")
     head, (size, promised) = _counts(source, program, program.fields, ["nodes", "edges"])
     text, node_weights = _NODE_WEIGHT.subn("\n", text) if source.kind == "maxcut" else (text, 0)
+    text = text.replace("\ne ", "\n  ")  # far quicker than the pattern, which then finds the rest
     body = _rows(source, program, _EDGE_MARK.sub("\n", text))
     terms = within(body, pairs_in(body, True), size, 1, f"line {program.line} gives {size} nodes")
     if 2 * len(body) == promised > 0:

@@ -78,18 +78,19 @@ def pairs_in(body: Table, may_lack_weights: bool) -> list[Floats]:
 
 def within(body: Table, columns: list[Floats], size: int, base: int, why: str) -> Terms:
     """The terms of a model whose size is known. `why` is the start of a message about an index."""
-    first, second = (body.whole(ends, f"{why}, so an index", base, size - 1 + base) for ends in columns[:2])
-    return Terms(size, first - base, second - base, columns[2])
+    what, most = f"{why}, so an index", size - 1 + base
+    first, second = (body.whole(ends, what, base, most) - base for ends in columns[:2])
+    return Terms(size, first, second, columns[2])
 
 
 def by_label(body: Table, ends: Sequence[int], weights: Floats) -> tuple[Terms, Sequence[Hashable]]:
     """The terms of a model whose variables are just the labels that occur. Numbers come in rising order."""
     cells = np.empty(2 * len(body), np.int64)
     cells[::2], cells[1::2] = (body.cells_of(end, "node") for end in ends)
-    numbers = body.cells.numbers[cells]
+    numbers = body.cells.numbers.take(cells)
     labels: list[Any]
     if (
-        (body.cells.forms[cells] & (UNREAD | ZERO_PADDED | COMMA)).any()
+        (body.cells.forms.take(cells) & (UNREAD | ZERO_PADDED | COMMA)).any()
         or numbers.min() < 0
         or ((whole := numbers.astype(np.int64)) != numbers).any()
     ):
@@ -122,19 +123,20 @@ def _distinct(numbers: Indices) -> tuple[list[int], Indices]:
     if numbers.max() > 4 * len(numbers):
         labels, places = np.unique(numbers, return_inverse=True)
         return labels.tolist(), places
-    occurs = np.bincount(numbers) > 0
-    return np.flatnonzero(occurs).tolist(), (np.cumsum(occurs) - 1)[numbers]
+    occurs = np.zeros(numbers.max() + 1, np.bool_)
+    occurs[numbers] = True
+    return np.flatnonzero(occurs).tolist(), (np.cumsum(occurs) - 1).take(numbers)
 
 
 def has_repeats(terms: Terms) -> bool:
     """Whether any pair comes twice, in either direction. Asking is much cheaper than adding them up."""
-    pairs = np.sort(_pair_numbers(terms))
+    (pairs := _pair_numbers(terms)).sort()
     return bool((pairs[1:] == pairs[:-1]).any())
 
 
 def _pair_numbers(terms: Terms) -> Indices:
-    low, high = np.minimum(terms.first, terms.second), np.maximum(terms.first, terms.second)
-    return np.asarray(low * terms.size + high)
+    """One number for a pair in either direction: the lower index times the size, plus the higher."""
+    return np.asarray(np.minimum(terms.first, terms.second) * (terms.size - 1) + terms.first + terms.second)
 
 
 def listed_once(source: Source, terms: Terms, body: Table) -> Terms:
