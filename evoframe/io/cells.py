@@ -9,16 +9,17 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats, Indices
 from evoframe.compute.kernels import kernel, portable
 
-# How a cell is written. The mark in a GROUPED one, as in 1.200, could set off thousands. An UNREAD one is
-# anything but a plain decimal.
-POINT, COMMA, GROUPED, ZERO_PADDED, UNREAD, QUOTED = 1, 2, 4, 8, 16, 32
+# How a cell is written. The mark in a GROUPED one, as in 1.200, could set off thousands. A plain one is a
+# decimal of at most 15 digits, without an exponent.
+POINT, COMMA, GROUPED, ZERO_PADDED, NOT_PLAIN, QUOTED = 1, 2, 4, 8, 16, 32
 
 _NUMBER = re.compile(
     r"[-+−–]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+−]?\d+)?|nan|inf|infinity)", re.I | re.A
 )
-_NEWLINE, _TAB, _SPACE, _QUOTE, _OPEN, _CLOSE, _MINUS, _POINT, _COMMA, _ZERO, _NINE = b'\n\t "()-.,09'
+_NEWLINE, _TAB, _SPACE, _QUOTE, _OPEN, _CLOSE = b'\n\t "()'
+_PLUS, _MINUS, _POINT, _COMMA, _ZERO, _NINE, _SMALL_E, _CAPITAL_E = b"+-.,09eE"
 _EXACT_DIGITS = 15
-_LONGEST = 10**18  # of digits that are read as one whole number
+_FULL = 10**17  # a mantissa that has no room for another digit
 _POWERS = np.array([10**power for power in range(23)], np.float64)  # those that a float holds exactly
 _SPLITTER = 2.0**27 + 1
 _FEW_BYTES = 2**15  # Python cuts these sooner than a kernel loads
@@ -30,7 +31,7 @@ class Cells(NamedTuple):
     data: bytes  # the text, in UTF-8
     starts: Array
     stops: Array
-    numbers: Floats  # exactly as `float` gives them, unless the cell is UNREAD
+    numbers: Floats  # exactly as `float` gives them, or NaN where that is left to Python
     forms: Array
 
     def joined(self, chosen: Indices) -> bytes:
@@ -118,7 +119,7 @@ def _cut(
         while stop < end:
             character = data[np.uint64(stop)]
             if _ZERO <= character <= _NINE:
-                mantissa, digits = 10 * min(mantissa, _LONGEST // 10) + (character - _ZERO), digits + 1
+                mantissa, digits = 10 * mantissa + (character - _ZERO), digits + 1
             elif character in (separator, other_separator, _NEWLINE) and not after:
                 break
             elif character in (_POINT, _COMMA):
@@ -131,15 +132,15 @@ def _cut(
             start += 1
 
         is_negative, has_mark = data[start] == _MINUS, whole_digits >= 0
-        decimals, number = digits - whole_digits if has_mark else 0, np.nan
-        if 0 < digits == stop - start - is_negative - has_mark:
-            number = _decimal(mantissa, digits, decimals)
-        if np.isnan(number):
-            form |= UNREAD
-        elif data[start + is_negative] == _ZERO:
-            form |= ZERO_PADDED if digits - decimals > 1 else 0
-        elif decimals == 3 and 0 < whole_digits <= 3:
-            form |= GROUPED
+        decimals = digits - whole_digits if has_mark else 0
+        if 0 < digits == stop - start - is_negative - has_mark <= _EXACT_DIGITS:
+            number = mantissa / _POWERS[decimals]  # both are exact, so this rounds correctly (Clinger, 1990)
+            if data[start + is_negative] == _ZERO:
+                form |= ZERO_PADDED if digits - decimals > 1 else 0
+            elif decimals == 3 and 0 < whole_digits <= 3:
+                form |= GROUPED
+        else:
+            number, form = _long_number(data, start + is_negative, stop), form | NOT_PLAIN
         starts[count], stops[count], forms[count] = start, stop, form
         numbers[count] = -number if is_negative else number
         count += 1
@@ -155,20 +156,39 @@ def _cut(
 
 
 @portable
-def _decimal(mantissa: int, digits: int, decimals: int) -> float:
-    """The float nearest to mantissa / 10**decimals, or NaN if that is not certain."""
-    if digits <= _EXACT_DIGITS:  # both are exact, so one division rounds correctly (Clinger, 1990)
-        return float(mantissa / _POWERS[decimals])
-    if digits - decimals > _EXACT_DIGITS or decimals >= len(_POWERS) or mantissa >= _LONGEST:
-        return np.nan
+def _long_number(data: Array, place: int, stop: int) -> float:
+    """A decimal of many digits, or with an exponent as C writes it. Anything else gives NaN."""
+    mantissa = decimals = marks = 0
+    if stop - place > 4 and data[stop - 4] in (_SMALL_E, _CAPITAL_E) and data[stop - 3] in (_PLUS, _MINUS):
+        tens, units = data[stop - 2] - _ZERO, data[stop - 1] - _ZERO
+        if 0 <= tens <= 9 and 0 <= units <= 9:
+            stop, decimals = stop - 4, (10 * tens + units) * (1 if data[stop - 3] == _MINUS else -1)
+    for at in range(place, stop):
+        character = data[at]
+        if _ZERO <= character <= _NINE:
+            decimals += marks - (mantissa >= _FULL)
+            mantissa = mantissa if mantissa >= _FULL else 10 * mantissa + (character - _ZERO)
+        elif character in (_POINT, _COMMA) and not marks:
+            marks = 1
+        else:
+            return np.nan
+    while decimals < 0 and mantissa < _FULL:
+        mantissa, decimals = 10 * mantissa, decimals + 1
+    return _quotient(mantissa, decimals) if stop - place > marks and 0 <= decimals < len(_POWERS) else np.nan
+
+
+@portable
+def _quotient(mantissa: int, decimals: int) -> float:
+    """The float nearest to mantissa / 10**decimals, or NaN if that is huge or not certain."""
     rounded, scale = float(mantissa), float(_POWERS[decimals])
     rough = rounded / scale
     # The halves of two floats multiply without error, which gives the exact remainder (Dekker, 1971).
     (high, low), (scale_high, scale_low) = _halves(rough), _halves(scale)
     error = high * scale_high - rough * scale + high * scale_low + low * scale_high + low * scale_low
     rest = (rounded - rough * scale - error + (mantissa - int(rounded))) / scale
-    is_near_a_tie = rough + 0.999999 * rest != rough + 1.000001 * rest
-    return np.nan if is_near_a_tie else rough + rest
+    doubt = 1e-6 * abs(rest) + (mantissa >= _FULL) / scale  # a full mantissa may have lost digits
+    is_certain = rough + (rest - doubt) == rough + (rest + doubt)
+    return rough + rest if is_certain and rough < _POWERS[_EXACT_DIGITS] else np.nan
 
 
 @portable

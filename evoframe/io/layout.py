@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from evoframe.errors import short_repr
-from evoframe.io.cells import QUOTED, UNREAD, is_number
+from evoframe.io.cells import NOT_PLAIN, QUOTED, is_number
 from evoframe.io.columns import GUESS, ColumnsKey, Roles
 from evoframe.io.comments import COMMENT_MARK, comment_lines, without_comments, without_remarks
 from evoframe.io.headings import Line, Top, counts_from_zero
@@ -183,7 +183,7 @@ def _without_comments(table: Table, sample: list[Line], is_guessed: bool) -> Tab
         return table
     if numeric and not is_numbered:  # a whole file of hashtags is too many to look at one by one
         last = table.cells.forms.take(table.firsts + numeric[-1] % width, mode="clip")
-        is_row = (table.widths == width) & (last & UNREAD == 0) & (table.lines > table.heading_line)
+        is_row = (table.widths == width) & (last & NOT_PLAIN == 0) & (table.lines > table.heading_line)
         is_marked &= ~is_row | (seconds < ord("0"))
     for row in np.flatnonzero(is_marked).tolist():
         line, text = int(table.lines[row]), data[starts[row] : data.find(b"\n", starts[row])].decode()

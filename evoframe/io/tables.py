@@ -14,7 +14,7 @@ import numpy as np
 from evoframe.compute.arrays import Array, Floats, Indices, Mask
 from evoframe.errors import InputError, short_repr
 from evoframe.io import limits
-from evoframe.io.cells import COMMA, GROUPED, POINT, QUOTED, UNREAD, Cells, cut, is_number
+from evoframe.io.cells import COMMA, GROUPED, NOT_PLAIN, POINT, QUOTED, Cells, cut, is_number
 from evoframe.io.comments import SPREADSHEET_ERROR, with_plain_signs
 from evoframe.io.reading import skipped
 from evoframe.io.text import UNREADABLE, fault
@@ -117,8 +117,8 @@ class Table:
         for row in surplus:
             name, end = self.firsts[row] + place, self.firsts[row] + widths[row]
             last_word = name + widths[row] - width
-            if cells.forms[last_word] & UNREAD:  # a number could as well be a column too many
-                cells.stops[name], cells.forms[name], widths[row] = cells.stops[last_word], UNREAD, width
+            if cells.forms[last_word] & NOT_PLAIN:  # a number could as well be a column too many
+                cells.stops[name], cells.forms[name], widths[row] = cells.stops[last_word], NOT_PLAIN, width
                 for part in cells[1:]:
                     part[name + 1 : self.firsts[row] + width] = part[last_word + 1 : end]
         return replace(self, cells=cells, widths=widths)
@@ -132,7 +132,7 @@ class Table:
         """A column that has no gap."""
         cells = self.firsts + place
         is_short = self.widths.min(initial=place + 1) <= place
-        may_have_gaps = is_short or (self.separator and (self.cells.forms.take(cells) & UNREAD).any())
+        may_have_gaps = is_short or (self.separator and (self.cells.forms.take(cells) & NOT_PLAIN).any())
         if may_have_gaps and (row := first_true(~self.filled(place))) is not None:
             raise self.fault(row, f"the {what} is missing")
         return cells
@@ -179,12 +179,11 @@ class Table:
 
     def numbers_in(self, groups: Sequence[Indices]) -> list[Floats]:
         """The finite numbers in each group of cells, which all share one kind of decimal mark."""
-        forms = [self.cells.forms.take(cells) for cells in groups]
         columns = [self.cells.numbers.take(cells) for cells in groups]
-        for cells, column, own in zip(groups, columns, forms, strict=True):
-            if (unread := np.flatnonzero(own & UNREAD)).size:
+        for cells, column in zip(groups, columns, strict=True):
+            if (unread := np.flatnonzero(np.isnan(column))).size:
                 column[unread] = self._long_numbers(cells[unread])
-        marks = np.concatenate(forms) & (POINT | COMMA | GROUPED)
+        marks = np.concatenate([self.cells.forms.take(cells) for cells in groups]) & (POINT | COMMA | GROUPED)
         seen = np.bitwise_or.reduce(marks)
         # Under a heading, the other columns may be names or codes, and so show nothing.
         shown = marks if self.heading or not seen & GROUPED else self.cells.forms & (POINT | COMMA | GROUPED)

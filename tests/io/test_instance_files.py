@@ -164,9 +164,20 @@ def test_long_decimals_round_as_in_python_even_beside_a_tie():
     rng = np.random.default_rng(0)
     numbers = (rng.random(5000) * 10.0 ** rng.integers(-4, 15, 5000)).tolist()
     ties = [(Decimal(number) + Decimal(np.nextafter(number, np.inf))) / 2 for number in numbers]
-    cells = [*map(repr, numbers), *(f"{tie:.{digits}g}" for tie in ties for digits in (17, 18, 19))]
+    cells = [*map(repr, numbers), *(f"{tie:.{digits}g}" for tie in ties for digits in (17, 18, 19, 25))]
     for part in (cells, cells[-1000:]):  # compiled, and not
         assert Table.of(" ".join(part), Path()).numbers.tolist() == list(map(float, part))
+
+
+@pytest.mark.parametrize("form", ["%.18e", "%e", "%.2E", "%.17g", "%.20f"])
+def test_what_savetxt_writes_is_read_exactly_and_without_python(form):
+    rng = np.random.default_rng(0)
+    numbers = rng.choice([-1, 1], 3000) * 10.0 ** rng.uniform(-3, 14, 3000)
+    cells = [form % number for number in (*numbers, *numbers.round())]
+    for part in (cells, cells[::10]):  # compiled, and not
+        table = Table.of(" ".join(part), Path())
+        assert table.numbers.tolist() == list(map(float, part))
+        assert np.isnan(table.cells.numbers).mean() < 0.05
 
 
 @given(st.text('01-.,e "()\t\n', max_size=30), st.sampled_from(["", ",", "\t"]))

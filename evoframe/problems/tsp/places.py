@@ -10,7 +10,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.errors import short_repr, wrong
-from evoframe.io.cells import UNREAD, is_number
+from evoframe.io.cells import NOT_PLAIN, is_number
 from evoframe.io.columns import Columns, ColumnsKey, Role, named_places, places_named
 from evoframe.io.layout import table_in
 from evoframe.io.reading import counted, reading
@@ -190,7 +190,7 @@ def _are_numbered(table: Table, place: int, is_usual: bool) -> bool:
         np.sort(table.cells.numbers[table.firsts + place]),
         table.cells.forms[table.firsts + place],
     )
-    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all() and not (forms & UNREAD).any())
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all() and not (forms & NOT_PLAIN).any())
 
 
 def numbered_order(table: Table, numbers: Floats, size: int) -> tuple[Indices, int]:

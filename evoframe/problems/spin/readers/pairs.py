@@ -9,7 +9,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Indices
 from evoframe.errors import short_repr
-from evoframe.io.cells import COMMA, UNREAD, ZERO_PADDED, is_number
+from evoframe.io.cells import COMMA, NOT_PLAIN, ZERO_PADDED, is_number
 from evoframe.io.columns import Columns, Role
 from evoframe.io.comments import with_plain_signs
 from evoframe.io.layout import table_in
@@ -90,7 +90,7 @@ def by_label(body: Table, ends: Sequence[int], weights: Floats) -> tuple[Terms, 
     numbers = body.cells.numbers.take(cells)
     labels: list[Any]
     if (
-        (body.cells.forms.take(cells) & (UNREAD | ZERO_PADDED | COMMA)).any()
+        (body.cells.forms.take(cells) & (NOT_PLAIN | ZERO_PADDED | COMMA)).any()
         or numbers.min() < 0
         or ((whole := numbers.astype(np.int64)) != numbers).any()
     ):

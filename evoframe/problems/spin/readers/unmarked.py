@@ -6,7 +6,7 @@ import numpy as np
 
 from evoframe.compute.arrays import Floats, Mask
 from evoframe.errors import InputError
-from evoframe.io.cells import POINT, UNREAD, ZERO_PADDED, is_number
+from evoframe.io.cells import NOT_PLAIN, POINT, ZERO_PADDED, is_number
 from evoframe.io.columns import GUESS, named_places
 from evoframe.io.squares import has_labels_beside, is_square, square_in
 from evoframe.io.tables import SAMPLE_ROWS, Table
@@ -64,10 +64,10 @@ def _read_by_roles(source: Source, table: Table) -> Model:
         return read_edges(source, table)
     cells = np.concatenate([table.cells_of(places[end], "node") for end in ENDS])
     forms, ends = table.cells.forms[cells], table.cells.numbers[cells]
-    if not all(map(is_number, table.cells.texts(cells[forms & UNREAD > 0][:SAMPLE_ROWS]))):
+    if not all(map(is_number, table.cells.texts(cells[forms & NOT_PLAIN > 0][:SAMPLE_ROWS]))):
         return read_edges(source, table)
-    are_labels = (forms & ZERO_PADDED).any() or ((forms & (UNREAD | POINT)) == UNREAD).any()
-    if not are_labels and ends.max() > _LEAST_IDENTIFIER and not (forms & UNREAD).any():
+    are_labels = (forms & ZERO_PADDED).any() or ((forms & (NOT_PLAIN | POINT)) == NOT_PLAIN).any()
+    if not are_labels and ends.max() > _LEAST_IDENTIFIER and not (forms & NOT_PLAIN).any():
         is_spread = ends.max() > _SPREAD * len(ends) or ends.min() < 0
         are_labels = is_spread or ends.max() > _SPREAD * np.count_nonzero(np.bincount(ends.astype(np.int64)))
     if are_labels and table.heading and source.columns != GUESS:
