@@ -23,6 +23,14 @@ def has_labels_beside(table: Table) -> bool:
     return min(len(beside), len(above)) > 1 and {spelt_alike(name).lower() for name in beside} <= above
 
 
+def is_surely_square(table: Table) -> bool:
+    """Whether the cells show a matrix, though two of its labels may be a list's headings, as x and y are."""
+    if table.width <= 3 or len(table) != table.width or (table.widths != table.width).any():
+        return table.width > 3 and has_labels_beside(table)
+    square = table.cells.numbers[table.firsts[:, None] + np.arange(table.width)]
+    return np.array_equal(square, square.T)
+
+
 def is_square(table: Table) -> bool:
     """Whether all rows but for a first one with the size, or with the columns' numbers, make a square."""
     rows = _without_size(table)

@@ -85,7 +85,7 @@ def _from_pisinger(text: str, path: Path, given: list[_Capacity], instance: int 
 def _without_statement(text: str, path: Path) -> tuple[str, list[_Capacity]]:
     """Take out a line that says `capacity` and a number."""
     found = _STATEMENT.search(text, 0, end_of_marks(text, "aAiI"))  # each word for it has one of these
-    if found is None or ("," in found["value"] and "," in found["gap"] and '"' not in found["gap"]):
+    if found is None or ("," in found["value"] and "," in found["gap"] and found["gap"][-1] != '"'):
         return text, []  # the latter is a row, of an item with such a name
     line = text.count("\n", 0, found.end())
     if _STATEMENT.search(text, found.end()):

@@ -14,7 +14,7 @@ from evoframe.io.cells import NOT_PLAIN, is_number
 from evoframe.io.columns import Columns, ColumnsKey, Role, named_places, places_named
 from evoframe.io.layout import table_in
 from evoframe.io.reading import counted, reading
-from evoframe.io.squares import has_labels_beside, is_square, square_in
+from evoframe.io.squares import has_labels_beside, is_square, is_surely_square, square_in
 from evoframe.io.tables import Table, first_true
 from evoframe.io.text import fault
 from evoframe.problems.tsp.distances import EXPLICIT, GREAT_CIRCLE, UNROUNDED, Metric
@@ -54,7 +54,8 @@ def read_places(text: str, path: Path, form: Format, key: ColumnsKey) -> Cities:
     table = table_in(text, path, either, key)
     if len(table) <= table.above:
         raise fault(path, None, "holds no cities; is the file truncated?")
-    is_named = isinstance(key, dict) or len(named_places(table.heading, either)) == 2
+    has_axes = len(named_places(table.heading, either)) == 2
+    is_named = isinstance(key, dict) or (has_axes and (key or not is_surely_square(table)))
     if form == "matrix" or (form == "auto" and not is_named and _is_matrix(table, key)):
         if isinstance(key, dict):
             raise wrong("columns", "has no effect on a matrix; remove the key")

@@ -8,7 +8,7 @@ from evoframe.compute.arrays import Floats, Mask
 from evoframe.errors import InputError
 from evoframe.io.cells import NOT_PLAIN, POINT, ZERO_PADDED, is_number
 from evoframe.io.columns import GUESS, named_places
-from evoframe.io.squares import has_labels_beside, is_square, square_in
+from evoframe.io.squares import has_labels_beside, is_square, is_surely_square, square_in
 from evoframe.io.tables import SAMPLE_ROWS, Table
 from evoframe.io.text import fault
 from evoframe.problems.spin.readers.edges import read_edges
@@ -27,7 +27,8 @@ def read_unmarked(source: Source) -> Model:
     """A matrix, a list of pairs by label or by index, or a benchmark format that only its shape tells."""
     table = table_of(source, names=None)
     named = named_places(table.heading, ROLES, is_sure=True)
-    if has_labels_beside(table) and not isinstance(source.columns, dict):
+    is_matrix = has_labels_beside(table) or (named and not source.columns and is_surely_square(table))
+    if is_matrix and not isinstance(source.columns, dict):
         return read_matrix(source, table)
     if isinstance(source.columns, dict) or set(ENDS) <= named.keys() or (named and table.width <= 3):
         return _read_by_roles(source, table)
