@@ -26,8 +26,9 @@ class Line(NamedTuple):
 
     @property
     def is_prose(self) -> bool:
-        if self.separator:
-            return ", " in self.text and len(self.cells[0].split()) > 2
+        if self.separator:  # a comma within one of several cells belongs to a name, as in New York, NY
+            is_name = len(self.cells) > 1 and any(", " in cell for cell in self.cells)
+            return ", " in self.text and len(self.cells[0].split()) > 2 and not is_name
         return not _SMALL_WORDS.isdisjoint(self.cells)
 
     @property
@@ -145,14 +146,13 @@ class Top:
             return len(cells) == width and all(map(NO_VALUE.fullmatch, filter(None, cells)))
         if not any(numeric):
             is_short = len(cells) == width - 1 > 1 and not line.has_word
-            is_above_heading = any(map(is_number, self._lines[-1].cells)) and any(
+            has_numbers = any(map(is_number, self._lines[-1].cells))
+            is_above_heading = has_numbers and any(
                 self._rank(row, below[at + 1 :], False) >= _NAMED for at, row in enumerate(below[:3])
             )
-            return (
-                (is_short or len(cells) == width)
-                and not line.is_prose
-                and not (is_above_heading and line.has_word)
-            )
+            is_edge = not has_numbers and any({*cells} & {*row.cells} for row in below if not row.is_marked)
+            is_title = (line.is_prose and not is_edge) or (is_above_heading and line.has_word)
+            return (is_short or len(cells) == width) and not is_title
         if is_inside or (numeric.count(False) == 1 and not (len(cells) == 2 and line.has_word)):
             return True
         if len(next((row.cells for row in below if row.is_numbers), [""] * width)) < width:
