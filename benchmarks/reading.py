@@ -50,6 +50,8 @@ def files(quick: bool) -> Iterator[tuple[int, str, bytes, bool]]:
     yield MILLION, "real weights, gzip", gzip.compress(real.encode(), 1), False
     yield MILLION, "real weights, xz", lzma.compress(real.encode(), preset=0), False
     yield MILLION, "semicolons, decimal commas, CRLF, UTF-16", european.encode("utf-16"), False
+    np.savetxt(saved := io.BytesIO(), np.loadtxt(io.StringIO(edges)), header=counts, comments="")
+    yield MILLION, "as numpy.savetxt writes it", saved.getvalue(), True
     banner = f"%%MatrixMarket matrix coordinate real general\n{nodes} {counts}\n"
     yield MILLION, "Matrix Market", (banner + edges).encode(), False
     yield MILLION, "DIMACS", (f"p edge {counts}\n{edges.rstrip()}".replace("\n", "\ne ")).encode(), False
