@@ -176,7 +176,8 @@ def _labels_a_matrix(cells: list[str], rows: list[list[str]]) -> bool:
     labels, beside = cells[-size:], [row[0] for row in rows]
     if not 2 <= len(rows) <= size == len(set(labels)):
         return False
-    if not all(is_number(cell) or cell in "-" for row in rows[:2] for cell in row[1:9]):
+    slips = sum(not is_number(cell) and cell not in "-" for row in rows[:2] for cell in row[1:9])
+    if slips > (size > 2):  # one slip in a matrix is named later, with its line
         return False
     has_corner = len(cells) > size and not is_number(cells[0])
     if any(map(is_number, labels)):

@@ -124,6 +124,7 @@ def test_their_kinds(tmp_path, text, name, keys, best):
         ("source,target\n#N/A,a\na,b", "maxcut", {}, ":2: '#N/A' is a spreadsheet's error"),
         ("a b {'capacity': 5}\nb d {}", "maxcut", {}, ":1: .* columns: {weight: capacity}"),
         (NAMED_DISTANCES.replace("B,3", "B,2"), "tsp", {}, ":2: .* 'A' to 'B' differs from the way back"),
+        (NAMED_DISTANCES.replace("B,3", "B,n/a"), "tsp", {}, ":3: expected a number, got 'n/a'"),
         (NAMED_DISTANCES.replace("B,3", "B,"), "tsp", {}, ":3: .* 'B' to 'A' is missing"),
         ("4 5\n2 3 4\n1 3\n1 2 4\n1 2", "maxcut", {}, "listed only once"),
         (PISINGER * 2, "knapsack", {}, "instance is required"),
