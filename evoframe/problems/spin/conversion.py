@@ -23,8 +23,7 @@ class Labelled(NamedTuple):
 
 def summed(terms: Terms) -> Terms:
     """Each unordered pair once, with the sum of its weights."""
-    low, high = np.minimum(terms.first, terms.second), np.maximum(terms.first, terms.second)
-    pairs, places = np.unique(low * terms.size + high, return_inverse=True)
+    pairs, places = np.unique(terms.pair_numbers(), return_inverse=True)
     weights = np.bincount(places, terms.weights, len(pairs)).astype(np.float64)
     return Terms(terms.size, pairs // terms.size, pairs % terms.size, weights)
 

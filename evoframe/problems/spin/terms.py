@@ -25,6 +25,10 @@ class Terms(NamedTuple):
         """The chosen terms."""
         return Terms(self.size, self.first[kept], self.second[kept], self.weights[kept])
 
+    def pair_numbers(self) -> Indices:
+        """One number for a pair in either direction: the lower index times the size, plus the higher."""
+        return np.asarray(np.minimum(self.first, self.second) * (self.size - 1) + self.first + self.second)
+
     def sites(self) -> Indices:
         """The indices that have a term, in rising order."""
         has_term = np.zeros(self.size, np.bool_)

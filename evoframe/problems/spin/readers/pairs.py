@@ -130,13 +130,9 @@ def _distinct(numbers: Indices) -> tuple[list[int], Indices]:
 
 def has_repeats(terms: Terms) -> bool:
     """Whether any pair comes twice, in either direction. Asking is much cheaper than adding them up."""
-    (pairs := _pair_numbers(terms)).sort()
+    pairs = terms.pair_numbers()
+    pairs.sort()
     return bool((pairs[1:] == pairs[:-1]).any())
-
-
-def _pair_numbers(terms: Terms) -> Indices:
-    """One number for a pair in either direction: the lower index times the size, plus the higher."""
-    return np.asarray(np.minimum(terms.first, terms.second) * (terms.size - 1) + terms.first + terms.second)
 
 
 def listed_once(source: Source, terms: Terms, body: Table) -> Terms:
@@ -148,7 +144,7 @@ def listed_once(source: Source, terms: Terms, body: Table) -> Terms:
         return terms
     if source.repeats == "add":
         return summed(terms)
-    first, second, pairs = terms.first, terms.second, _pair_numbers(terms)
+    first, second, pairs = terms.first, terms.second, terms.pair_numbers()
     order = np.argsort(2 * pairs + (first > second), kind="stable")
     repeats = np.flatnonzero(np.diff(pairs[order]) == 0)
     earlier, later = np.sort([order[repeats], order[repeats + 1]], axis=0)
